@@ -10,10 +10,12 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/BreathingRate.msg
+  msg/BreathingRateDetail.msg
   msg/Ecg.msg
   msg/Observation.msg
   msg/Trace.msg
   msg/Triage.msg
+  msg/TriageDetail.msg
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
 )
 

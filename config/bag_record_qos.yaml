@@ -4,3 +4,5 @@
 /observations: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /breathing_rate: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /triage: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
+/breathing_rate/detail: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
+/triage/detail: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}

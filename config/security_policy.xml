@@ -12,6 +12,7 @@
         <profile ns="/" node="monitor_node">
           <topics publish="ALLOW">
             <topic>breathing_rate</topic>
+            <topic>breathing_rate/detail</topic>
             <topic>traces</topic>
             <topic>casualties/*</topic>
             <topic>/diagnostics</topic>
@@ -34,12 +35,14 @@
         <profile ns="/" node="triage_node">
           <topics publish="ALLOW">
             <topic>triage</topic>
+            <topic>triage/detail</topic>
             <topic>/diagnostics</topic>
             <topic>/rosout</topic>
             <topic>/parameter_events</topic>
           </topics>
           <topics subscribe="ALLOW">
             <topic>breathing_rate</topic>
+            <topic>breathing_rate/detail</topic>
             <topic>observations</topic>
             <topic>/clock</topic>
           </topics>
@@ -60,6 +63,7 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>triage</topic>
+            <topic>triage/detail</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
@@ -78,6 +82,7 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>triage</topic>
+            <topic>triage/detail</topic>
             <topic>fix</topic>
             <topic>pose</topic>
             <topic>/clock</topic>
@@ -139,6 +144,7 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>triage</topic>
+            <topic>triage/detail</topic>
             <topic>ecg</topic>
             <topic>traces</topic>
             <topic>/diagnostics</topic>
@@ -185,7 +191,9 @@
             <topic>ecg</topic>
             <topic>observations</topic>
             <topic>breathing_rate</topic>
+            <topic>breathing_rate/detail</topic>
             <topic>triage</topic>
+            <topic>triage/detail</topic>
             <topic>/diagnostics</topic>
             <topic>/clock</topic>
             <topic>/parameter_events</topic>

@@ -12,6 +12,25 @@
     slow_per_minute: 10.0
     # A confirmed rate under slow_per_minute is red.
     slow_is_red: false
+    # The heart's rate and rhythm may give red or need attention. A stopped or fibrillating heart
+    # is red even without this.
+    heart_rule: true
+    # A lasting heart rate under this is red. From 0 to 100.
+    slow_heart_per_minute: 40.0
+    # A lasting heart rate over this is red, unless the casualty is walking. From 80 to 400.
+    fast_heart_per_minute: 150.0
+    # The lower limit for a child. From 0 to 100.
+    child_slow_heart_per_minute: 60.0
+    # The upper limit for a child. From 80 to 400.
+    child_fast_heart_per_minute: 200.0
+    # How long such a rate, or ventricular tachycardia, must last for red. From 5 to 600.
+    heart_red_after_s: 20.0
+    # How long a pause, a slow spell or a ventricular run needs attention. From 5 to 3600.
+    heart_attention_s: 180.0
+    # A lasting drift of the heart rate by this much needs attention. 0 turns it off. From 0 to 90.
+    heart_drift_percent: 30.0
+    # Likewise for the breathing rate. From 0 to 90.
+    breathing_drift_percent: 45.0
     # Time between repeats of an unchanged casualty. Viewers take 10 s without one for silence.
     # From 0.1 to 4.
     repeat_period_s: 2.0

@@ -23,6 +23,7 @@ class Row:
     reading: Reading
     assessment: Assessment
     patch: Patch = field(repr=False, compare=False)
+    colour_since_s: float = 0.0
 
     def trace(self) -> tuple[float, Trace] | None:
         """The signals behind the reading, and the events' time at their time zero.
@@ -56,5 +57,6 @@ def analyze(events: Iterable[EcgChunk | Observation], method: str = DEFAULT_METH
             patches[key] = Patch(method, detector)
         for vitals in patches[key].add(event):
             casualty.add_vitals(vitals, vitals.time_s)
-            yield Row(vitals.time_s, vitals.casualty_id, vitals.reading,
-                      casualty.state(vitals.time_s).assessment, patches[key])
+            state = casualty.state(vitals.time_s)
+            yield Row(vitals.time_s, vitals.casualty_id, vitals.reading, state.assessment,
+                      patches[key], state.colour_since_s)

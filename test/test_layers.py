@@ -10,7 +10,7 @@ LAYERS = [
     {'optional', 'yaml_file'},
     {'dsp'},
     {'beats'},
-    {'breathing'},
+    {'breathing', 'heart'},
     {'monitor'},
     {'triage'},
     {'adapters', 'incident', 'pipeline', 'simulation', 'viewing', 'wire'},

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from edr_ros.beats.table import DEFAULT_DETECTOR
 from edr_ros.breathing.estimator import Estimator
 from edr_ros.breathing.fusion import FusionEstimator
 from edr_ros.breathing.papers import ica, modulation, spline, ten_features, wavelet
@@ -18,7 +17,7 @@ class Method:
     """How to make a method's estimator from a sample rate, and which detector feeds it."""
 
     new_estimator: Callable[[float], Estimator]
-    detector: str = DEFAULT_DETECTOR
+    detector: str | None = None  # None: the beats that the monitor finds for the heart rate
 
 
 DEFAULT_METHOD = 'fusion'

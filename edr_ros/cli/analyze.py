@@ -25,7 +25,7 @@ from edr_ros.status import Status
 from edr_ros.text import cell, printable, spreadsheet_safe
 
 COLUMNS = ('time_s', 'casualty_id', 'breaths_per_minute', 'beats_per_minute', 'status', 'colour',
-           'confidence', 'provisional', 'needs_attention', 'reason')
+           'confidence', 'provisional', 'needs_attention', 'reason', 'heart_events')
 _DECIMALS = 3
 
 
@@ -80,7 +80,8 @@ def _values(row: Row) -> dict[str, Any]:
     reading, assessment = row.reading, row.assessment
     values = (row.time_s, row.casualty_id, reading.breaths_per_minute, reading.beats_per_minute,
               str(reading.status), str(assessment.colour), reading.confidence,
-              assessment.provisional, assessment.needs_attention, assessment.reason)
+              assessment.provisional, assessment.needs_attention, assessment.reason,
+              list(map(str, reading.heart_events)))
     return {name: (round(value, _DECIMALS) if math.isfinite(value) else None)
             if isinstance(value, float) else value
             for name, value in zip(COLUMNS, values, strict=True)}
@@ -89,15 +90,17 @@ def _values(row: Row) -> dict[str, Any]:
 def _table_writer(first: Row) -> Callable[[Row], None]:
     id_width = max(len('casualty'), len(printable(first.casualty_id)))
     print(f'{"time_s":>7}  {"casualty":<{id_width}}  breaths  beats  conf.  {"status":<12}  '
-          f'{"colour":<8}  reason')
+          f'{"colour":<8}  reason [heart events]')
 
     def write(row: Row) -> None:
         reading, assessment = row.reading, row.assessment
         confidence = reading.confidence if reading.status is Status.OK else math.nan
         colour = f'{assessment.colour}{"!" if assessment.needs_attention else ""}'
+        events = f' [{" ".join(reading.heart_events)}]' if reading.heart_events else ''
         print(f'{row.time_s:7.0f}  {printable(row.casualty_id):<{id_width}}  '
               f'{cell(reading.breaths_per_minute, 1):>7}  {cell(reading.beats_per_minute):>5}  '
-              f'{cell(confidence, 2):>5}  {reading.status:<12}  {colour:<8}  {assessment.reason}')
+              f'{cell(confidence, 2):>5}  {reading.status:<12}  {colour:<8}  '
+              f'{assessment.reason}{events}')
     return write
 
 
@@ -106,8 +109,9 @@ def _csv_writer(_first: Row) -> Callable[[Row], None]:
     writer.writerow(COLUMNS)
 
     def write(row: Row) -> None:
+        values = _values(row) | {'heart_events': ' '.join(row.reading.heart_events)}
         writer.writerow(spreadsheet_safe(value) if isinstance(value, str) else value
-                        for value in _values(row).values())
+                        for value in values.values())
     return write
 
 

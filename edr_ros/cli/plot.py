@@ -79,8 +79,9 @@ class Report:
             self._path.write_bytes(picture.getvalue())
 
     def _page(self) -> _Page:
-        states = by_urgency(CasualtyState(name, history.last.assessment)
-                            for name, history in self._histories.items())
+        states = by_urgency(
+            CasualtyState(name, history.last.assessment, history.last.colour_since_s)
+            for name, history in self._histories.items())
         histories = [self._histories[state.casualty_id] for state in states]
         page = _Page()
         if not histories:
@@ -198,7 +199,7 @@ def _add_casualty(page: _Page, history: History, span_s: tuple[float, float],
         axes.plot(_span_of(excerpt), [1, 1], transform=axes.get_xaxis_transform(), clip_on=False,
                   color='#5dade2', linewidth=4, solid_capstyle='butt', marker='s', markersize=3)
     panels.draw_confidence(page.panel('confidence', 0.55 * scale, span_s), history)
-    panels.draw_heart_rate(page.panel('beats\na minute', 0.75 * scale, span_s), history)
+    panels.draw_heart_rate(page.panel('beats\na minute', 1.5 * scale, span_s), history)
     axes = page.panel('triage', 0.4, span_s, labelled=True)
     axes.set(ylim=(0.5, -0.5), yticks=[])
     panels.draw_colours(axes, history)
@@ -226,6 +227,9 @@ def _overview_words(history: History) -> str:
         reasons = (f'{count} {panels.status_words(status)}'
                    for status, count in statuses.most_common())
         words += f' Withheld: {", ".join(reasons)}.'
+    if events := Counter(event for each in history.bins for event in each.heart_events.elements()):
+        counts = (f'{count} {event.words}' for event, count in events.most_common())
+        words += f' Readings with heart events: {", ".join(counts)}.'
     if history.bin_s > STEP_S:
         words += f' Each point is the mean, range and gravest colour of {history.bin_s:g} s.'
     return words

@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass, field
 
+from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.reading import STEP_S, Trace
 from edr_ros.pipeline import Row
 from edr_ros.status import Status
@@ -51,6 +52,7 @@ class Bin:
     beats: Spread
     confidence: Spread
     statuses: Counter[Status]
+    heart_events: Counter[HeartEvent]
 
     @classmethod
     def of(cls, row: Row) -> Bin:
@@ -59,7 +61,7 @@ class Bin:
         return cls(row.time_s, row.time_s + STEP_S, assessment.colour, assessment.needs_attention,
                    assessment.protocol, Spread.of(reading.breaths_per_minute),
                    Spread.of(reading.beats_per_minute), Spread.of(confidence),
-                   Counter([reading.status]))
+                   Counter([reading.status]), Counter(reading.heart_events))
 
     def merge(self, later: Bin) -> None:
         self.start_s, self.end_s = min(self.start_s, later.start_s), max(self.end_s, later.end_s)
@@ -70,6 +72,7 @@ class Bin:
         self.beats.merge(later.beats)
         self.confidence.merge(later.confidence)
         self.statuses.update(later.statuses)
+        self.heart_events.update(later.heart_events)
 
 
 @dataclass(frozen=True)

@@ -10,15 +10,18 @@ from typing import Any, TypeVar
 import numpy as np
 
 from edr_ros.cli.plot_history import Bin, Excerpt, History, Spread
+from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.reading import STEP_S
 from edr_ros.status import Status
-from edr_ros.triage.observation import Colour
+from edr_ros.triage.heart_watch import HeartLimits
+from edr_ros.triage.observation import Colour, Findings
 from edr_ros.triage.protocol import (
     JUMPSTART_MAX_PER_MINUTE,
     JUMPSTART_MIN_PER_MINUTE,
     START_MAX_PER_MINUTE,
     Protocol,
 )
+from edr_ros.triage.settings import TriageSettings
 
 FILLS = {Colour.UNKNOWN: '#d5d8dc', Colour.GREEN: '#1e8449', Colour.YELLOW: '#f7d038',
          Colour.RED: '#d62728', Colour.BLACK: '#111111'}
@@ -32,6 +35,9 @@ _SIGNAL = '#1b2631'
 _BREATH = '#1f77b4'
 _BEAT = '#e67e22'
 _WITHHELD = '#e5e7e9'
+_EVENT = '#fde3cf'
+_EVENT_GRAVITY = (HeartEvent.FIBRILLATION, HeartEvent.VENTRICULAR_RUN, HeartEvent.PAUSE,
+                  HeartEvent.SLOW, HeartEvent.FAST)
 _LIMITS = {Protocol.START: (0.0, START_MAX_PER_MINUTE),
            Protocol.JUMPSTART: (JUMPSTART_MIN_PER_MINUTE, JUMPSTART_MAX_PER_MINUTE)}
 _PROTOCOL_NAMES = {Protocol.START: 'START', Protocol.JUMPSTART: 'JumpSTART'}
@@ -105,7 +111,7 @@ def draw_rate(axes: Any, history: History) -> None:
     for status, start_s, end_s in _runs(history, _withheld_as):
         if status is not None:
             axes.axvspan(start_s, end_s, facecolor=_WITHHELD, edgecolor='white', linewidth=0.3)
-            _label_withheld(axes, status, start_s, end_s)
+            _label_span(axes, status_words(status), start_s, end_s)
     for protocol, start_s, end_s in _runs(history, lambda each: each.protocol, across_gaps=True):
         low, high = _LIMITS[protocol]
         for limit, edge in ((high, top), (low, 0.0)):
@@ -128,13 +134,23 @@ def draw_confidence(axes: Any, history: History) -> None:
 
 
 def draw_heart_rate(axes: Any, history: History) -> None:
-    """The heart rate, on a scale wide enough that a steady one looks steady."""
+    """The heart's events and its rate, on a scale wide enough that a steady one looks steady."""
+    for event, start_s, end_s in _runs(history, _gravest_event):
+        if event is not None:  # a reading speaks of the 5 s before it
+            axes.axvspan(start_s - STEP_S, end_s - STEP_S, facecolor=_EVENT, edgecolor='white',
+                         linewidth=0.3)
+            _label_span(axes, event.words, start_s - STEP_S, end_s - STEP_S)
     known = [each.beats for each in history.bins if each.beats.count]
     if not known:
         _say(axes, 'no heart rate')
         return
-    axes.set_ylim(min(each.low for each in known) - _HEADROOM_PER_MINUTE,
-                  max(each.high for each in known) + _HEADROOM_PER_MINUTE)
+    bottom = min(each.low for each in known) - 2 * _HEADROOM_PER_MINUTE
+    top = max(each.high for each in known) + 2 * _HEADROOM_PER_MINUTE
+    axes.set_ylim(max(0.0, bottom), top)
+    for protocol, start_s, end_s in _runs(history, lambda each: each.protocol, across_gaps=True):
+        limits = HeartLimits.of(Findings(child=protocol is Protocol.JUMPSTART), TriageSettings())
+        axes.hlines([limits.slow_per_minute, limits.fast_per_minute], start_s, end_s,
+                    FILLS[Colour.RED], '--', linewidth=0.9)
     _draw_series(axes, history, lambda each: each.beats, _BEAT)
 
 
@@ -180,8 +196,11 @@ def _withheld_as(each: Bin) -> Status | None:
     return reasons.most_common(1)[0][0] if reasons.total() > each.statuses[Status.OK] else None
 
 
-def _label_withheld(axes: Any, status: Status, start_s: float, end_s: float) -> None:
-    text = status_words(status)
+def _gravest_event(each: Bin) -> HeartEvent | None:
+    return next((event for event in _EVENT_GRAVITY if event in each.heart_events), None)
+
+
+def _label_span(axes: Any, text: str, start_s: float, end_s: float) -> None:
     flat = _fits(axes, text, start_s, end_s)
     if flat or _fits(axes, 'X', start_s, end_s):
         axes.text((start_s + end_s) / 2, 0.04, text, transform=axes.get_xaxis_transform(),

@@ -2,8 +2,11 @@
 from __future__ import annotations
 
 import functools
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -46,3 +49,24 @@ def load_network(path: Path) -> Network:
     with np.load(path, allow_pickle=False) as file:
         arrays = [file[f'arr_{index}'] for index in range(len(file.files))]
     return Network(tuple(zip(arrays[::2], arrays[1::2], strict=True)))
+
+
+def write_weights(path: Path, arrays: Mapping[str, np.ndarray], inputs: Sequence[str],
+                  outputs: Sequence[str]) -> None:
+    """Write a network's arrays, with the names of what it was fitted to take and give."""
+    contents: dict[str, Any] = {**arrays, 'inputs': np.array(inputs), 'outputs': np.array(outputs)}
+    np.savez(path, **contents)
+
+
+def read_weights(path: Path, inputs: Sequence[str],
+                 outputs: Sequence[str]) -> dict[str, np.ndarray]:
+    """The arrays that `write_weights` wrote, unless the names differ. Nothing is unpickled."""
+    with np.load(path, allow_pickle=False) as file:
+        arrays = dict(file)
+    for kind, names in (('inputs', inputs), ('outputs', outputs)):
+        stored = arrays.pop(kind, np.empty(0)).tolist()
+        for place, (old, new) in enumerate(itertools.zip_longest(stored, names)):
+            if old != new:
+                raise ValueError(f'{path} was fitted with other {kind}: number {place} is {old!r} '
+                                 f'there and {new!r} in the code. Fit it again.')
+    return arrays

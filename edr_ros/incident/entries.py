@@ -1,6 +1,7 @@
-"""The entries of an incident journal, and their stored form in format version 1.
+"""The entries of an incident journal, and their stored form.
 
-The JSON keys here are the format. Renaming a dataclass field must not rename them.
+The JSON keys here are the format. Renaming a dataclass field must not rename them. Format
+version 2 added `threat`, `heart_events`, `heart_alarms` and `course`, each of which may be absent.
 """
 from __future__ import annotations
 
@@ -9,9 +10,13 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading
 from edr_ros.status import Status
-from edr_ros.triage.assessment import Assessment
+from edr_ros.triage.assessment import Assessment, Threat, threat_of
+from edr_ros.triage.course import Course
+from edr_ros.triage.drift import Drift, DriftWatch
+from edr_ros.triage.heart_watch import HeartFault
 from edr_ros.triage.memory import Memory
 from edr_ros.triage.observation import Colour, Findings, Mental, Observation, Position
 from edr_ros.triage.protocol import Protocol
@@ -62,15 +67,21 @@ def decode(time_s: float, casualty_id: str, kind: str, text: str) -> Entry:
     data = json.loads(text)
     if kind == 'observation':
         return Observed(time_s, casualty_id, _observation(casualty_id, data))
-    assessment = Assessment(Colour[data['colour'].upper()], data['provisional'],
-                            data['needs_attention'], data['reason'], tuple(data['unchecked']),
-                            Protocol[data['protocol'].upper()])
     reading = None
     if 'status' in data:
         reading = Reading(0.0, Status[data['status'].upper()],
-                          **{name: data.get(name, math.nan) for name in _RATES})
+                          **{name: data.get(name, math.nan) for name in _RATES},
+                          heart_events=tuple(map(HeartEvent, data.get('heart_events', ()))))
     alarms = tuple(Alarm(Status[status.upper()], rate) for status, rate in data['alarms'])
-    memory = Memory(alarms, data['onsets'], data['rate_seen'], data.get('last_per_minute'))
+    memory = Memory(alarms, data['onsets'], data['rate_seen'], data.get('last_per_minute'),
+                    tuple(HeartFault(HeartEvent(kind), rate)
+                          for kind, rate in data.get('heart_alarms', ())),
+                    _course(data['course']) if 'course' in data else Course())
+    colour = Colour[data['colour'].upper()]
+    threat = threat_of(memory, reading, Findings()) if colour is Colour.RED else Threat.NONE
+    assessment = Assessment(colour, data['provisional'], data['needs_attention'], data['reason'],
+                            tuple(data['unchecked']), Protocol[data['protocol'].upper()],
+                            Threat[data.get('threat', str(threat)).upper()])
     return Assessed(time_s, casualty_id, assessment, reading, memory,
                     data.get('reading_arrived_s', 0.0))
 
@@ -105,10 +116,34 @@ def _triage_data(entry: Assessed) -> dict[str, Any]:
         'unchecked': assessment.unchecked, 'protocol': str(assessment.protocol),
         'alarms': [[str(alarm.status), alarm.breaths_per_minute] for alarm in memory.alarms],
         'onsets': memory.onsets, 'rate_seen': memory.rate_seen,
-        'last_per_minute': memory.last_per_minute,
+        'last_per_minute': memory.last_per_minute, 'threat': str(assessment.threat),
+        'heart_alarms': [[str(fault.kind), fault.beats_per_minute]
+                         for fault in memory.heart_alarms] or None,
+        'course': _course_data(memory.course) if entry.reading else None,
     }
     if entry.reading:
-        data.update(status=str(entry.reading.status), reading_arrived_s=entry.reading_arrived_s)
+        data.update(status=str(entry.reading.status), reading_arrived_s=entry.reading_arrived_s,
+                    heart_events=list(map(str, entry.reading.heart_events)) or None)
         data.update({name: round(getattr(entry.reading, name), 2) for name in _RATES
                      if math.isfinite(getattr(entry.reading, name))})
     return data
+
+
+def _course_data(course: Course) -> dict[str, Any]:
+    watches = {name: {'first': watch.first, 'recent': watch.recent, 'settled_s': watch.settled_s,
+                      'drift': watch.drift and [watch.drift.from_per_minute,
+                                                watch.drift.to_per_minute, watch.drift.duration_s]}
+               for name, watch in (('beats', course.beats), ('breaths', course.breaths))}
+    return {'elapsed_s': course.elapsed_s, 'patch_id': course.patch_id,
+            'ecg_time_s': course.ecg_time_s,
+            'spells': [[str(kind), time_s] for kind, time_s in course.spells], **watches}
+
+
+def _course(data: dict[str, Any]) -> Course:
+    beats, breaths = (
+        DriftWatch(tuple(watch['first']), tuple((time_s, rate) for time_s, rate in watch['recent']),
+                   watch['settled_s'], watch['drift'] and Drift(*watch['drift']))
+        for watch in (data['beats'], data['breaths']))
+    return Course(data['elapsed_s'], data['patch_id'], data['ecg_time_s'],
+                  tuple((HeartEvent(kind), time_s) for kind, time_s in data['spells']), beats,
+                  breaths)

@@ -170,4 +170,5 @@ def _essence(entry: Assessed) -> tuple[object, ...]:
     memory = entry.memory
     return (entry.assessment, entry.reading is None, memory.rate_seen, memory.onsets,
             [[rate_breach(alarm.breaths_per_minute, protocol) for protocol in Protocol]
-             for alarm in memory.alarms])
+             for alarm in memory.alarms], memory.heart_alarms,
+            entry.reading.heart_events if entry.reading else ())

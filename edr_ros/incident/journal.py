@@ -16,7 +16,7 @@ from typing import Any
 from edr_ros.errors import InputError
 from edr_ros.incident.entries import Entry, decode, encode
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b'EDRj', 'big')
 WRITE_WAIT_S = 0.05  # for a reader; triage must not stall, and tries again later
 READ_WAIT_S = 5.0
@@ -93,6 +93,8 @@ class Journal:
             database.execute('PRAGMA synchronous = EXTRA')
             if not _has_entries_table(database, self.path):
                 database.executescript(_CREATE)
+            # Older entries stay as they are. An older release must not resume without the new.
+            database.execute(f'PRAGMA user_version = {FORMAT_VERSION}')
             self.path.chmod(0o600)
         except BaseException:
             database.close()

@@ -148,7 +148,8 @@ def gather(entries: Iterable[Entry], casualty_ids: Collection[str] = ()) -> Repo
             raise unknown_name('casualty', casualty_id, histories)
         raise InputError(f'the journal has no casualty {casualty_id!r}')
 
-    states = by_urgency(CasualtyState(casualty_id, histories[casualty_id].assessment)
+    states = by_urgency(CasualtyState(casualty_id, histories[casualty_id].assessment,
+                                      histories[casualty_id].colour_since_s)
                         for casualty_id in set(casualty_ids) or histories)
     ordered = sorted((histories[state.casualty_id] for state in states),
                      key=lambda history: history.notes.discharged)

@@ -21,7 +21,8 @@ HANDOVER_COLUMNS = (
     'findings', 'notes', 'x_m', 'y_m', 'z_m', 'frame_id', 'last_entry_time', 'report_time')
 TIMELINE_COLUMNS = (
     'time', 'casualty_id', 'kind', 'colour', 'provisional', 'needs_attention', 'detail',
-    'breaths_per_minute', 'beats_per_minute', 'status', 'observer', 'recorded_time')
+    'breaths_per_minute', 'beats_per_minute', 'status', 'observer', 'recorded_time',
+    'heart_events')
 
 _Row = dict[str, object]
 
@@ -78,7 +79,8 @@ def _timeline_row(moment: Moment) -> _Row:
         row.update(_category(moment.assessment))
     if reading := moment.reading:
         row.update(breaths_per_minute=reading.breaths_per_minute,
-                   beats_per_minute=reading.beats_per_minute, status=str(reading.status))
+                   beats_per_minute=reading.beats_per_minute, status=str(reading.status),
+                   heart_events=' '.join(reading.heart_events))
     return row
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from edr_ros.breathing.estimator import Waveform
 from edr_ros.dsp.samples import FloatArray
+from edr_ros.heart.event import HeartEvent
 from edr_ros.status import Status
 
 STEP_S = 5.0  # ECG between two readings
@@ -22,6 +23,7 @@ class Reading:
     confidence: float = 0.0  # from 0 to 1
     candidates_per_minute: tuple[float, ...] = ()  # rates that the evidence cannot tell apart
     recent_breaths_per_minute: float = math.nan  # of the last few breaths: shows a change sooner
+    heart_events: tuple[HeartEvent, ...] = ()  # that were seen, or went on, in the last 5 s
 
 
 @dataclass(frozen=True)

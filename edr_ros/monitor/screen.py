@@ -1,63 +1,65 @@
 """Decides whether a step shows a beating heart, and if not, what it shows instead."""
 from __future__ import annotations
 
-from pathlib import Path
+import math
+from dataclasses import dataclass
 
 import numpy as np
 
-from edr_ros.beats.adaptive import Scan
-from edr_ros.dsp.network import load_network
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.monitor import legibility
-from edr_ros.monitor.silence import SilenceWatch
+from edr_ros.heart.event import HeartEvent
+from edr_ros.heart.follower import PLAIN, HeartState
+from edr_ros.heart.rhythm import Rhythm
+from edr_ros.monitor.contact import ContactWatch
+from edr_ros.monitor.reading import STEP_S
 from edr_ros.monitor.steps import Step
 from edr_ros.status import Status
 
-WEIGHTS = Path(__file__).parent
 MAX_LOST_SHARE = 0.5  # of a step
-FLAT_SHARE = 0.6  # of a step: 3 s, longer than the pause between any two beats
-# The least chance of true beats with which a step is used: to begin with, and after a used one.
-LEGIBLE_AT_FIRST, STILL_LEGIBLE = 0.55, 0.15
-SURELY_LEGIBLE = 0.9  # for beats that a later silence is measured against
-# Chances of fibrillation: both of two steps must reach the first, and one the second.
-FIBRILLATION_LIKELY, FIBRILLATION_SURE = 0.6, 0.9
-FIBRILLATION_LASTS = 0.2  # once it has been reported
+FLAT_S = 3.0
+# The least quality with which a step is used: to begin with, and after a used one.
+USABLE_AT_FIRST, STILL_USABLE = 0.6, 0.3
+STOPPED_S = 8.0  # twice the pause of the slowest heart that is counted
+FIBRILLATION_SURE = 0.85  # the mean chance in a step; one with less must follow another
+FIBRILLATION_LASTS = 0.25  # once it has been reported
+
+
+@dataclass(frozen=True)
+class Screening:
+    """The status is OK when the step's beats can be used for breathing."""
+
+    status: Status
+    beats_per_minute: float = math.nan
+    heart_events: tuple[HeartEvent, ...] = ()
 
 
 class Screen:
     """Watches the steps of one stream, whatever the method."""
 
-    def __init__(self, sample_rate_hz: float) -> None:
-        self._rate_hz = sample_rate_hz
-        self._network = load_network(WEIGHTS / 'legibility.npz')
-        self._started = self._legible = False
-        self._silence = SilenceWatch()
-        self.beats_chance = 0.0  # that the newest step's beats are true
-        self._fibrillation_chance = 0.0
-        self._fibrillating = False
+    def __init__(self) -> None:
+        self._started = False
+        self._contact = ContactWatch()
+        self._last = Screening(Status.WARMING_UP)
 
-    def status(self, step: Step, ecg: FloatArray, scan: Scan) -> Status:
-        """OK when the step's beats can be used. `ecg` is the step's, bridged."""
-        needed = STILL_LEGIBLE if self._legible else LEGIBLE_AT_FIRST
-        self._legible = False
-        status = self._absence(step, ecg)
+    def judge(self, step: Step, ecg: FloatArray, heart: HeartState) -> Screening:
+        """What the step shows. `ecg` is the step's, bridged."""
+        status = self._absence(step, ecg, heart)
         if status is not Status.OK:
-            self._fibrillation_chance = 0.0
-            self._silence.interrupt(still_on=status is Status.SIGNAL_LOST)
-            return status
+            self._contact.interrupt(still_on=status is Status.SIGNAL_LOST)
+        else:
+            self._contact.follow(ecg, heart.quality > PLAIN)
+        events = heart.events
+        if HeartEvent.PAUSE in events and not self._contact.holds(ecg):
+            events = tuple(each for each in events if each is not HeartEvent.PAUSE)
+        if status is Status.OK:
+            status = self._status(heart, events)
+        if status in (Status.LEAD_OFF, Status.FLAT_LINE) and not heart.quiet_s:
+            events = ()  # an electrode that comes off can look like anything on its way
+        rate = heart.beats_per_minute if status in (Status.OK, Status.NOISY) else math.nan
+        self._last = Screening(status, rate, events)
+        return self._last
 
-        chances = self._network.chances(legibility.legibility_features(scan, self._rate_hz))
-        self.beats_chance = chances[legibility.BEATS]
-        if self._fibrillates(chances[legibility.FIBRILLATION]):
-            self._silence.interrupt(still_on=True)
-            return Status.FIBRILLATION
-        if self.beats_chance >= needed and len(scan.peaks):
-            self._legible = True
-            self._silence.note_beats(ecg, scan.wave, self.beats_chance > SURELY_LEGIBLE)
-            return Status.OK
-        return self._silence.without_beats(ecg, scan.wave)
-
-    def _absence(self, step: Step, ecg: FloatArray) -> Status:
+    def _absence(self, step: Step, ecg: FloatArray, heart: HeartState) -> Status:
         """Why there is no signal to judge, or OK."""
         lost = np.isnan(step.ecg)
         started, self._started = self._started, self._started or not lost.all()
@@ -66,15 +68,26 @@ class Screen:
         if np.count_nonzero(lost) > MAX_LOST_SHARE * len(ecg):
             return Status.WARMING_UP if self._started and not started else Status.SIGNAL_LOST
         changes = np.concatenate([[0], (ecg[1:] != ecg[:-1]).nonzero()[0], [len(ecg)]])
-        if (changes[1:] - changes[:-1]).max() > FLAT_SHARE * len(ecg):
+        flat_s = (changes[1:] - changes[:-1]).max() * STEP_S / len(ecg)
+        # A coarse converter can hold one value all the way between the beats of a slow heart.
+        if flat_s > FLAT_S and not flat_s < 60 / heart.beats_per_minute:
             return Status.FLAT_LINE
         return Status.OK
 
-    def _fibrillates(self, chance: float) -> bool:
-        both = chance, self._fibrillation_chance
-        self._fibrillation_chance = chance
-        if self._fibrillating:
-            self._fibrillating = max(both) >= FIBRILLATION_LASTS
-            return chance >= FIBRILLATION_LASTS
-        self._fibrillating = min(both) >= FIBRILLATION_LIKELY and max(both) >= FIBRILLATION_SURE
-        return self._fibrillating
+    def _status(self, heart: HeartState, events: tuple[HeartEvent, ...]) -> Status:
+        if self._fibrillates(heart):
+            return Status.FIBRILLATION
+        if HeartEvent.PAUSE in events and heart.quiet_s >= STEP_S:
+            return Status.NO_BEATS if heart.quiet_s >= STOPPED_S else Status.FLAT_LINE
+        needed = STILL_USABLE if self._last.status is Status.OK else USABLE_AT_FIRST
+        return Status.OK if heart.quality >= needed else Status.NOISY
+
+    def _fibrillates(self, heart: HeartState) -> bool:
+        """The status is an emergency, so it asks for more than the event does."""
+        chance = heart.rhythms[Rhythm.FIBRILLATING]
+        if self._last.status is Status.FIBRILLATION:
+            return bool(chance >= FIBRILLATION_LASTS)
+        before = {HeartEvent.FIBRILLATION, HeartEvent.VENTRICULAR_RUN} & {*self._last.heart_events}
+        return bool(HeartEvent.FIBRILLATION in heart.events and before and (
+            chance >= FIBRILLATION_SURE
+            or (chance >= 0.5 and HeartEvent.FIBRILLATION in before)))

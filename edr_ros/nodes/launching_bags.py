@@ -16,7 +16,8 @@ from edr_ros.nodes import topics
 from edr_ros.nodes.launching import Launch
 from edr_ros.resources import resource_path
 
-RECORDED = (topics.ECG, topics.OBSERVATIONS, topics.BREATHING_RATE, topics.TRIAGE)
+RECORDED = (topics.ECG, topics.OBSERVATIONS, topics.BREATHING_RATE, topics.TRIAGE,
+            topics.detail_of(topics.BREATHING_RATE), topics.detail_of(topics.TRIAGE))
 REPLAYED = (topics.ECG, topics.OBSERVATIONS)  # recorded results must not mix with new ones
 REPLAY_NAMESPACE = '/replay'  # so that a live triage_node on the same domain never hears a replay
 CLOCK_HZ = 100

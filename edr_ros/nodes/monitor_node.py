@@ -16,16 +16,17 @@ from edr_ros.monitor import STEP_S, Monitor, Reading
 from edr_ros.monitor.patch import Patch
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.monitor.ward import Bed, Ward, shard_of
-from edr_ros.msg import BreathingRate, Ecg, Trace
+from edr_ros.msg import BreathingRate, BreathingRateDetail, Ecg, Trace
 from edr_ros.nodes import diagnostics, topics
 from edr_ros.nodes.base import BaseNode
+from edr_ros.nodes.details import open_detail
 from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
 from edr_ros.nodes.monitor_health import PatchHealth
 from edr_ros.nodes.parameters import Parameter
 from edr_ros.nodes.runner import EVENT_DRIVEN, run
 from edr_ros.status import Status
 from edr_ros.text import MAX_ID_LENGTH, printable, topic_token
-from edr_ros.wire.ecg import chunk_from, fill_breathing_rate, fill_trace
+from edr_ros.wire.ecg import chunk_from, fill_breathing_rate_detail, fill_trace
 
 PARAMETERS = (
     Parameter('method', DEFAULT_METHOD, 'The breathing method.', choices=tuple(METHODS)),
@@ -74,6 +75,8 @@ class MonitorNode(BaseNode):
         self._own_topics: dict[str, Publisher] = {}
         self._readings = self.create_publisher(BreathingRate, topics.BREATHING_RATE,
                                                topics.reliable())
+        self._details = open_detail(self, self.create_publisher, BreathingRateDetail,
+                                    topics.BREATHING_RATE)
         self._traces = self.create_publisher(Trace, topics.TRACES, topics.reliable())
         qos = (topics.reliable if params.reliable else topics.best_effort)(params.queue_depth)
         self._ecg = self.create_subscription(Ecg, topics.ECG, self._buffer, qos)
@@ -115,7 +118,7 @@ class MonitorNode(BaseNode):
             if not self._ward.is_monitoring(casualty_id):
                 vitals = Vitals(casualty_id, self.now_s(), Reading(status=Status.ERROR),
                                 self.params.method, source=self._source)
-                self._readings.publish(fill_breathing_rate(BreathingRate(), vitals))
+                self._send(vitals)
 
     def _follow_rewind(self) -> None:
         if self.take_rewind():
@@ -134,9 +137,15 @@ class MonitorNode(BaseNode):
             if found and self._traces.get_subscription_count():
                 self._publish_trace(bed, found[-1])
 
+    def _send(self, vitals: Vitals) -> BreathingRate:
+        detail = fill_breathing_rate_detail(BreathingRateDetail(), vitals)
+        if self._details:
+            self._details.publish(detail)
+        self._readings.publish(detail.reading)
+        return detail.reading
+
     def _publish(self, vitals: Vitals) -> None:
-        message = fill_breathing_rate(BreathingRate(), vitals)
-        self._readings.publish(message)
+        message = self._send(vitals)
         if self.params.per_casualty_topics:
             if vitals.casualty_id not in self._own_topics:
                 folder = self.resolve_topic_name(topics.CASUALTIES)  # so that it can be remapped

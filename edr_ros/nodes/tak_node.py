@@ -8,9 +8,9 @@ from typing import Any
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
 from edr_ros.errors import InputError
-from edr_ros.msg import Triage
 from edr_ros.nodes import diagnostics, topics
 from edr_ros.nodes.base import BaseNode
+from edr_ros.nodes.details import TriageListener
 from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
 from edr_ros.nodes.parameters import Parameter, about_parameter
 from edr_ros.nodes.runner import run
@@ -22,8 +22,8 @@ from edr_ros.tak.link import Link
 from edr_ros.tak.picture import Picture, PictureSettings
 from edr_ros.tak.survey import Survey
 from edr_ros.text import printable
+from edr_ros.triage.casualty import CasualtyState
 from edr_ros.wire.stamps import seconds_from
-from edr_ros.wire.triage import state_from
 
 FIX = 'fix'
 POSE = 'pose'
@@ -80,8 +80,7 @@ class TakNode(BaseNode):
         self._mistimed = 0  # triage messages whose stamp is far from this machine's clock
         self._recent_mistimed, self._recent_refusals = Recent(), Recent()
         self._was_connected = False
-        self._inputs = [
-            self.create_subscription(Triage, topics.TRIAGE, self._add_triage, topics.reliable())]
+        self._inputs = [TriageListener(self, self._add_triage).subscription]
         if self.params.use_fix:
             self._listen_to_the_robot()
         self.every(TICK_S, self._tick)
@@ -126,15 +125,12 @@ class TakNode(BaseNode):
             self.create_subscription(NavSatFix, FIX, self._add_fix, qos),
             self.create_subscription(getattr(module, name), POSE, self._add_pose, qos)]
 
-    def _add_triage(self, message: Triage) -> None:
+    def _add_triage(self, state: CasualtyState, sent_s: float) -> None:
         self._follow_rewind()
-        sent_s = seconds_from(message.header.stamp) or self.now_s()
+        sent_s = sent_s or self.now_s()
         age_s = 0.0 if self.uses_sim_time else self.now_s() - sent_s
         self._mistimed += abs(age_s) > self.params.silent_after_s
-        try:
-            self._picture.update(state_from(message), sent_s, time.monotonic(), age_s)
-        except InputError as error:
-            self.refuse('a triage state', message.casualty_id, error)
+        self._picture.update(state, sent_s, time.monotonic(), age_s)
 
     def _add_fix(self, message: NavSatFix) -> None:
         if message.status.status < NavSatStatus.STATUS_FIX:

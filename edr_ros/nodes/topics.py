@@ -19,6 +19,11 @@ DIAGNOSTICS = '/diagnostics'  # absolute, as REP 107 has it
 DEEP = 5000  # a second of ECG from a thousand patches, or every casualty's state at once
 
 
+def detail_of(topic: str) -> str:
+    """The topic on which another's messages also travel, with their detail."""
+    return f'{topic}/detail'
+
+
 def reliable(depth: int = DEEP) -> QoSProfile:
     """For publishers, this matches any subscriber."""
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.RELIABLE)

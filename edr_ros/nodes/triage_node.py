@@ -10,16 +10,19 @@ from edr_ros import msg
 from edr_ros.errors import InputError
 from edr_ros.incident.incident import Incident
 from edr_ros.incident.journal import Journal
+from edr_ros.monitor.vitals import Vitals
 from edr_ros.nodes import diagnostics, topics
 from edr_ros.nodes.base import IN_FLIGHT_S, BaseNode
+from edr_ros.nodes.details import open_detail
 from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
 from edr_ros.nodes.parameters import Parameter, about_parameter
 from edr_ros.nodes.runner import run
 from edr_ros.text import printable
 from edr_ros.triage.observation import Colour, Observation
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.wire.ecg import vitals_from
-from edr_ros.wire.triage import fill_triage, observation_from
+from edr_ros.wire.copies import Copies
+from edr_ros.wire.ecg import detailed_vitals_from, vitals_from
+from edr_ros.wire.triage import fill_triage_detail, observation_from
 
 PARAMETERS = (
     Parameter('confirm_readings', TriageSettings.confirm_readings,
@@ -33,6 +36,25 @@ PARAMETERS = (
               'A breathing rate under this needs attention.', (0, 30)),
     Parameter('slow_is_red', TriageSettings.slow_is_red,
               'A confirmed rate under slow_per_minute is red.'),
+    Parameter('heart_rule', TriageSettings.heart_rule, "The heart's rate and rhythm may give red "
+              'or need attention. A stopped or fibrillating heart is red even without this.'),
+    Parameter('slow_heart_per_minute', TriageSettings.slow_heart_per_minute,
+              'A lasting heart rate under this is red.', (0, 100)),
+    Parameter('fast_heart_per_minute', TriageSettings.fast_heart_per_minute,
+              'A lasting heart rate over this is red, unless the casualty is walking.', (80, 400)),
+    Parameter('child_slow_heart_per_minute', TriageSettings.child_slow_heart_per_minute,
+              'The lower limit for a child.', (0, 100)),
+    Parameter('child_fast_heart_per_minute', TriageSettings.child_fast_heart_per_minute,
+              'The upper limit for a child.', (80, 400)),
+    Parameter('heart_red_after_s', TriageSettings.heart_red_after_s,
+              'How long such a rate, or ventricular tachycardia, must last for red.', (5, 600)),
+    Parameter('heart_attention_s', TriageSettings.heart_attention_s,
+              'How long a pause, a slow spell or a ventricular run needs attention.', (5, 3600)),
+    Parameter('heart_drift_percent', TriageSettings.heart_drift_percent,
+              'A lasting drift of the heart rate by this much needs attention. 0 turns it off.',
+              (0, 90)),
+    Parameter('breathing_drift_percent', TriageSettings.breathing_drift_percent,
+              'Likewise for the breathing rate.', (0, 90)),
     Parameter('repeat_period_s', 2.0, 'Time between repeats of an unchanged casualty. Viewers '
               'take 10 s without one for silence.', (0.1, 4)),
     Parameter('max_casualties', 10_000, 'Casualties beyond this many are refused.', (1, 100_000)),
@@ -63,8 +85,12 @@ class TriageNode(BaseNode):
         self._recent_refusals = Recent()
         self._just_observed: deque[tuple[float, Observation]] = deque(maxlen=topics.DEEP)
         self._publisher = self.create_publisher(msg.Triage, topics.TRIAGE, topics.reliable())
+        self._details = open_detail(self, self.create_publisher, msg.TriageDetail, topics.TRIAGE)
+        self._copies = Copies()
+        open_detail(self, self.create_subscription, msg.BreathingRateDetail, topics.BREATHING_RATE,
+                    self._hear_detail)
         self._inputs = [
-            self.create_subscription(msg.BreathingRate, topics.BREATHING_RATE, self._add_vitals,
+            self.create_subscription(msg.BreathingRate, topics.BREATHING_RATE, self._hear_plain,
                                      topics.reliable()),
             self.create_subscription(msg.Observation, topics.OBSERVATIONS, self._add_observation,
                                      topics.reliable()),
@@ -89,6 +115,7 @@ class TriageNode(BaseNode):
         if self.take_rewind() and self._journal is None:
             self._incident = Incident(self._settings, self.params.max_casualties)
             self._colours.clear()
+            self._copies = Copies()
             for wall_s, observation in self._just_observed:  # these may have overtaken /clock
                 if (time.monotonic() - wall_s < IN_FLIGHT_S
                         and not self.predates_rewind(observation.time_s)):
@@ -96,14 +123,22 @@ class TriageNode(BaseNode):
                         self._incident.add_observation(observation, self.now_s())
         return self._incident
 
-    def _add_vitals(self, message: msg.BreathingRate) -> None:
-        incident, vitals, now_s = self._current_incident(), vitals_from(message), self.now_s()
-        if self.predates_rewind(vitals.time_s):
-            return
-        try:
-            incident.add_vitals(vitals, now_s)
-        except InputError as error:
-            self.refuse('a reading', message.casualty_id, error)
+    def _hear_plain(self, message: msg.BreathingRate) -> None:
+        incident, vitals = self._current_incident(), vitals_from(message)
+        if not self.predates_rewind(vitals.time_s):
+            self._add_vitals(incident, self._copies.plain(vitals, time.monotonic()))
+
+    def _hear_detail(self, message: msg.BreathingRateDetail) -> None:
+        incident, vitals = self._current_incident(), detailed_vitals_from(message)
+        if not self.predates_rewind(vitals.time_s):
+            self._add_vitals(incident, self._copies.detailed(vitals, time.monotonic()))
+
+    def _add_vitals(self, incident: Incident, readings: list[Vitals]) -> None:
+        for vitals in readings:
+            try:
+                incident.add_vitals(vitals, self.now_s())
+            except InputError as error:
+                self.refuse('a reading', vitals.casualty_id, error)
 
     def _add_observation(self, message: msg.Observation) -> None:
         try:
@@ -114,11 +149,15 @@ class TriageNode(BaseNode):
             self.refuse('an observation', message.casualty_id, error)
 
     def _publish(self) -> None:
-        incident, now_s = self._current_incident(), self.now_s()
-        round_s = min(ROUND_S, self.params.repeat_period_s)
+        incident = self._current_incident()
+        self._add_vitals(incident, self._copies.overdue(time.monotonic()))
+        now_s, round_s = self.now_s(), min(ROUND_S, self.params.repeat_period_s)
         look_at = math.ceil(len(incident) * TICK_S / round_s)
         for state in incident.due(now_s, time.monotonic(), self.params.repeat_period_s, look_at):
-            self._publisher.publish(fill_triage(msg.Triage(), state, now_s))
+            detail = fill_triage_detail(msg.TriageDetail(), state, now_s)
+            if self._details and self._details.get_subscription_count():
+                self._details.publish(detail)
+            self._publisher.publish(detail.triage)
             colour = state.assessment.colour
             if self._colours.get(state.casualty_id, Colour.UNKNOWN) is not colour:
                 self._colours[state.casualty_id] = colour

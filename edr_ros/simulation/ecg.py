@@ -20,6 +20,8 @@ BREATH_HARMONIC = 0.2  # breathing out takes longer than breathing in
 BEAT_JITTER = 0.006  # spread of the beat interval that breathing does not explain
 PRESSURE_WAVE_HZ, PRESSURE_WAVE_DEPTH = 0.1, 0.012  # the Mayer wave, which goes on in apnoea
 PREMATURITY = 0.35  # share of the interval by which an ectopic beat comes early
+IRREGULAR_SHARES = (0.62, 1.38)  # of the mean interval, in atrial fibrillation
+ATRIAL_WAVE_MV = 0.03
 MUSCLE_MODULATION = 0.25  # the breathing muscles' share of the noise
 DRIFT_MV = 0.02
 SLOWEST_BEATS_PER_MINUTE = 10.0  # a slower heart has stopped
@@ -33,6 +35,7 @@ class _Beat:
     interval_s: float
     swing: float
     ectopic: bool
+    body: Body
 
 
 class _BandNoise:
@@ -95,12 +98,15 @@ class _Rhythm:
             if time_s > times_s[-1]:
                 return
             breath = float(np.interp(time_s, times_s, chest))
-            yield _Beat(time_s, mean_s, body.amplitude_modulation * breath, ectopic)
+            yield _Beat(time_s, mean_s, body.amplitude_modulation * breath, ectopic, body)
             pressure = math.sin(2 * np.pi * PRESSURE_WAVE_HZ * time_s + self._pressure_phase)
-            self._due_s += mean_s * (1 - body.interval_modulation * breath
-                                     + PRESSURE_WAVE_DEPTH * pressure
-                                     + BEAT_JITTER * self._random.standard_normal())
-            self._next_is_ectopic = not ectopic and self._random.random() < body.ectopic_share
+            stretch = (1 - body.interval_modulation * breath + PRESSURE_WAVE_DEPTH * pressure
+                       + BEAT_JITTER * self._random.standard_normal())
+            if body.atrial_fibrillation:
+                stretch = self._random.uniform(*IRREGULAR_SHARES)
+            self._due_s += mean_s * (1 if body.paced else stretch)
+            self._next_is_ectopic = not ectopic and (
+                self._random.random() < body.ectopic_share or body.bigeminy)
 
 
 def simulate(subject: Subject, random: np.random.Generator) -> Iterator[tuple[FloatArray, Body]]:
@@ -126,11 +132,13 @@ def simulate(subject: Subject, random: np.random.Generator) -> Iterator[tuple[Fl
                       + body.noise_mv * effort * random.standard_normal(count))
         for beat in beats:
             millivolts += heart.beat(times_s - beat.time_s, beat.interval_s, beat.swing,
-                                     beat.ectopic)
+                                     beat.ectopic, beat.body)
         if body.motion_mv:
             millivolts += body.motion_mv * motion.take(count)
         if body.fibrillation:
             millivolts += FIBRILLATION_MV * fibrillation.take(count)
+        elif body.atrial_fibrillation:
+            millivolts += ATRIAL_WAVE_MV * fibrillation.take(count)
         if body.lead_off:
             millivolts = MAINS_MV * np.sin(2 * np.pi * MAINS_HZ * times_s)
         yield body.gain * millivolts, body

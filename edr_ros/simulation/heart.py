@@ -4,6 +4,7 @@ from __future__ import annotations
 import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
+from edr_ros.simulation.scenario import Body
 
 BEFORE_S, AFTER_S = 0.3, 0.6  # how far a beat reaches on either side of its R peak
 
@@ -23,6 +24,7 @@ _VENTRICULAR = np.array([
 ])
 _SPREAD = np.array([0.06, 0.12, 0.22, 0.3])  # how much each column differs between people
 _QRS_HALF_WIDTH_S = 0.1
+_SPIKES_S, _SPIKE_WIDTH_S, _SPIKE_MV = np.array([-0.24, -0.065]), 0.002, 2.0
 
 
 class Heart:
@@ -32,11 +34,20 @@ class Heart:
         self._normal = _NORMAL * np.exp(_SPREAD * random.standard_normal(_NORMAL.shape))
         self._ventricular = _VENTRICULAR * [1, 1, random.choice([-1, 1]), 1]
 
-    def beat(self, from_peak_s: FloatArray, interval_s: float, swing: float,
-             ectopic: bool) -> FloatArray:
+    def beat(self, from_peak_s: FloatArray, interval_s: float, swing: float, ectopic: bool,
+             body: Body) -> FloatArray:
         """Millivolts of one beat. `swing` is the share by which breathing changes its height."""
-        centre_s, width_s, height_mv, response = (self._ventricular if ectopic else self._normal).T
+        waves = self._ventricular if ectopic or body.ventricular or body.paced else self._normal
+        centre_s, width_s, height_mv, response = waves.T
+        outer = np.abs(centre_s) > _QRS_HALF_WIDTH_S
+        if waves is self._normal and body.atrial_fibrillation:
+            height_mv = height_mv * (centre_s > -_QRS_HALF_WIDTH_S)  # no P wave
         # The P and T waves close in on the QRS as the heart speeds up (Bazett's square root).
-        squeeze = np.where(np.abs(centre_s) > _QRS_HALF_WIDTH_S, np.sqrt(min(interval_s, 1.1)), 1)
+        squeeze = np.where(outer, np.sqrt(min(interval_s, 1.1)),
+                           body.qrs_width if waves is self._normal else 1)
         distance = (from_peak_s[:, None] - centre_s * squeeze) / (width_s * squeeze)
-        return np.exp(-distance**2 / 2) @ (height_mv * (1 + swing * response))
+        millivolts = np.exp(-distance**2 / 2) @ (height_mv * (1 + swing * response))
+        if body.paced and not (ectopic or body.ventricular):
+            distance = (from_peak_s[:, None] - _SPIKES_S) / _SPIKE_WIDTH_S
+            millivolts += _SPIKE_MV * np.exp(-distance**2 / 2).sum(axis=1)
+        return millivolts

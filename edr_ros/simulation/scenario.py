@@ -24,6 +24,11 @@ class Body:
     fibrillation: bool = False
     lead_off: bool = False
     radio_lost: bool = False  # the patch goes on counting, but nothing arrives
+    ventricular: bool = False  # every beat is: a run, a tachycardia or an escape rhythm
+    bigeminy: bool = False  # every second beat is premature and ventricular
+    atrial_fibrillation: bool = False
+    paced: bool = False  # a pacemaker fires before the atria and before the ventricles
+    qrs_width: float = 1.0  # of the usual beats; about 2 in bundle branch block
 
 
 BODY_RANGES = {
@@ -36,6 +41,7 @@ BODY_RANGES = {
     'motion_mv': (0.0, 10.0),
     'ectopic_share': (0.0, 0.5),
     'gain': (-1e6, 1e6),
+    'qrs_width': (0.5, 3.0),
 }
 
 

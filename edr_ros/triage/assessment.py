@@ -4,18 +4,28 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
+from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading
 from edr_ros.status import Status
+from edr_ros.triage.course import SPELL_WORDS
 from edr_ros.triage.feeds import SensorView
 from edr_ros.triage.memory import Memory
 from edr_ros.triage.notes import Notes, is_grave
-from edr_ros.triage.observation import Colour
+from edr_ros.triage.observation import Colour, Findings, Named
 from edr_ros.triage.protocol import Protocol, Verdict, decide, protocol_for, undecided_yellow
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.watch import EMERGENCIES, breach
 
 WARM_UP_READINGS = 15  # longer than any method needs for its first window
 _STALE = 'no recent data from the patch'
+
+
+class Threat(Named):
+    """What may have stopped. It orders casualties of one colour, and travels in a message."""
+
+    NONE = 0
+    BREATHING = 1
+    HEART = 2
 
 
 @dataclass(frozen=True)
@@ -28,6 +38,7 @@ class Assessment:
     reason: str
     unchecked: tuple[str, ...] = ()
     protocol: Protocol = Protocol.START
+    threat: Threat = Threat.NONE
 
 
 def assess(notes: Notes, sensor: SensorView, settings: TriageSettings) -> Assessment:
@@ -36,12 +47,16 @@ def assess(notes: Notes, sensor: SensorView, settings: TriageSettings) -> Assess
     protocol = protocol_for(findings)
     verdict = _verdict_without_alarms(notes, sensor.memory, protocol, settings)
 
-    emergency = False
+    emergency, threat = False, Threat.NONE
     if verdict.colour is Colour.BLACK:
         concerns = _concerns_for_black(notes, sensor)
     else:
-        concerns = _signal_concerns(sensor, protocol, settings)
-        emergency = sensor.watch.alarm is not None and sensor.watch.alarm.status in EMERGENCIES
+        concerns = [*_heart_concerns(sensor), *sensor.memory.course.drifts,
+                    *_signal_concerns(sensor, protocol, settings)]
+        alarm = sensor.watch.alarm
+        emergency = bool(sensor.watch.heart.alarm or (alarm and alarm.status in EMERGENCIES))
+        threat = threat_of(sensor.memory, sensor.reading if not sensor.stale else None,
+                           findings)
         counted = findings.breaths_per_minute
         if counted is not None and counted < settings.slow_per_minute:
             slow = f'slow breathing, counted at {counted:g} a minute'
@@ -49,7 +64,7 @@ def assess(notes: Notes, sensor: SensorView, settings: TriageSettings) -> Assess
                 verdict = Verdict(Colour.RED, slow)
             else:
                 concerns.append(slow)
-        if sensor.memory.alarms:
+        if sensor.memory.is_red:
             verdict = _with_alarms(verdict, sensor, protocol, settings)
         elif verdict.colour is Colour.GREEN and findings.walking and is_grave(findings):
             concerns.append(decide(replace(findings, walking=None)).reason)
@@ -62,7 +77,18 @@ def assess(notes: Notes, sensor: SensorView, settings: TriageSettings) -> Assess
     if verdict.colour is Colour.UNKNOWN and sensor.reading:
         words = concerns or [sensor.reading.status.description]
     return Assessment(verdict.colour, verdict.provisional, emergency or bool(concerns),
-                      '; '.join(words), verdict.unchecked, protocol)
+                      '; '.join(words), verdict.unchecked, protocol, threat)
+
+
+def threat_of(memory: Memory, reading: Reading | None, findings: Findings) -> Threat:
+    """What has stopped and has not been seen to start again, given the current reading if any."""
+    reading = reading or Reading()
+    held = {reading.status, *(alarm.status for alarm in memory.alarms)}
+    if held & {Status.NO_BEATS, Status.FIBRILLATION} and math.isnan(reading.beats_per_minute):
+        return Threat.HEART
+    if findings.breathing is False or (Status.APNOEA in held and reading.status is not Status.OK):
+        return Threat.BREATHING
+    return Threat.NONE
 
 
 def _verdict_without_alarms(notes: Notes, memory: Memory, protocol: Protocol,
@@ -77,9 +103,11 @@ def _verdict_without_alarms(notes: Notes, memory: Memory, protocol: Protocol,
 def _with_alarms(verdict: Verdict, sensor: SensorView, protocol: Protocol,
                  settings: TriageSettings) -> Verdict:
     """Red, for a living casualty whom the sensor has flagged. The current cause comes first."""
-    current = sensor.watch.alarm
+    current, heart, memory = sensor.watch.alarm, sensor.watch.heart.alarm, sensor.memory
     causes: dict[str, str] = {}
-    for alarm in filter(None, (current, *sensor.memory.alarms)):
+    if heart:
+        causes[heart.kind] = f'{heart.words}: check the pulse'
+    for alarm in filter(None, (current, *memory.alarms)):
         if alarm.status in EMERGENCIES:
             cause = EMERGENCIES[alarm.status]
             causes.setdefault(cause, cause if alarm is current else f'earlier, {cause}')
@@ -87,14 +115,37 @@ def _with_alarms(verdict: Verdict, sensor: SensorView, protocol: Protocol,
             limit = breach(alarm.breaths_per_minute, protocol, settings) or 'beyond the limits'
             tense = 'is' if alarm is current else 'was'
             causes.setdefault(limit, f'breathing rate {tense} {limit}')
+    for fault in reversed(memory.heart_alarms):
+        causes.setdefault(fault.kind, f'earlier, {fault.words}: check the pulse')
     words = list(causes.values())
+    if heart and current and current.status in EMERGENCIES:
+        words.insert(0, words.pop(1))
     if sensor.watch.recovered:
         words.append('vitals have recovered: reassess')
     if verdict.colour is Colour.RED:
         return Verdict(Colour.RED, '; '.join([verdict.reason, *words]), verdict.unchecked)
-    unchecked = tuple('breathing' if alarm.status is Status.APNOEA else 'pulse'
-                      for alarm in sensor.memory.alarms if alarm.status in EMERGENCIES)
-    return Verdict(Colour.RED, '; '.join(words), unchecked)
+    unchecked = ['breathing' if alarm.status is Status.APNOEA else 'pulse'
+                 for alarm in memory.alarms if alarm.status in EMERGENCIES]
+    unchecked += ['pulse'] * bool(memory.heart_alarms)
+    return Verdict(Colour.RED, '; '.join(words), tuple(dict.fromkeys(unchecked)))
+
+
+def _heart_concerns(sensor: SensorView) -> list[str]:
+    """What the heart is doing, or lately did, that is not already a cause for red."""
+    heart, memory = sensor.watch.heart, sensor.memory
+    told = {fault.kind for fault in memory.heart_alarms}
+    statuses = {alarm.status for alarm in memory.alarms}
+    if Status.NO_BEATS in statuses:
+        told |= {HeartEvent.PAUSE, HeartEvent.SLOW}
+    if Status.FIBRILLATION in statuses or HeartEvent.VENTRICULAR_RUN in told:
+        told |= {HeartEvent.FIBRILLATION, HeartEvent.VENTRICULAR_RUN}
+    concerns = []
+    if heart.fault and heart.fault.kind not in {*told, HeartEvent.VENTRICULAR_RUN}:
+        concerns.append(heart.fault.words)
+        told.add(heart.fault.kind)
+    if spells := [SPELL_WORDS[kind] for kind, _ in memory.course.spells if kind not in told]:
+        concerns.append(f'{" and ".join(spells)} in the last minutes')
+    return concerns
 
 
 def _signal_concerns(sensor: SensorView, protocol: Protocol,
@@ -105,7 +156,8 @@ def _signal_concerns(sensor: SensorView, protocol: Protocol,
         return [_STALE]
     if reading is None or reading.status in EMERGENCIES:
         return []
-    if (reading.status is Status.WARMING_UP and sensor.memory == Memory()
+    memory = sensor.memory
+    if (reading.status is Status.WARMING_UP and not memory.onsets and memory.last_per_minute is None
             and sensor.watch.withheld_count <= WARM_UP_READINGS):
         return []
     if reading.status is Status.AMBIGUOUS:
@@ -114,7 +166,7 @@ def _signal_concerns(sensor: SensorView, protocol: Protocol,
         return [reading.status.description]
 
     if limit := breach(reading.breaths_per_minute, protocol, settings):
-        if not sensor.memory.alarms:
+        if not memory.alarms:
             return [f'a reading {limit} is not confirmed yet']
     elif any(breach(other, protocol, settings) for other in reading.candidates_per_minute):
         return [_ambiguity(reading)]

@@ -11,7 +11,6 @@ from edr_ros.triage.assessment import Assessment, assess
 from edr_ros.triage.feeds import Feeds
 from edr_ros.triage.memory import Memory
 from edr_ros.triage.observation import Colour, Findings, Observation, Position
-from edr_ros.triage.protocol import Protocol, protocol_for
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.timeline import Timeline
 
@@ -52,14 +51,14 @@ class Casualty:
     def add_vitals(self, vitals: Vitals, now_s: float) -> None:
         """Take in a reading that has just arrived."""
         onsets = self.feeds.memory.onsets
-        self.feeds.add(vitals, self._protocol(), now_s)
+        self.feeds.add(vitals, now_s)
         if self.feeds.memory.onsets > onsets:
-            self.timeline.add_deterioration(now_s)
+            self._deteriorate(now_s)
 
     def restore_sensor(self, memory: Memory, arrived_s: float, time_s: float) -> None:
         """Take up what an earlier process knew at `time_s`, from readings up to `arrived_s`."""
         if memory.onsets > self.feeds.memory.onsets:
-            self.timeline.add_deterioration(time_s)
+            self._deteriorate(time_s)
         self.feeds.restore(memory, arrived_s)
 
     def has_seen(self, observation: Observation) -> bool:
@@ -72,10 +71,8 @@ class Casualty:
             return
         if observation.observation_id:
             self._observation_ids.append(observation.observation_id)
-        protocol = self._protocol()
         time_s = self.timeline.add(observation, now_s)
-        if self._protocol() is not protocol:
-            self.feeds.change_protocol(self._protocol())
+        self.feeds.apply(self.timeline.notes.findings)
         if observation.reassessed:
             self.feeds.reassess(time_s, now_s)
 
@@ -102,5 +99,6 @@ class Casualty:
         """Note when the casualty took a colour."""
         self._colour, self._colour_since_s = colour, time_s
 
-    def _protocol(self) -> Protocol:
-        return protocol_for(self.timeline.notes.findings)
+    def _deteriorate(self, time_s: float) -> None:
+        self.timeline.add_deterioration(time_s)
+        self.feeds.apply(self.timeline.notes.findings)  # they no longer count as walking

@@ -13,8 +13,10 @@ from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.status import Status
 from edr_ros.triage import watch as watching
+from edr_ros.triage.heart_watch import HeartLimits
 from edr_ros.triage.memory import Memory
-from edr_ros.triage.protocol import Protocol
+from edr_ros.triage.observation import Findings
+from edr_ros.triage.protocol import protocol_for
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.watch import Watch
 
@@ -48,19 +50,23 @@ class Feeds:
         self.memory = Memory()
         self._alarm_time_s = 0.0  # when a reading last bore an alarm out
         self._alarmed_patches: set[str] = set()
+        self._spell_time_s = 0.0  # when one last showed a short spell, or a new drift
         self._settings = settings
+        self._protocol = protocol_for(Findings())
+        self._limits = HeartLimits.of(Findings(), settings)
         self._feeds: dict[tuple[str, str], _Feed] = {}
         self._restored_s: float | None = None
 
-    def add(self, vitals: Vitals, protocol: Protocol, now_s: float) -> None:
+    def add(self, vitals: Vitals, now_s: float) -> None:
         """Take in a reading that has just arrived."""
+        protocol = self._protocol
         key, reading = (vitals.patch_id, vitals.source), _believable(vitals.reading)
         earlier = self._feeds.pop(key, None)
         watch = before = earlier.watch if earlier else Watch()
         if earlier and self._is_stale(earlier, now_s):
             watch = replace(watch, within_count=0)  # nobody knows what happened in the silence
         if not (earlier and _repeats(reading, earlier.reading)):  # or it would confirm itself
-            watch = watching.with_reading(watch, reading, protocol, self._settings)
+            watch = watching.with_reading(watch, reading, protocol, self._limits, self._settings)
         self._feeds[key] = _Feed(watch, reading, now_s)
         if len(self._feeds) > MAX_FEEDS:
             del self._feeds[next(iter(self._feeds))]  # the one that has been quiet longest
@@ -71,8 +77,13 @@ class Feeds:
             within = not watching.breach(rate, protocol, self._settings)
             self.memory = replace(self.memory, last_per_minute=rate,
                                   rate_seen=self.memory.rate_seen or within)
+        self._follow_course(vitals.patch_id, reading, shown, now_s)
         if watch.alarm:
             self.memory = self.memory.with_alarm(watch.alarm, watch.trouble is not before.trouble)
+        if watch.heart.alarm:
+            self.memory = self.memory.with_heart_alarm(
+                watch.heart.alarm, watch.heart.trouble is not before.heart.trouble)
+        if watch.alarming:
             self._alarm_time_s = now_s
             if len(self._alarmed_patches) < MAX_FEEDS:
                 self._alarmed_patches.add(vitals.patch_id)
@@ -81,22 +92,32 @@ class Feeds:
             self._let_go()
 
     def reassess(self, time_s: float, now_s: float) -> None:
-        """Let go of a held red, unless the signal showed its cause at or after `time_s`."""
-        clock_went_back = self._alarm_time_s > now_s
-        if (time_s >= self._alarm_time_s or clock_went_back) and not self.view(now_s).watch.alarm:
-            self._let_go()
+        """Let go of a held red and of flags, unless the signal showed their cause since then."""
+        def covers(cause_s: float) -> bool:
+            return time_s >= cause_s or cause_s > now_s  # or the clock went back
 
-    def change_protocol(self, protocol: Protocol) -> None:
-        """Drop what held only under the old limits."""
-        self.memory = self.memory.under(protocol, self._settings)
+        if covers(self._alarm_time_s) and not self.view(now_s).watch.alarming:
+            self._let_go()
+        if covers(self._spell_time_s):
+            self.memory = replace(self.memory, course=self.memory.course.reassessed())
+
+    def apply(self, findings: Findings) -> None:
+        """Take up the limits for these findings, and drop what held only under the old ones."""
+        protocol, limits = protocol_for(findings), HeartLimits.of(findings, self._settings)
+        if (protocol, limits) == (self._protocol, self._limits):
+            return
+        self.memory = self.memory.under(protocol, limits, self._settings)
         for key, feed in self._feeds.items():
-            watch = watching.under_new_protocol(feed.watch, protocol, self._settings)
+            watch = replace(feed.watch, heart=feed.watch.heart.under(limits))
+            if protocol is not self._protocol:
+                watch = watching.under_new_protocol(watch, protocol, self._settings)
             self._feeds[key] = replace(feed, watch=watch)
+        self._protocol, self._limits = protocol, limits
 
     def restore(self, memory: Memory, time_s: float) -> None:
         """Take up what an earlier process knew of a patch. It is stale until it is heard again."""
         self.memory = memory
-        self._alarm_time_s = self._restored_s = time_s
+        self._alarm_time_s = self._spell_time_s = self._restored_s = time_s
 
     def view(self, now_s: float) -> SensorView:
         """The most telling fresh feed, or the newest one when all are stale."""
@@ -114,8 +135,18 @@ class Feeds:
         return SensorView(feed.watch if fresh else Watch(), self.memory, feed.reading,
                           feed.arrived_s, stale=not fresh, shared_id=len(worn) > 1)
 
+    def _follow_course(self, patch_id: str, reading: Reading, shown: SensorView,
+                       now_s: float) -> None:
+        course = self.memory.course
+        if shown.reading is reading:
+            course = course.with_rates(patch_id, reading, self._protocol, self._settings)
+        noted = course.with_spells(reading, self._limits)
+        if noted is not course or noted.drifts != self.memory.course.drifts:
+            self._spell_time_s = now_s
+        self.memory = replace(self.memory, course=noted)
+
     def _let_go(self) -> None:
-        self.memory = replace(self.memory, alarms=())
+        self.memory = replace(self.memory, alarms=(), heart_alarms=())
         self._alarmed_patches.clear()
 
     def _is_stale(self, feed: _Feed, now_s: float) -> bool:
@@ -129,12 +160,16 @@ def _repeats(reading: Reading, earlier: Reading) -> bool:
 
 def _weight(feed: _Feed) -> tuple[bool, ...]:
     status = feed.reading.status
-    return (feed.watch.alarm is not None, feed.watch.beyond_count > 0, status is Status.OK,
-            status not in _LINK_FAULTS)
+    watch = feed.watch
+    return (watch.alarm is not None, watch.alarming, watch.beyond_count > 0,
+            watch.heart.fault is not None, status is Status.OK,
+            math.isfinite(feed.reading.beats_per_minute), status not in _LINK_FAULTS)
 
 
 def _believable(reading: Reading) -> Reading:
     """The reading, with its status and its rate made to agree."""
+    if not 0 < reading.beats_per_minute < math.inf:  # a message that leaves it out has zero
+        reading = replace(reading, beats_per_minute=math.nan)
     if reading.status is not Status.OK:
         return replace(reading, breaths_per_minute=math.nan)
     if not 0 < reading.breaths_per_minute < math.inf:

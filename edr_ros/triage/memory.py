@@ -1,8 +1,10 @@
 """What triage keeps of a casualty's past readings. The journal stores it, for a restart."""
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
+from edr_ros.triage.course import Course
+from edr_ros.triage.heart_watch import HeartFault, HeartLimits
 from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.watch import EMERGENCIES, Alarm, holds
@@ -18,6 +20,13 @@ class Memory:
     onsets: int = 0  # how many times the casualty has got worse
     rate_seen: bool = False  # some reading has had a rate within limits
     last_per_minute: float | None = None
+    heart_alarms: tuple[HeartFault, ...] = ()  # the most extreme of each kind, the newest last
+    course: Course = field(default_factory=Course)
+
+    @property
+    def is_red(self) -> bool:
+        """Whether the sensor holds any cause for red."""
+        return bool(self.alarms or self.heart_alarms)
 
     def with_alarm(self, alarm: Alarm, is_onset: bool) -> Memory:
         """The memory with one more cause for red."""
@@ -25,10 +34,21 @@ class Memory:
         rates = sorted((each for each in (*self.alarms, alarm) if each.status not in EMERGENCIES),
                        key=lambda each: each.breaths_per_minute)
         kept = dict.fromkeys([*emergencies[-1:], *rates[-1:], *rates[:1]])
-        return replace(self, alarms=tuple(kept),
-                       onsets=self.onsets + (is_onset or not self.alarms))
+        return replace(self, alarms=tuple(kept), onsets=self._onsets(is_onset))
 
-    def under(self, protocol: Protocol, settings: TriageSettings) -> Memory:
-        """Only what holds under this protocol: 36 a minute is red for an adult alone."""
+    def with_heart_alarm(self, alarm: HeartFault, is_onset: bool) -> Memory:
+        """The memory with one more cause for red, from the heart."""
+        others = [each for each in self.heart_alarms if each.kind is not alarm.kind]
+        worst = max((each for each in (*self.heart_alarms, alarm) if each.kind is alarm.kind),
+                    key=lambda each: each.severity)
+        return replace(self, heart_alarms=(*others, worst), onsets=self._onsets(is_onset))
+
+    def under(self, protocol: Protocol, limits: HeartLimits, settings: TriageSettings) -> Memory:
+        """Only what holds under these limits: 36 a minute is red for an adult alone."""
         kept = tuple(each for each in self.alarms if holds(each, protocol, settings))
-        return replace(self, alarms=kept, rate_seen=self.rate_seen or kept != self.alarms)
+        return replace(self, alarms=kept, rate_seen=self.rate_seen or kept != self.alarms,
+                       heart_alarms=tuple(each for each in self.heart_alarms
+                                          if each.is_red(limits)))
+
+    def _onsets(self, is_onset: bool) -> int:
+        return self.onsets + (is_onset or not self.is_red)

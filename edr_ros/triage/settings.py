@@ -3,6 +3,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from edr_ros.errors import InputError
+
 
 @dataclass(frozen=True)
 class TriageSettings:
@@ -13,3 +15,19 @@ class TriageSettings:
     relax_after_s: float = 0.0  # zero: red stays until a responder reassesses
     slow_per_minute: float = 10.0
     slow_is_red: bool = False
+    heart_rule: bool = True
+    slow_heart_per_minute: float = 40.0
+    fast_heart_per_minute: float = 150.0
+    child_slow_heart_per_minute: float = 60.0
+    child_fast_heart_per_minute: float = 200.0
+    heart_red_after_s: float = 20.0
+    heart_attention_s: float = 180.0
+    heart_drift_percent: float = 30.0
+    breathing_drift_percent: float = 45.0
+
+    def __post_init__(self) -> None:
+        for prefix in ('', 'child_'):
+            slow, fast = (f'{prefix}{kind}_heart_per_minute' for kind in ('slow', 'fast'))
+            if getattr(self, slow) >= getattr(self, fast):
+                raise InputError(f'{slow} ({getattr(self, slow):g}) must be below {fast} '
+                                 f'({getattr(self, fast):g})')

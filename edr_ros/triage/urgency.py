@@ -11,9 +11,16 @@ _ORDER = (Colour.RED, Colour.UNKNOWN, Colour.YELLOW, Colour.GREEN, Colour.BLACK)
 
 
 def by_urgency(states: Iterable[CasualtyState]) -> list[CasualtyState]:
-    """Red first, then everyone who needs attention, then the others by colour."""
-    def rank(state: CasualtyState) -> tuple[bool, bool, int, str]:
-        colour = state.assessment.colour
-        return (colour is not Colour.RED, not state.assessment.needs_attention,
-                _ORDER.index(colour), state.casualty_id)
-    return sorted(states, key=rank)
+    """Red first, then everyone who needs attention, then the others by colour.
+
+    Among reds a stopped heart comes first, then stopped breathing, then who has waited longest.
+    """
+    return sorted(states, key=_rank)
+
+
+def _rank(state: CasualtyState) -> tuple[bool, int, bool, float, str]:
+    assessment = state.assessment
+    if assessment.colour is Colour.RED:
+        return False, -assessment.threat, False, state.colour_since_s, state.casualty_id
+    return (True, -assessment.threat, not assessment.needs_attention,
+            _ORDER.index(assessment.colour), state.casualty_id)

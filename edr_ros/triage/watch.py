@@ -4,10 +4,11 @@ It counts readings and has no clock, so a replay at any speed gives the same col
 """
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from edr_ros.monitor.reading import STEP_S, Reading
 from edr_ros.status import Status
+from edr_ros.triage.heart_watch import HeartLimits, HeartWatch
 from edr_ros.triage.protocol import Protocol, rate_breach
 from edr_ros.triage.settings import TriageSettings
 
@@ -37,9 +38,15 @@ class Watch:
     alarm: Alarm | None = None  # raised or borne out by the newest reading
     suspect_per_minute: float = 0.0  # the newest rate beyond the limits
     beyond_count: int = 0
-    within_count: int = 0  # of rates that are neither beyond the limits nor slow
+    within_count: int = 0  # of readings with neither rate beyond its limits, nor slow breathing
     withheld_count: int = 0
     trouble: Status | None = None  # of the last alarm, until a rate is normal again
+    heart: HeartWatch = field(default_factory=HeartWatch)
+
+    @property
+    def alarming(self) -> bool:
+        """Whether the newest reading raises or bears out any cause for red."""
+        return bool(self.alarm or self.heart.alarm)
 
     @property
     def recovered(self) -> bool:
@@ -65,7 +72,7 @@ def may_relax(watch: Watch, settings: TriageSettings) -> bool:
     return 0 < settings.relax_after_s <= watch.within_count * STEP_S
 
 
-def with_reading(watch: Watch, reading: Reading, protocol: Protocol,
+def with_reading(watch: Watch, reading: Reading, protocol: Protocol, limits: HeartLimits,
                  settings: TriageSettings) -> Watch:
     """The watch after one more reading."""
     measured = reading.status is Status.OK
@@ -89,8 +96,10 @@ def with_reading(watch: Watch, reading: Reading, protocol: Protocol,
         alarm = Alarm(Status.OK, rate)
     normal = measured and not rate_beyond and rate >= settings.slow_per_minute
     trouble = alarm.status if alarm else None if normal else watch.trouble
+    heart = watch.heart.with_reading(reading, limits)
+    within = normal and not (heart.fault or heart.trouble)
     return Watch(alarm, suspect if limit else watch.suspect_per_minute, beyond,
-                 watch.within_count + 1 if normal else 0, withheld, trouble)
+                 watch.within_count + 1 if within else 0, withheld, trouble, heart)
 
 
 def under_new_protocol(watch: Watch, protocol: Protocol, settings: TriageSettings) -> Watch:

@@ -1,14 +1,16 @@
-"""The `Ecg`, `BreathingRate` and `Trace` messages."""
+"""The `Ecg`, `BreathingRate`, `BreathingRateDetail` and `Trace` messages."""
 from __future__ import annotations
 
 import array
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
+from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Reading, Trace
 from edr_ros.monitor.vitals import Vitals
@@ -63,6 +65,17 @@ def vitals_from(message: Any) -> Vitals:
                   message.patch_id, message.source)
 
 
+def with_events(reading: Reading, names: Collection[str]) -> Reading:
+    """The reading with these heart events. One from a later release is left out."""
+    return replace(reading, heart_events=tuple(each for each in HeartEvent if each in names))
+
+
+def detailed_vitals_from(message: Any) -> Vitals:
+    """The vitals in a `BreathingRateDetail`."""
+    vitals = vitals_from(message.reading)
+    return replace(vitals, reading=with_events(vitals.reading, message.heart_events))
+
+
 def fill_rates(message: Any, reading: Reading) -> None:
     """Fill the fields that `BreathingRate` and `Triage` share."""
     message.breaths_per_minute = float(reading.breaths_per_minute)
@@ -82,6 +95,13 @@ def fill_breathing_rate(message: Any, vitals: Vitals) -> Any:
     message.ecg_time_s = float(vitals.reading.time_s)
     message.patch_id = vitals.patch_id
     message.source = vitals.source
+    return message
+
+
+def fill_breathing_rate_detail(message: Any, vitals: Vitals) -> Any:
+    """Fill a `BreathingRateDetail`, and return it."""
+    fill_breathing_rate(message.reading, vitals)
+    message.heart_events = list(map(str, vitals.reading.heart_events))
     return message
 
 

@@ -1,14 +1,16 @@
-"""The `Observation` and `Triage` messages."""
+"""The `Observation`, `Triage` and `TriageDetail` messages."""
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from edr_ros.errors import InputError
 from edr_ros.monitor.reading import Reading
 from edr_ros.text import MAX_ID_LENGTH
-from edr_ros.triage.assessment import Assessment
+from edr_ros.triage.assessment import Assessment, Threat, threat_of
 from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.memory import Memory
 from edr_ros.triage.observation import (
     MAX_NOTE_LENGTH,
     YES_NO_FINDINGS,
@@ -20,7 +22,7 @@ from edr_ros.triage.observation import (
     Position,
 )
 from edr_ros.triage.protocol import Protocol
-from edr_ros.wire.ecg import fill_rates, status_from
+from edr_ros.wire.ecg import fill_rates, status_from, with_events
 from edr_ros.wire.stamps import fill_stamp, seconds_from
 
 _ANSWERS = (None, True, False)  # NOT_CHECKED, YES and NO
@@ -54,17 +56,27 @@ def fill_observation(message: Any, observation: Observation, offset_s: float = 0
 
 def state_from(message: Any) -> CasualtyState:
     """The state in a `Triage`, or an InputError that names the bad field."""
-    assessment = Assessment(
-        _member(Colour, message, 'colour') or Colour.UNKNOWN, message.provisional,
-        message.needs_attention, message.reason, tuple(message.unchecked),
-        _member(Protocol, message, 'protocol') or Protocol.START)
     reading = Reading(0.0, status_from(message.status), message.breaths_per_minute,
                       message.beats_per_minute, message.confidence)
+    colour = _member(Colour, message, 'colour') or Colour.UNKNOWN
+    findings = _findings_from(message.observed)
+    assessment = Assessment(
+        colour, message.provisional, message.needs_attention, message.reason,
+        tuple(message.unchecked), _member(Protocol, message, 'protocol') or Protocol.START,
+        threat_of(Memory(), reading, findings) if colour is Colour.RED else Threat.NONE)
     return CasualtyState(
         message.casualty_id, assessment, seconds_from(message.colour_since),
         reading if message.has_vitals else None, seconds_from(message.vitals_stamp), message.stale,
         _position_from(message), message.discharged, tuple(message.acknowledged),
-        _findings_from(message.observed), _member(Colour, message.observed, 'override_colour'))
+        findings, _member(Colour, message.observed, 'override_colour'))
+
+
+def detailed_state_from(message: Any) -> CasualtyState:
+    """The state in a `TriageDetail`, or an InputError that names the bad field."""
+    state = state_from(message.triage)
+    threat = Threat(min(message.threat, max(Threat)))  # a later release may know graver ones
+    return replace(state, assessment=replace(state.assessment, threat=threat),
+                   reading=state.reading and with_events(state.reading, message.heart_events))
 
 
 def fill_triage(message: Any, state: CasualtyState, now_s: float) -> Any:
@@ -87,6 +99,14 @@ def fill_triage(message: Any, state: CasualtyState, now_s: float) -> Any:
     message.stale = state.stale
     message.discharged = state.discharged
     message.acknowledged = list(state.acknowledged)
+    return message
+
+
+def fill_triage_detail(message: Any, state: CasualtyState, now_s: float) -> Any:
+    """Fill a `TriageDetail`, and return it."""
+    fill_triage(message.triage, state, now_s)
+    message.threat = int(state.assessment.threat)
+    message.heart_events = list(map(str, (state.reading or Reading()).heart_events))
     return message
 
 

@@ -49,10 +49,10 @@ def simulated(random: np.random.Generator, duration_s: float) -> Example:
         never = Breathing(np.array([-1.0, duration_s + 20]), np.zeros(2))
         plan = replace(plan, lungs=replace(plan.lungs, breathing=never))
     beats_s, ectopic = beat_times(random, plan, duration_s)
-    waves = _waves(random, plan.beats_per_minute)
+    waves = random_waves(random, plan.beats_per_minute)
     beats = _modulated(random, waves, plan, beats_s)
     if random.random() < 0.7:  # otherwise the early beats come from the atria, and look normal
-        odd = _waves(random, plan.beats_per_minute, wide=True).sum(axis=0)
+        odd = random_waves(random, plan.beats_per_minute, wide=True).sum(axis=0)
         beats[ectopic] = odd * log_uniform(random, 0.6, 2)
     if random.random() < 0.06:
         spike = int(BEAT_S.searchsorted(-random.choice([0.05, 0.07, 0.18])))
@@ -132,7 +132,7 @@ def chest(random: np.random.Generator, plan: Plan, duration_s: float) -> FloatAr
     return np.interp(times_s, grid_s, baseline) + hiss * np.interp(times_s, grid_s, effort)
 
 
-def _waves(random: np.random.Generator, beats_per_minute: float, wide: bool = False) -> FloatArray:
+def random_waves(random: np.random.Generator, beats_per_minute: float, wide: bool = False) -> FloatArray:
     """The P, Q, R, S, second R and T waves, one to a row, of a beat about 1 high."""
     width = random.uniform(1.8, 3.2) if wide else log_uniform(random, 0.55, 2.1)
     pace = min(1.15, (65 / beats_per_minute) ** 0.5)

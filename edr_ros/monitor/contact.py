@@ -12,11 +12,7 @@ import numpy as np
 from edr_ros.dsp.network import Singles
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.reading import STEP_S
-from edr_ros.status import Status
 
-QUIET_STEPS = 2  # in a row, before the beats count as stopped
-QUIET_SHARE = 0.25  # of the last beats' height
-HEIGHT_GROWTH = 1.5  # at most from step to step, so that a spike cannot make beats look quiet
 JOLT_SWINGS = 4.0  # a leap of this many times the ECG's swing is an electrode that moved
 LOWEST_HUM_HZ = 2.0  # a slow sample rate folds the mains down to almost any frequency
 HUM_SHARE = 0.5  # of the power of the sample-to-sample changes, in one spectral line
@@ -31,57 +27,39 @@ class _Contact:
     changes: Singles  # from sample to sample
     low: float
     high: float
-    height: float  # of the beats in the detector's wave
 
 
-class SilenceWatch:
-    """Compares each step without beats with the last that was full of them."""
+class ContactWatch:
+    """Compares each step with the last that was full of beats."""
 
     def __init__(self) -> None:
         self._contact: _Contact | None = None
         # The newest step with beats may end with the patch coming off, so it waits for the next.
         self._newest: _Contact | None = None
-        self._quiet_steps = 0
 
     def interrupt(self, still_on: bool) -> None:
-        """Take a step that shows neither beats nor silence."""
-        self._newest, self._quiet_steps = None, 0
+        """Take a step that has no signal."""
+        self._newest = None
         if not still_on:
             self._contact = None
 
-    def note_beats(self, ecg: FloatArray, wave: FloatArray, plain: bool) -> None:
-        """Take a step with beats."""
-        self._quiet_steps = 0
+    def follow(self, ecg: FloatArray, plain: bool) -> None:
+        """Take a step that has signal, and whether its beats are plain."""
+        low, high = ecg.min(), ecg.max()
         if plain and self._newest is not None:
             self._contact = self._newest
-        height = float(wave.max() - wave.min())
-        if self._contact is not None:
-            height = min(height, HEIGHT_GROWTH * self._contact.height)
-        newest = _Contact((ecg[1:] - ecg[:-1]).astype(np.float32), ecg.min(), ecg.max(), height)
-        self._newest = newest if plain else None
-        self._check_for_jolt(newest.low, newest.high)
-
-    def without_beats(self, ecg: FloatArray, wave: FloatArray) -> Status:
-        """What a step without legible beats shows."""
         self._newest = None
-        self._check_for_jolt(ecg.min(), ecg.max())
-        quiet_steps, self._quiet_steps = self._quiet_steps + 1, 0
-        if self._contact is None:
-            return Status.NOISY
-        quiet = QUIET_SHARE * self._contact.height
-        if np.ptp(wave[len(wave) // 2:]) > quiet or _hums_anew(ecg, self._contact.changes):
-            return Status.NOISY
-        if np.ptp(wave) > quiet:
-            return Status.FLAT_LINE
-        self._quiet_steps = quiet_steps
-        return Status.NO_BEATS if quiet_steps >= QUIET_STEPS else Status.FLAT_LINE
-
-    def _check_for_jolt(self, low: float, high: float) -> None:
-        before = self._contact
-        if before is not None:
+        if before := self._contact:
             leap = max(high - before.high, before.low - low)
             if leap > JOLT_SWINGS * (before.high - before.low):
-                self._contact = self._newest = None
+                self._contact = None
+                return
+        if plain:
+            self._newest = _Contact((ecg[1:] - ecg[:-1]).astype(np.float32), low, high)
+
+    def holds(self, ecg: FloatArray) -> bool:
+        """Whether, in this newest step, the electrodes seem to be where they were."""
+        return self._contact is not None and not _hums_anew(ecg, self._contact.changes)
 
 
 def _hums_anew(ecg: FloatArray, changes_before: Singles) -> bool:

@@ -1,0 +1,92 @@
+"""Finds each of the heart's events in a timeline. Each function gives when it was last seen."""
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from edr_ros.dsp.samples import BoolArray
+from edr_ros.heart import event
+from edr_ros.heart.rhythm import Rhythm
+from edr_ros.heart.timeline import Gaps, Timeline
+
+NEVER = -math.inf
+WAITING_CHANCE = 0.5
+PAUSE_EDGES_S = 0.6  # beside the beats at its ends, a pause does not yet look like one
+FAST_SOUND_SHARE = 0.75  # of the gaps
+RUN_CHANCE, RUN_S = 0.25, 1.0  # five beats take this long at 300 a minute
+USUAL_WEIGHT = 0.65  # so that a steady chance must be over about 0.7
+PLAIN_RUN_CHANCE, LONG_RUN_S = 0.7, 3.5
+SURROUND_S, MAX_UNREADABLE = 4.0, 0.2
+FIBRILLATION_CHANCE = 0.5
+
+
+def quiet_spans(timeline: Timeline) -> list[tuple[float, float]]:
+    """The start and end of each pause, as far as the ECG can show that no beat came."""
+    edges_s = np.concatenate([[NEVER], timeline.beats_s, [timeline.end_s]])
+    long = (edges_s[1:] - edges_s[:-1] >= event.PAUSE_S).nonzero()[0]
+    long = long[edges_s[long + 1] - timeline.frames_s[0] >= event.PAUSE_S]
+    if not len(long):
+        return []
+    spans = ((max(start_s, edges_s[gap]), min(end_s, edges_s[gap + 1]))
+             for start_s, end_s in timeline.stretches(timeline.rhythms[:, Rhythm.WAITING],
+                                                      WAITING_CHANCE) for gap in long)
+    return [(start_s, end_s) for start_s, end_s in spans
+            if end_s - start_s >= event.PAUSE_S - PAUSE_EDGES_S]
+
+
+def slow_s(gaps: Gaps, is_sound: BoolArray) -> float:
+    """Five beats in a row whose mean rate is under 40."""
+    count = event.SLOW_BEATS - 1
+    if len(is_sound) < count:
+        return NEVER
+    rates = 60 * count / (gaps.ends_s[count - 1:] - gaps.starts_s[:1 - count])
+    found = (rates < event.SLOW_PER_MINUTE) & (_sums(is_sound, count) == count)
+    return float(gaps.ends_s[count - 1:][found].max(initial=NEVER))
+
+
+def fast_s(gaps: Gaps, is_sound: BoolArray) -> float:
+    """Seventeen beats in a row whose mean rate is over 140."""
+    count = event.FAST_BEATS - 1
+    if len(is_sound) < count:
+        return NEVER
+    rates = 60 * count / (gaps.ends_s[count - 1:] - gaps.starts_s[:1 - count])
+    found = (rates > event.FAST_PER_MINUTE) & (_sums(is_sound, count) >= FAST_SOUND_SHARE * count)
+    return float(gaps.ends_s[count - 1:][found].max(initial=NEVER))
+
+
+def ventricular_s(timeline: Timeline) -> float:
+    """A run of ventricular beats. Fibrillation counts, since a short burst of it is such a run.
+
+    Wide beats that are this heart's usual ones get a middling chance all the time, so a run must
+    stand out from the rest of the timeline, or else be plain.
+    """
+    chances = timeline.rhythms[:, Rhythm.VENTRICULAR] + timeline.rhythms[:, Rhythm.FIBRILLATING]
+    if chances.max() < RUN_CHANCE:
+        return NEVER
+    least = RUN_CHANCE + USUAL_WEIGHT * np.sort(chances)[len(chances) // 4]
+    return max((end_s for start_s, end_s in timeline.stretches(chances, least)
+                if _is_run(timeline, start_s, end_s)), default=NEVER)
+
+
+def fibrillation_s(timeline: Timeline) -> float:
+    """Four seconds of fibrillation or flutter."""
+    chances = timeline.rhythms[:, Rhythm.FIBRILLATING]
+    if chances.max() < FIBRILLATION_CHANCE:
+        return NEVER
+    return max((end_s for start_s, end_s in timeline.stretches(chances, FIBRILLATION_CHANCE)
+                if end_s - start_s >= event.FIBRILLATION_S), default=NEVER)
+
+
+def _is_run(timeline: Timeline, start_s: float, end_s: float) -> bool:
+    """Noise passes for a short run now and then, at the very end of a look or amid more noise."""
+    within = timeline.mean(start_s, end_s)
+    if (end_s - start_s >= LONG_RUN_S
+            and within[Rhythm.VENTRICULAR] + within[Rhythm.FIBRILLATING] >= PLAIN_RUN_CHANCE):
+        return True
+    return bool(end_s - start_s >= RUN_S and end_s < timeline.end_s
+                and timeline.mean(start_s - SURROUND_S, end_s)[Rhythm.UNREADABLE] < MAX_UNREADABLE)
+
+
+def _sums(chosen: BoolArray, count: int) -> np.ndarray:
+    return np.convolve(chosen, np.ones(count), 'valid')

@@ -1,0 +1,80 @@
+"""Takes one of the two copies in which each reading travels.
+
+A monitor sends each reading both plain and with its detail. One of the first release, or one behind
+a bridge that carries only the plain topic, sends it plain alone. Topics are not in step, so either
+copy may come first.
+"""
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from edr_ros.monitor.vitals import Vitals
+
+WAIT_S = 0.5  # for a patch's first detail
+REMEMBER_S = 11.0  # two readings; after such a silence, a monitor may have been replaced
+
+
+@dataclass
+class _Stream:
+    """One monitor's readings of one patch."""
+
+    heard_s: float
+    detail_s: float = -math.inf
+    held: list[Vitals] = field(default_factory=list)
+    plain_until_s: float | None = None  # the stamp of the newest plain copy that was taken
+
+
+class Copies:
+    """Each method returns the readings to take in. Times passed in are on the wall clock."""
+
+    def __init__(self) -> None:
+        self._streams: dict[tuple[str, str, str], _Stream] = {}
+        self._waiting: dict[tuple[str, str, str], float] = {}  # since when, the longest first
+        self._pruned_s = -math.inf
+
+    def plain(self, vitals: Vitals, wall_s: float) -> list[Vitals]:
+        """Hear a reading without its detail."""
+        stream = self._stream(vitals, wall_s)
+        if wall_s - stream.detail_s < REMEMBER_S:
+            return []
+        if stream.plain_until_s is not None:
+            stream.plain_until_s = vitals.time_s
+            return [vitals]
+        stream.held.append(vitals)
+        self._waiting.setdefault(_key(vitals), wall_s)
+        return []
+
+    def detailed(self, vitals: Vitals, wall_s: float) -> list[Vitals]:
+        """Hear a reading with its detail."""
+        stream = self._stream(vitals, wall_s)
+        stream.detail_s = wall_s
+        self._waiting.pop(_key(vitals), None)
+        earlier, stream.held = [each for each in stream.held if each.time_s < vitals.time_s], []
+        if stream.plain_until_s is not None and vitals.time_s <= stream.plain_until_s:
+            return []
+        stream.plain_until_s = None
+        return [*earlier, vitals]
+
+    def overdue(self, wall_s: float) -> list[Vitals]:
+        """Give up waiting for details."""
+        released: list[Vitals] = []
+        for key in [key for key, since_s in self._waiting.items() if wall_s - since_s >= WAIT_S]:
+            del self._waiting[key]
+            stream = self._streams[key]
+            released += stream.held
+            stream.held, stream.plain_until_s = [], stream.held[-1].time_s
+        if wall_s - self._pruned_s > REMEMBER_S:
+            self._pruned_s = wall_s
+            self._streams = {key: stream for key, stream in self._streams.items()
+                             if wall_s - stream.heard_s < REMEMBER_S}
+        return released
+
+    def _stream(self, vitals: Vitals, wall_s: float) -> _Stream:
+        stream = self._streams.setdefault(_key(vitals), _Stream(wall_s))
+        stream.heard_s = wall_s
+        return stream
+
+
+def _key(vitals: Vitals) -> tuple[str, str, str]:
+    return vitals.source, vitals.casualty_id, vitals.patch_id

@@ -1,0 +1,14 @@
+# A casualty's state with all that Triage has no field for. Each state is sent in both forms: this
+# one on the topic `detail` below that of Triage.
+
+uint8 THREAT_NONE=0
+uint8 THREAT_BREATHING=1
+uint8 THREAT_HEART=2
+
+Triage triage
+
+# What may have stopped, and has not been seen to start again. Among reds the highest comes first,
+# and then the earliest colour_since.
+uint8 threat
+# Those of the newest reading, as in BreathingRateDetail.
+string[] heart_events

@@ -1,0 +1,1 @@
+"""Fits the network that finds the beats and names the rhythm."""
