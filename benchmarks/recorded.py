@@ -3,25 +3,20 @@ from __future__ import annotations
 
 import functools
 import importlib
-import math
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import io
 
-from benchmarks import trials
+from benchmarks import trials, unseen
 from edr_ros import Monitor, Status, detect_beats
 from edr_ros.dsp.bands import resampled
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.triage.observation import Colour
-from scripts.training.folds import STRESS_TEST_SUBJECTS, held_out
 
 WINDOW_S = 30
-FIBRILLATION_S = {'cu01': (214, 508), 'cu05': (360, 445), 'cu10': (305, 480)}  # model-labelled
-CUDB_RATE_HZ = 250
+HEART_RATE_S = 12
 CONFIDENCE_EDGES = (0.0, 0.8, 0.9, 0.95, 0.99, 1.01)
 
 
@@ -29,22 +24,22 @@ CONFIDENCE_EDGES = (0.0, 0.8, 0.9, 0.95, 0.99, 1.01)
 class Run:
     """One record's readings from 30 s on."""
 
-    hours: float
     rows: FloatArray  # time, reference, estimate and confidence
     statuses: list[Status]
-    false_reds: int
 
 
 class Yardstick:
     """The folder that holds `data` and `yardstick`. Each set is read and run once.
 
-    With a fold, the BIDMC and MIT-BIH subjects outside it are left out: they were fitted on.
+    With `folds`, each record is read by the networks that were fitted without its subject.
     """
 
-    def __init__(self, shared: Path, fold: int | None = None) -> None:
-        self._fold = fold
+    def __init__(self, shared: Path, folds: Path | None = None) -> None:
         sys.path.insert(0, str(shared / 'yardstick'))
-        self._corpus, self._score = map(importlib.import_module, ('corpus', 'score'))
+        self._corpus, self._score, self._outcomes = map(importlib.import_module,
+                                                        ('corpus', 'score', 'outcomes'))
+        if folds is not None:
+            unseen.hold_out(self._corpus, folds)
         self._data = shared / 'data'
         self.records = functools.cache(self._records)
         self.runs = functools.cache(self._runs)
@@ -71,12 +66,6 @@ class Yardstick:
         return [(int(np.sum(bands == band)), round(float(confidence[bands == band].mean()), 3),
                  round(float(right[bands == band].mean()), 3)) for band in np.unique(bands)]
 
-    def false_reds(self) -> tuple[int, float]:
-        """How many in BIDMC and MARSH, clean and with motion, and in how many hours."""
-        runs = [*self.runs('bidmc', 0.0), *self.runs('marsh', 0.0),
-                *self.runs('motion', 0.0)[len(self.records('capnobase')):]]
-        return sum(run.false_reds for run in runs), sum(run.hours for run in runs)
-
     def spliced_delays_s(self) -> FloatArray:
         """The delay to red when a record near 18 a minute goes on at the speed that gives 36."""
         delays_s = []
@@ -92,7 +81,7 @@ class Yardstick:
         return np.array(delays_s)
 
     def shuffled_delays_s(self) -> FloatArray:
-        """The delay to red when a calm CapnoBase record's beats go on in random order."""
+        """The delays to a flag and to red when a calm record's beats go on in random order."""
         ordered = {record.name: record for record in self.records('capnobase')}
         delays_s = []
         for still in self.records('still'):
@@ -103,28 +92,41 @@ class Yardstick:
             change_s = first + 0.65 * (second - first)
             calm = record.ecg[:round(change_s * record.fs)]
             ecg = np.concatenate([calm, calm[-1] + still.ecg[:round(trials.AFTER_S * record.fs)]])
-            delays_s.append(trials.red_after_s(ecg, record.fs, change_s))
+            delays_s.append(trials.delays_s(ecg, record.fs, change_s))
         return np.array(delays_s)
 
-    def fibrillation(self, name: str) -> tuple[float, int]:
-        """The delay to the first flag, and the breathing rates given from 5 s into it."""
-        start_s, end_s = FIBRILLATION_S[name]
-        counts = io.loadmat(self._data / f'cudb/{name}m.mat')['val'][0]
-        readings = Monitor(CUDB_RATE_HZ).push(counts)
-        flags_s = (each.time_s for each in readings if each.status is Status.FIBRILLATION)
-        return (next(flags_s, math.inf) - start_s,
-                sum(each.status is Status.OK for each in readings
-                    if start_s + 5 <= each.time_s <= end_s))
+    def outcome(self, name: str) -> dict[str, Any]:
+        """The yardstick's figures for `colours`, `alarms`, `arrests` or `healthy`."""
+        return self._outcomes.MEASURES[name](self._data)
+
+    def heart_rate(self) -> dict[str, float]:
+        """Percentages of MIT-BIH's readings, against the labelled beats of the last 12 s."""
+        errors = []
+        for record in self.records('mitdb'):
+            for reading in Monitor(record.fs).push(record.ecg)[2:]:
+                start_s, end_s = reading.time_s - HEART_RATE_S, reading.time_s
+                beats_s = record.beats[(record.beats > start_s) & (record.beats <= end_s)]
+                flutter = (record.beat_gaps[:, 0] < end_s) & (record.beat_gaps[:, 1] > start_s)
+                if len(beats_s) > 2 and not flutter.any():
+                    errors.append(abs(reading.beats_per_minute - 60 / np.diff(beats_s).mean()))
+        found = np.array(errors)
+        return {name: round(100 * float(mask.mean()), 2) for name, mask in (
+            ('within_5', found <= 5), ('over_15', found > 15), ('withheld', np.isnan(found)))}
+
+    def respaced_delays_s(self, beats_per_minute: float) -> FloatArray:
+        """The delay to red when a calm CapnoBase record's beats go on at another rate."""
+        delays_s = []
+        for index, record in enumerate(self.records('capnobase')):
+            change_s = 90 + index % 5
+            before = np.ptp(record.beats.searchsorted([change_s - 60, change_s]))
+            if record.reference_rate(30, change_s) < 25 and before < 140:
+                ecg = trials.respaced(record.ecg, record.fs, record.beats, change_s,
+                                      beats_per_minute)
+                delays_s.append(trials.red_after_s(ecg, record.fs, change_s))
+        return np.array(delays_s)
 
     def _records(self, name: str) -> list[Any]:
-        records = list({**self._corpus.BREATHING, **self._corpus.BEATS}[name](self._data))
-        if self._fold is None:
-            return records
-        names = {record.name for record in records}
-        fitted = (names - set(STRESS_TEST_SUBJECTS) if name == 'mitdb'
-                  else {each for each in names if each.startswith('bidmc')})
-        fitted -= held_out(fitted, self._fold)
-        return [record for record in records if record.name not in fitted]
+        return list({**self._corpus.BREATHING, **self._corpus.BEATS}[name](self._data))
 
     def _runs(self, name: str, loss: float) -> list[Run]:
         random = np.random.default_rng(0)
@@ -133,15 +135,7 @@ class Yardstick:
 
 
 def _run(record: Any, ecg: FloatArray) -> Run:
-    """A false red is each new alarm, unless the labels too are above 30 a minute."""
-    rows, statuses, false_reds, was_red = [], [], 0, False
-    for row in trials.triaged(ecg, record.fs, trials.RELAXING):
-        reading, red = row.reading, row.assessment.colour is Colour.RED
-        reference = record.reference_rate(reading.time_s - WINDOW_S, reading.time_s)
-        false_reds += red and not was_red and not reference > 30
-        was_red = red
-        if reading.time_s >= WINDOW_S:
-            rows.append((reading.time_s, reference, reading.breaths_per_minute,
-                         reading.confidence))
-            statuses.append(reading.status)
-    return Run(len(ecg) / record.fs / 3600, np.array(rows), statuses, false_reds)
+    readings = [each for each in Monitor(record.fs).push(ecg) if each.time_s >= WINDOW_S]
+    rows = [(each.time_s, record.reference_rate(each.time_s - WINDOW_S, each.time_s),
+             each.breaths_per_minute, each.confidence) for each in readings]
+    return Run(np.array(rows), [each.status for each in readings])

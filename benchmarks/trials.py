@@ -14,12 +14,10 @@ from edr_ros.monitor.chunk import cut
 from edr_ros.simulation.ecg import simulate
 from edr_ros.simulation.scenario import Body, Change, Subject
 from edr_ros.triage.observation import Colour
-from edr_ros.triage.settings import TriageSettings
 
 RATE_HZ = 250.0
-RELAXING = TriageSettings(relax_after_s=15)  # so that one red does not hide the next
 CALM_S = 60  # before the change
-AFTER_S = 50
+AFTER_S = 70
 NOISES = ({'noise_mv': 0.01}, {'noise_mv': 0.04}, {'noise_mv': 0.02, 'motion_mv': 0.06},
           {'noise_mv': 0.02, 'ectopic_share': 0.08})
 
@@ -32,28 +30,49 @@ def simulated_ecg(duration_s: int, *changes: Change, seed: int = 0,
     return np.concatenate([millivolts for millivolts, _ in blocks])
 
 
-def triaged(ecg: FloatArray, sample_rate_hz: float,
-            settings: TriageSettings | None = None) -> Iterator[pipeline.Row]:
+def triaged(ecg: FloatArray, sample_rate_hz: float) -> Iterator[pipeline.Row]:
     """The rows of one adult casualty."""
-    return pipeline.analyze(cut('A', sample_rate_hz, [(ecg, None)], chunk_s=5), settings=settings)
+    return pipeline.analyze(cut('A', sample_rate_hz, [(ecg, None)], chunk_s=5))
 
 
 def red_after_s(ecg: FloatArray, sample_rate_hz: float, change_s: float) -> float:
     """From the change to the first red: negative if that came early, infinite if never."""
-    reds_s = (row.time_s for row in triaged(ecg, sample_rate_hz)
-              if row.assessment.colour is Colour.RED)
-    return next(reds_s, math.inf) - change_s
+    return delays_s(ecg, sample_rate_hz, change_s)[1]
+
+
+def delays_s(ecg: FloatArray, sample_rate_hz: float, change_s: float) -> tuple[float, float]:
+    """From the change to the first flag or red after it, and to the first red."""
+    rows = list(triaged(ecg, sample_rate_hz))
+    reds_s = [row.time_s for row in rows if row.assessment.colour is Colour.RED]
+    flags_s = [row.time_s for row in rows
+               if row.assessment.needs_attention and row.time_s > change_s]
+    return (min([*flags_s, *reds_s], default=math.inf) - change_s,
+            min(reds_s, default=math.inf) - change_s)
+
+
+def respaced(ecg: FloatArray, sample_rate_hz: float, beats_s: FloatArray, change_s: float,
+             beats_per_minute: float) -> FloatArray:
+    """The ECG up to the change, and then its own later beats, cut short or padded to that rate."""
+    gap = round(60 / beats_per_minute * sample_rate_hz)
+    peaks = np.rint(beats_s[beats_s > change_s] * sample_rate_hz).astype(int)
+    lead = round(0.3 * min(gap, np.median(np.diff(peaks))))
+    beats = [ecg[start:min(end, start + gap)] for start, end in itertools.pairwise(peaks - lead)]
+    padded = [np.pad(beat - np.linspace(beat[0], beat[-1], len(beat)), (0, gap - len(beat)))
+              for beat in beats]
+    after = np.concatenate(padded)[:round(AFTER_S * sample_rate_hz)] + ecg[peaks[0] - lead]
+    noise = np.random.default_rng(0).normal(0, 0.003 * np.ptp(after), len(after))
+    return np.concatenate([ecg[:peaks[0] - lead], after + noise])
 
 
 def simulated_delays_s(change: dict[str, Any], hearts: tuple[float, ...]) -> FloatArray:
-    """The delay to red after a change from 18 breaths a minute, for each heart rate and noise."""
-    delays_s = []
+    """The delays to a flag and to red after a change, for each heart rate and noise."""
+    found = []
     for seed, (heart, noise) in enumerate(itertools.product(hearts, NOISES)):
         change_s = CALM_S + seed % 5  # at each place between two readings
         ecg = simulated_ecg(CALM_S + AFTER_S, Change(change_s, change), seed=seed,
                             breaths_per_minute=18, beats_per_minute=heart, **noise)
-        delays_s.append(red_after_s(ecg, RATE_HZ, change_s))
-    return np.array(delays_s)
+        found.append(delays_s(ecg, RATE_HZ, change_s))
+    return np.array(found)
 
 
 def alias_outcomes(pairs: tuple[tuple[float, float], ...], **body: Any) -> dict[str, float]:

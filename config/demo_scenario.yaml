@@ -1,6 +1,6 @@
 # The simulated scene of `make demo`. docs/simulator.md lists every key.
 seed: 1
-duration_s: 110
+duration_s: 240
 
 casualties:
   # Stable at first, then goes into shock: the change that the patch is there to catch.
@@ -9,7 +9,7 @@ casualties:
     breaths_per_minute: 18
     beats_per_minute: 96
     events:
-      - {at_s: 32, over_s: 4, breaths_per_minute: 38, beats_per_minute: 124}
+      - {at_s: 90, over_s: 4, breaths_per_minute: 38, beats_per_minute: 124}
 
   # Stable, and fully assessed by a responder.
   - id: A2
@@ -26,7 +26,7 @@ casualties:
     breaths_per_minute: 20
     beats_per_minute: 88
     events:
-      - {at_s: 48, lead_off: yes}
+      - {at_s: 70, lead_off: yes}
 
   # Gets up and walks.
   - id: A4
@@ -44,14 +44,16 @@ casualties:
     events:
       - {at_s: 0, observe: {child: yes, walking: no}}
 
-  # Ectopic beats, and then fibrillation.
+  # Ectopic beats, a short ventricular run, and then fibrillation.
   - id: B2
     position: [7, -1]
     breaths_per_minute: 22
     beats_per_minute: 104
     ectopic_share: 0.05
     events:
-      - {at_s: 80, fibrillation: yes}
+      - {at_s: 120, ventricular: yes, beats_per_minute: 170}
+      - {at_s: 124, ventricular: no, beats_per_minute: 104}
+      - {at_s: 210, fibrillation: yes}
 
   # Restless for a while, with the patch on upside down.
   - id: B3
@@ -70,4 +72,20 @@ casualties:
     breaths_per_minute: 13
     beats_per_minute: 70
     events:
-      - {at_s: 62, breaths_per_minute: 0}
+      - {at_s: 170, breaths_per_minute: 0}
+
+  # Bleeds slowly. The heart speeds up, and is flagged long before it crosses any limit.
+  - id: C1
+    position: [11, 4]
+    breaths_per_minute: 18
+    beats_per_minute: 78
+    events:
+      - {at_s: 60, over_s: 100, beats_per_minute: 128}
+
+  # A heart that slows, while the breathing looks normal.
+  - id: C2
+    position: [11, -2]
+    breaths_per_minute: 12
+    beats_per_minute: 66
+    events:
+      - {at_s: 140, over_s: 5, beats_per_minute: 32}

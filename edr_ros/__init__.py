@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from edr_ros.beats import detect_beats
     from edr_ros.errors import InputError
+    from edr_ros.heart.event import HeartEvent
     from edr_ros.monitor import Monitor, Reading
     from edr_ros.status import Status
 
-__all__ = ['InputError', 'Monitor', 'Reading', 'Status', 'detect_beats']
+__all__ = ['HeartEvent', 'InputError', 'Monitor', 'Reading', 'Status', 'detect_beats']
 
 # The messages are generated into the install space. This finds `edr_ros.msg` there when the
 # source folder comes first on the path.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
-_MODULES = {'InputError': 'errors', 'Monitor': 'monitor', 'Reading': 'monitor', 'Status': 'status',
-            'detect_beats': 'beats'}
+_MODULES = {'HeartEvent': 'heart.event', 'InputError': 'errors', 'Monitor': 'monitor',
+            'Reading': 'monitor', 'Status': 'status', 'detect_beats': 'beats'}
 
 
 def __getattr__(name: str) -> Any:

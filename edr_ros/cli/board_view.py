@@ -14,11 +14,12 @@ from edr_ros.monitor.reading import Reading
 from edr_ros.text import cell, printable
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Colour
-from edr_ros.viewing.legend import colour_word
+from edr_ros.viewing.legend import breaths_text, colour_word
 
 MAX_ID_WIDTH = 24
 MIN_REASON_WIDTH = 20
-LEGEND = '! needs attention    ? provisional    - withheld'
+BREATHS_WIDTH = len('(17) 25 s ago')
+LEGEND = '! needs attention    ? provisional    - withheld    ( ) the last rate'
 
 _STYLES = {Colour.RED: '1;97;41', Colour.YELLOW: '30;103', Colour.GREEN: '30;102',
            Colour.BLACK: '1;97;100', Colour.UNKNOWN: '7'}
@@ -67,7 +68,7 @@ class TerminalBoard:
             printable(state.casualty_id) for state in states)])))
         counts = collections.Counter(state.assessment.colour for state in states)
         tally = ', '.join(f'{counts[colour]} {colour}' for colour in _STYLES if counts[colour])
-        header = f'  {"COLOUR":<10} {"ID":<{id_width}}  BREATHS  BEATS  '
+        header = f'  {"COLOUR":<10} {"ID":<{id_width}}  {"BREATHS":>{BREATHS_WIDTH}}  BEATS  '
         top = [_fit(text, width).rstrip() for text in (
             self._title, tally or 'Waiting for casualties...', '', header + 'REASON')]
         room = max(1, height - len(top) - 2)
@@ -98,7 +99,7 @@ class TerminalBoard:
             colour = f'\x1b[{_STYLES[assessment.colour]}m{colour}\x1b[0m'
         return (f'{"!" if assessment.needs_attention else " "}{colour}   '
                 f'{_fit(printable(state.casualty_id), id_width)}  '
-                f'{cell(reading.breaths_per_minute, 1):>7}  {cell(reading.beats_per_minute):>5}  ')
+                f'{breaths_text(state):>{BREATHS_WIDTH}}  {cell(reading.beats_per_minute):>5}  ')
 
     def _write(self, text: str) -> None:
         self._stream.write(text)

@@ -32,23 +32,25 @@ class Network:
         weights, biases = self.layers[-1]
         return (values @ weights + biases).astype(np.float64)
 
-    def chances(self, features: FloatArray) -> list[float]:
+    def chances(self, features: npt.NDArray[np.floating]) -> list[float]:
         """The chance of each of several classes, for one row of features."""
         logits = self.logits(features)
         odds = np.exp(logits - logits.max())
         return list((odds / odds.sum()).tolist())
 
-    def save(self, path: Path) -> None:
-        """Write the arrays in the order of the layers."""
-        np.savez(path, *(array for layer in self.layers for array in layer))
+    def save(self, path: Path, inputs: Sequence[str], outputs: Sequence[str]) -> None:
+        """Write the layers, with the names of what they were fitted to take and give."""
+        arrays = {f'{kind}_{index}': array for index, layer in enumerate(self.layers)
+                  for kind, array in zip(('weights', 'biases'), layer, strict=True)}
+        write_weights(path, arrays, inputs, outputs)
 
 
 @functools.cache
-def load_network(path: Path) -> Network:
-    """The network that `Network.save` wrote. Each file is read once, and never unpickled."""
-    with np.load(path, allow_pickle=False) as file:
-        arrays = [file[f'arr_{index}'] for index in range(len(file.files))]
-    return Network(tuple(zip(arrays[::2], arrays[1::2], strict=True)))
+def load_network(path: Path, inputs: tuple[str, ...], outputs: tuple[str, ...]) -> Network:
+    """The network that `Network.save` wrote for these names. Each file is read once."""
+    arrays = read_weights(path, inputs, outputs)
+    return Network(tuple((arrays[f'weights_{index}'], arrays[f'biases_{index}'])
+                         for index in range(len(arrays) // 2)))
 
 
 def write_weights(path: Path, arrays: Mapping[str, np.ndarray], inputs: Sequence[str],

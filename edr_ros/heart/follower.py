@@ -61,9 +61,9 @@ class HeartFollower:
         quality = _quality(timeline, start_s, rhythms)
         if quality > PLAIN:
             self._height = min(look.height, HEIGHT_GROWTH * self._height or np.inf)
-        return HeartState(
-            timeline.beats_s, rate.beats_per_minute(gaps, sound, timeline.end_s), self._events,
-            quiet_end_s - quiet_start_s if quiet_end_s >= timeline.end_s else 0.0, quality, rhythms)
+        quiet_s = quiet_end_s - quiet_start_s if quiet_end_s >= timeline.end_s else 0.0
+        return HeartState(timeline.beats_s, rate.beats_per_minute(gaps, sound, timeline.end_s),
+                          self._events, quiet_s, quality, rhythms)
 
 
 def _levelled(columns: FloatArray) -> FloatArray:

@@ -15,6 +15,7 @@ MAX_UNREADABLE = 0.6  # with fibrillation, in whose waves any beat is a guess
 LONG_GAP_S, LONG_GAP_WAITING = 1.45, 0.35  # a longer gap must be seen to be empty
 MURKY = 0.12  # of doubt or of unreadability: then an odd gap is put down to a mistake
 SURELY_WAITING = 0.7
+ECHO_SHARE = 0.08  # a gap this like the next but one is no mistake either: it is bigeminy
 USUAL_GAPS = (0.6, 1.6)  # of the median
 MIN_COVERED_S, MIN_COVERED_SHARE = 3.0, 0.45  # by sound gaps: of the span that has any gaps
 MIN_GAPS = 2
@@ -29,8 +30,12 @@ def sound(gaps: Gaps) -> BoolArray:
               & ((lengths_s < LONG_GAP_S) | (waiting > LONG_GAP_WAITING)))
     if chosen.any():
         shares = lengths_s / np.sort(lengths_s[chosen])[chosen.sum() // 2]
+        echoes = np.abs(lengths_s[2:] / lengths_s[:-2] - 1) < ECHO_SHARE
+        recurs = np.zeros(len(chosen), bool)
+        recurs[2:] = echoes
+        recurs[:-2] |= echoes
         chosen &= ((np.maximum(gaps.doubts, unreadable) < MURKY) | (waiting > SURELY_WAITING)
-                   | ((shares > USUAL_GAPS[0]) & (shares < USUAL_GAPS[1])))
+                   | recurs | ((shares > USUAL_GAPS[0]) & (shares < USUAL_GAPS[1])))
     return chosen
 
 

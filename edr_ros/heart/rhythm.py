@@ -82,7 +82,7 @@ def _beats(by_slot: FloatArray) -> tuple[FloatArray, FloatArray]:
     chances = (totals[np.minimum(edges[1:], places + SPLIT_SLOTS + 1)]
                - totals[np.maximum(edges[:-1], places - SPLIT_SLOTS)])
     shifts = np.convolve(by_slot, _RAMP, 'same')[places] / sums[places]
-    return places + shifts, np.minimum(chances, 1)
+    return shifts + places, np.minimum(chances, 1)
 
 
 _RAMP = np.arange(REACH, -REACH - 1, -1.0)

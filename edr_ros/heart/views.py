@@ -34,15 +34,15 @@ def height_of(strip: FloatArray) -> FloatArray:
 
 def views_of(strip: FloatArray, usual_height: FloatArray) -> tuple[Singles, FloatArray]:
     """The views as columns, and the strip's height. A usual height of zero means unknown."""
-    wave, level, height = _split(strip)
+    waves, levels, height = _split(strip)
     usual = np.asarray(usual_height)[..., None]
-    level -= level.mean(axis=-1, keepdims=True)
+    levels -= levels.mean(axis=-1, keepdims=True)
     wave, level, rough = (np.clip(each / height, -LARGEST, LARGEST).astype(np.float32)
-                          for each in (wave, level, strip[..., ROUGH, :]))
+                          for each in (waves, levels, strip[..., ROUGH, :]))
     nearby = np.sqrt(np.abs(_mean(wave * wave, NEARBY_LENGTH))) + 0.004
     growth = np.clip(height / np.where(usual > 0, usual, height), 1e-3, 1e3).astype(np.float32)
     return np.stack([
-        np.arcsinh(4 * wave), np.arcsinh(wave / nearby), 0.7 * np.arcsinh(level),
+        _squashed(4 * wave), _squashed(wave / nearby), 0.7 * _squashed(level),
         0.5 * np.log(rough + 0.01) + 2, 0.8 * np.log(nearby * growth + 0.004) + 1.5,
         strip[..., LOST, :].astype(np.float32)], axis=-1), height[..., 0]
 
@@ -54,6 +54,11 @@ def _split(strip: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
     wave = smooth - level
     heights = np.sort(np.abs(wave).reshape(*wave.shape[:-1], PARTS, -1).max(axis=-1))
     return wave, level, np.maximum(heights[..., -2:-1], heights[..., -1:] / LARGEST) + FLAT
+
+
+def _squashed(values: np.ndarray) -> np.ndarray:
+    """The inverse hyperbolic sine, which NumPy's own takes several times as long over."""
+    return np.copysign(np.log(np.abs(values) + np.sqrt(values * values + 1)), values)
 
 
 def _mean(values: np.ndarray, length: int) -> np.ndarray:

@@ -141,7 +141,8 @@ def _course_data(course: Course) -> dict[str, Any]:
 
 def _course(data: dict[str, Any]) -> Course:
     beats, breaths = (
-        DriftWatch(tuple(watch['first']), tuple((time_s, rate) for time_s, rate in watch['recent']),
+        DriftWatch(tuple(watch['first']), tuple((time_s, rate) for time_s,
+                                                rate in watch['recent']),
                    watch['settled_s'], watch['drift'] and Drift(*watch['drift']))
         for watch in (data['beats'], data['breaths']))
     return Course(data['elapsed_s'], data['patch_id'], data['ecg_time_s'],

@@ -20,8 +20,9 @@ FLAT_S = 3.0
 # The least quality with which a step is used: to begin with, and after a used one.
 USABLE_AT_FIRST, STILL_USABLE = 0.6, 0.3
 STOPPED_S = 8.0  # twice the pause of the slowest heart that is counted
-FIBRILLATION_SURE = 0.85  # the mean chance in a step; one with less must follow another
-FIBRILLATION_LASTS = 0.25  # once it has been reported
+# The mean chance of fibrillation in a step that makes it the status: after a ventricular run,
+# after the event, and after the status.
+FIBRILLATION_SURE, FIBRILLATION_LIKELY, FIBRILLATION_LASTS = 0.85, 0.5, 0.25
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,12 @@ class Screen:
     def _fibrillates(self, heart: HeartState) -> bool:
         """The status is an emergency, so it asks for more than the event does."""
         chance = heart.rhythms[Rhythm.FIBRILLATING]
+        # A tachycardia so fast and changeable that its beats cannot be told apart is no better.
+        if heart.quality < USABLE_AT_FIRST and math.isnan(heart.beats_per_minute):
+            chance += heart.rhythms[Rhythm.VENTRICULAR]
         if self._last.status is Status.FIBRILLATION:
             return bool(chance >= FIBRILLATION_LASTS)
         before = {HeartEvent.FIBRILLATION, HeartEvent.VENTRICULAR_RUN} & {*self._last.heart_events}
-        return bool(HeartEvent.FIBRILLATION in heart.events and before and (
-            chance >= FIBRILLATION_SURE
-            or (chance >= 0.5 and HeartEvent.FIBRILLATION in before)))
+        if HeartEvent.FIBRILLATION in before and HeartEvent.FIBRILLATION in heart.events:
+            return bool(chance >= FIBRILLATION_LIKELY)
+        return bool(before and chance >= FIBRILLATION_SURE)

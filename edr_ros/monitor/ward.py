@@ -53,7 +53,7 @@ class Bed:
     def urgent(self) -> bool:
         """Whether the newest reading is near or beyond a triage limit."""
         rate = self.reading.breaths_per_minute
-        return (self.reading.status in _ALARMING
+        return (self.reading.status in _ALARMING or bool(self.reading.heart_events)
                 or rate < CALM_PER_MINUTE[0] or rate > CALM_PER_MINUTE[1])
 
     def take(self) -> EcgChunk:

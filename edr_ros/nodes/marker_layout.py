@@ -9,7 +9,15 @@ from dataclasses import dataclass
 
 from edr_ros.text import cell, printable
 from edr_ros.triage.observation import Colour, Position
-from edr_ros.viewing.legend import ATTENTION, SYMBOLS, WHITE, Rgb, colour_word, duration_text
+from edr_ros.viewing.legend import (
+    ATTENTION,
+    SYMBOLS,
+    WHITE,
+    Rgb,
+    breaths_text,
+    colour_word,
+    duration_text,
+)
 from edr_ros.viewing.roster import Listing
 
 # Lengths are in symbol sizes.
@@ -109,7 +117,7 @@ def _casualty(listing: Listing, at: Position, size_m: float, placed: bool) -> di
     mark = '! ' if assessment.needs_attention else ''
     name, word = _short_id(state.casualty_id), colour_word(assessment)
     label = [f'{mark}{name}  {word}'] if len(name) <= SHORT_ID_COLUMNS else [mark + name, word]
-    label.append(_vitals(listing))
+    label += _vitals(listing)
     if not placed:
         label.append('position unknown')
     cursor = _Cursor(at, size_m, gap=RING_RADIUS + 0.05)
@@ -126,13 +134,14 @@ def _casualty(listing: Listing, at: Position, size_m: float, placed: bool) -> di
     return {(namespace, state.casualty_id): item for namespace, item in items.items()}
 
 
-def _vitals(listing: Listing) -> str:
+def _vitals(listing: Listing) -> list[str]:
     reading = listing.state.reading
     if listing.stale:
-        return 'STALE' if listing.age_s is None else f'STALE for {duration_text(listing.age_s)}'
+        return ['STALE' if listing.age_s is None else f'STALE for {duration_text(listing.age_s)}']
     if reading is None:
-        return 'no patch'
-    return f'RR {cell(reading.breaths_per_minute, 1)}  HR {cell(reading.beats_per_minute)}'
+        return ['no patch']
+    rates = [f'RR {breaths_text(listing.state)}', f'HR {cell(reading.beats_per_minute)}']
+    return rates if listing.state.last_rate else ['  '.join(rates)]
 
 
 def _summary(listings: Sequence[Listing], silence_s: float | None, elsewhere: int) -> list[str]:

@@ -36,6 +36,10 @@ PARAMETERS = (
               'A breathing rate under this needs attention.', (0, 30)),
     Parameter('slow_is_red', TriageSettings.slow_is_red,
               'A confirmed rate under slow_per_minute is red.'),
+    Parameter('apnoea_red_after_s', TriageSettings.apnoea_red_after_s, 'How long a vanished '
+              'breathing rhythm must last for red, unless the heart bears it out.', (5, 600)),
+    Parameter('withheld_for_s', TriageSettings.withheld_for_s, 'A calm rate may be withheld for '
+              'less than this, by a patch that is otherwise well, with no flag.', (0, 600)),
     Parameter('heart_rule', TriageSettings.heart_rule, "The heart's rate and rhythm may give red "
               'or need attention. A stopped or fibrillating heart is red even without this.'),
     Parameter('slow_heart_per_minute', TriageSettings.slow_heart_per_minute,

@@ -9,11 +9,11 @@ from edr_ros.rqt.plots import Plot
 from edr_ros.rqt.qt import Qt, QtWidgets
 from edr_ros.rqt.signals import Trend
 from edr_ros.rqt.style import Badge, plain_label, plain_tip
-from edr_ros.rqt.table import AGE, BEATS, BREATHS, CONFIDENCE, REASON, TRIAGE, cells
+from edr_ros.rqt.table import AGE, BEATS, CONFIDENCE, REASON, TRIAGE, cells
 from edr_ros.text import MAX_ID_LENGTH, printable
 from edr_ros.triage.observation import Colour, Observation
 from edr_ros.triage.protocol import Protocol
-from edr_ros.viewing.legend import SYMBOLS, duration_text
+from edr_ros.viewing.legend import SYMBOLS, breaths_text, duration_text
 from edr_ros.viewing.roster import Listing
 
 # No triage colours here, so that a curve is never read as a category.
@@ -79,7 +79,7 @@ class DetailPanel(QtWidgets.QWidget):
         elif state.reading is None:
             self.vitals.setText('No patch')
         else:
-            self.vitals.setText(f'Breaths {texts[BREATHS]}     Beats {texts[BEATS]}     '
+            self.vitals.setText(f'Breaths {breaths_text(state)}     Beats {texts[BEATS]}     '
                                 f'Confidence {texts[CONFIDENCE]}     {texts[AGE]} ago')
         self.reason.setText('Needs attention: ' * assessment.needs_attention + texts[REASON])
         held = duration_text(max(0.0, listing.now_s - state.colour_since_s))

@@ -19,7 +19,7 @@ from edr_ros.rqt.style import (
     scaled_font,
 )
 from edr_ros.text import cell, printable
-from edr_ros.viewing.legend import ATTENTION, colour_word, duration_text
+from edr_ros.viewing.legend import ATTENTION, breaths_text, colour_word, duration_text
 from edr_ros.viewing.roster import Listing
 
 # Each column's heading, its tooltip, and the widest text that it has room for.
@@ -27,7 +27,8 @@ COLUMNS = (
     ('!', 'Needs attention', '!!'),
     ('Triage', 'A question mark means provisional: some steps are unchecked', 'UNKNOWN'),
     ('Id', "The casualty's id", 'MMMM-00'),
-    ('Breaths', 'Breaths a minute. A dash means withheld', 'Breaths'),
+    ('Breaths', 'Breaths a minute. A dash means withheld, and brackets the last rate',
+     '00 s ago '),
     ('Beats', 'Heartbeats a minute. A dash means withheld', 'Beats'),
     ('Conf.', 'Confidence in the breathing rate', '100 %'),
     ('Age', 'Time since the newest reading', 'no patch'),
@@ -49,7 +50,7 @@ def cells(listing: Listing) -> tuple[str, ...]:
     age = 'no patch' if listing.age_s is None else duration_text(listing.age_s)
     reason = printable(assessment.reason)
     return ('!' if assessment.needs_attention else '', colour_word(assessment),
-            printable(state.casualty_id), cell(reading.breaths_per_minute, 1),
+            printable(state.casualty_id), breaths_text(state, '\n'),
             cell(reading.beats_per_minute),
             f'{cell(100 * reading.confidence)} %' if measured else '-',
             f'STALE\n{age}' if listing.stale else age,
@@ -120,7 +121,8 @@ class _Painter(QtWidgets.QStyledItemDelegate):
         box = QtCore.QRectF(option.rect).adjusted(4, 1, -4, -1)
         painter.save()
         font = QtGui.QFont(option.font)
-        font.setBold(column <= BREATHS or (column == AGE and listing.stale))
+        font.setBold(column < BREATHS or (column == BREATHS and not listing.state.last_rate)
+                     or (column == AGE and listing.stale))
         painter.setFont(font)
         painter.setPen((palette.highlightedText() if selected else palette.text()).color())
         if column == TRIAGE:

@@ -12,7 +12,7 @@ from edr_ros.tak.geodesy import Place
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.protocol import Protocol
-from edr_ros.viewing.legend import colour_word
+from edr_ros.viewing.legend import colour_word, duration_text
 
 MAX_TEXT_LENGTH = 400  # of a field that another node filled, so that an event fits a datagram
 MAX_NAMED = 20  # casualties named in one summary
@@ -98,9 +98,13 @@ def _vitals(state: CasualtyState) -> list[str]:
     breathing = f'Breathing rate withheld: {reading.status.description}'
     if reading.status is Status.OK and math.isfinite(reading.breaths_per_minute):
         breathing = f'Breathing {reading.breaths_per_minute:.1f}/min'
+    elif last := state.last_rate:
+        breathing += f' (it was {last.per_minute:.0f}/min {duration_text(last.age_s)} earlier)'
     heart = 'Heart rate withheld'
     if math.isfinite(reading.beats_per_minute):
         heart = f'Heart {reading.beats_per_minute:.0f}/min'
+    if reading.heart_events:
+        heart += f' ({", ".join(event.words for event in reading.heart_events)})'
     return [breathing, heart]
 
 

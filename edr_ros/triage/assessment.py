@@ -14,7 +14,7 @@ from edr_ros.triage.notes import Notes, is_grave
 from edr_ros.triage.observation import Colour, Findings, Named
 from edr_ros.triage.protocol import Protocol, Verdict, decide, protocol_for, undecided_yellow
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.triage.watch import EMERGENCIES, breach
+from edr_ros.triage.watch import EMERGENCIES, breach, is_short_lapse
 
 WARM_UP_READINGS = 15  # longer than any method needs for its first window
 _STALE = 'no recent data from the patch'
@@ -51,12 +51,11 @@ def assess(notes: Notes, sensor: SensorView, settings: TriageSettings) -> Assess
     if verdict.colour is Colour.BLACK:
         concerns = _concerns_for_black(notes, sensor)
     else:
-        concerns = [*_heart_concerns(sensor), *sensor.memory.course.drifts,
-                    *_signal_concerns(sensor, protocol, settings)]
-        alarm = sensor.watch.alarm
-        emergency = bool(sensor.watch.heart.alarm or (alarm and alarm.status in EMERGENCIES))
-        threat = threat_of(sensor.memory, sensor.reading if not sensor.stale else None,
-                           findings)
+        concerns = [*_vanished_breathing(sensor), *_heart_concerns(sensor),
+                    *_drifts(sensor.memory), *_signal_concerns(sensor, protocol, settings)]
+        reading = None if sensor.stale else sensor.reading
+        emergency = bool(sensor.watch.heart.alarm or (reading and reading.status in EMERGENCIES))
+        threat = threat_of(sensor.memory, reading, findings)
         counted = findings.breaths_per_minute
         if counted is not None and counted < settings.slow_per_minute:
             slow = f'slow breathing, counted at {counted:g} a minute'
@@ -130,6 +129,21 @@ def _with_alarms(verdict: Verdict, sensor: SensorView, protocol: Protocol,
     return Verdict(Colour.RED, '; '.join(words), tuple(dict.fromkeys(unchecked)))
 
 
+def _drifts(memory: Memory) -> list[str]:
+    """Each lasting drift. That of the breathing adds nothing to a red for its rate."""
+    red_rate = any(alarm.status is Status.OK for alarm in memory.alarms)
+    heart, breathing = memory.course.drifts
+    return [drift.words(name) for name, drift in (
+        ('heart rate', heart), ('breathing rate', None if red_rate else breathing)) if drift]
+
+
+def _vanished_breathing(sensor: SensorView) -> list[str]:
+    """Apnoea that has not lasted long enough for red."""
+    held = any(alarm.status is Status.APNOEA for alarm in sensor.memory.alarms)
+    vanished = sensor.reading and sensor.reading.status is Status.APNOEA and not sensor.stale
+    return [EMERGENCIES[Status.APNOEA]] if vanished and not held else []
+
+
 def _heart_concerns(sensor: SensorView) -> list[str]:
     """What the heart is doing, or lately did, that is not already a cause for red."""
     heart, memory = sensor.watch.heart, sensor.memory
@@ -154,10 +168,12 @@ def _signal_concerns(sensor: SensorView, protocol: Protocol,
     reading = sensor.reading
     if sensor.stale:
         return [_STALE]
-    if reading is None or reading.status in EMERGENCIES:
-        return []
     memory = sensor.memory
-    if (reading.status is Status.WARMING_UP and not memory.onsets and memory.last_per_minute is None
+    if (reading is None or reading.status in EMERGENCIES
+            or is_short_lapse(sensor.watch, settings)):
+        return []
+    if (reading.status is Status.WARMING_UP and not memory.onsets
+            and memory.last_per_minute is None
             and sensor.watch.withheld_count <= WARM_UP_READINGS):
         return []
     if reading.status is Status.AMBIGUOUS:

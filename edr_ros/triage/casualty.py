@@ -8,14 +8,24 @@ from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.status import Status
 from edr_ros.triage.assessment import Assessment, assess
-from edr_ros.triage.feeds import Feeds
+from edr_ros.triage.feeds import Feeds, SensorView
 from edr_ros.triage.memory import Memory
 from edr_ros.triage.observation import Colour, Findings, Observation, Position
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.timeline import Timeline
+from edr_ros.triage.watch import EMERGENCIES
 
 ACKNOWLEDGED_IDS = 16
 REMEMBERED_IDS = 256
+LAST_RATE_S = 300.0  # an older rate is not worth showing, even with its age
+
+
+@dataclass(frozen=True)
+class LastRate:
+    """The breathing rate from before the present ones were withheld."""
+
+    per_minute: float
+    age_s: float
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,7 @@ class CasualtyState:
     acknowledged: tuple[str, ...] = ()
     findings: Findings = field(default_factory=Findings)
     override_colour: Colour | None = None
+    last_rate: LastRate | None = None  # never beside a rate, an emergency or a silent patch
 
 
 class Casualty:
@@ -93,11 +104,19 @@ class Casualty:
         return CasualtyState(
             self.casualty_id, assessment, self._colour_since_s, reading, view.arrived_s,
             view.stale, self.timeline.position, notes.discharged, tuple(self._acknowledged),
-            notes.findings, notes.override_colour)
+            notes.findings, notes.override_colour, self._last_rate(view, now_s))
 
     def set_colour_since(self, colour: Colour, time_s: float) -> None:
         """Note when the casualty took a colour."""
         self._colour, self._colour_since_s = colour, time_s
+
+    def _last_rate(self, view: SensorView, now_s: float) -> LastRate | None:
+        rate, rate_s = view.memory.last_per_minute, self.feeds.last_rate_s
+        if (rate is None or rate_s is None or view.reading is None or view.stale
+                or view.reading.status in (Status.OK, Status.AMBIGUOUS, *EMERGENCIES)
+                or view.watch.apnoea_count or not 0 <= now_s - rate_s < LAST_RATE_S):
+            return None
+        return LastRate(rate, now_s - rate_s)
 
     def _deteriorate(self, time_s: float) -> None:
         self.timeline.add_deterioration(time_s)

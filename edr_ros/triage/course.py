@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 
 from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.reading import STEP_S, Reading
-from edr_ros.triage.drift import DriftWatch
+from edr_ros.triage.drift import Drift, DriftWatch
 from edr_ros.triage.heart_watch import HeartLimits, is_slow_spell
 from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.settings import TriageSettings
@@ -69,7 +69,6 @@ class Course:
                        breaths=self.breaths.accepted())
 
     @property
-    def drifts(self) -> list[str]:
-        """Each lasting drift, in words."""
-        return [watch.drift.words(name) for name, watch in (
-            ('heart rate', self.beats), ('breathing rate', self.breaths)) if watch.drift]
+    def drifts(self) -> tuple[Drift | None, Drift | None]:
+        """That of the heart rate, and that of the breathing rate."""
+        return self.beats.drift, self.breaths.drift

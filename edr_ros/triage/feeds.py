@@ -48,6 +48,7 @@ class Feeds:
 
     def __init__(self, settings: TriageSettings) -> None:
         self.memory = Memory()
+        self.last_rate_s: float | None = None  # when the newest breathing rate arrived
         self._alarm_time_s = 0.0  # when a reading last bore an alarm out
         self._alarmed_patches: set[str] = set()
         self._spell_time_s = 0.0  # when one last showed a short spell, or a new drift
@@ -64,7 +65,8 @@ class Feeds:
         earlier = self._feeds.pop(key, None)
         watch = before = earlier.watch if earlier else Watch()
         if earlier and self._is_stale(earlier, now_s):
-            watch = replace(watch, within_count=0)  # nobody knows what happened in the silence
+            # Nobody knows what happened in the silence.
+            watch = replace(watch, within_count=0, lapse_count=None)
         if not (earlier and _repeats(reading, earlier.reading)):  # or it would confirm itself
             watch = watching.with_reading(watch, reading, protocol, self._limits, self._settings)
         self._feeds[key] = _Feed(watch, reading, now_s)
@@ -73,7 +75,7 @@ class Feeds:
 
         shown = self.view(now_s)
         if shown.reading and shown.reading.status is Status.OK:
-            rate = shown.reading.breaths_per_minute
+            rate, self.last_rate_s = shown.reading.breaths_per_minute, shown.arrived_s
             within = not watching.breach(rate, protocol, self._settings)
             self.memory = replace(self.memory, last_per_minute=rate,
                                   rate_seen=self.memory.rate_seen or within)
@@ -161,8 +163,8 @@ def _repeats(reading: Reading, earlier: Reading) -> bool:
 def _weight(feed: _Feed) -> tuple[bool, ...]:
     status = feed.reading.status
     watch = feed.watch
-    return (watch.alarm is not None, watch.alarming, watch.beyond_count > 0,
-            watch.heart.fault is not None, status is Status.OK,
+    return (watch.alarm is not None, watch.alarming, status is Status.APNOEA,
+            watch.beyond_count > 0, watch.heart.fault is not None, status is Status.OK,
             math.isfinite(feed.reading.beats_per_minute), status not in _LINK_FAULTS)
 
 

@@ -4,8 +4,10 @@ It counts readings and has no clock, so a replay at any speed gives the same col
 """
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 
+from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.reading import STEP_S, Reading
 from edr_ros.status import Status
 from edr_ros.triage.heart_watch import HeartLimits, HeartWatch
@@ -15,6 +17,9 @@ from edr_ros.triage.settings import TriageSettings
 # Withheld readings neither confirm nor clear a suspect rate, until there are this many in a row.
 SUSPICION_READINGS = 12
 RECOVERY_READINGS = 3  # in a row and within limits, before the vitals are said to have recovered
+# A heart bears out apnoea when its rate has moved by this share since the last breathing rate.
+HEART_REACTS_SHARE = 0.25
+LAPSES = (Status.NOISY, Status.NO_RHYTHM, Status.WARMING_UP)  # of a patch that is otherwise well
 
 EMERGENCIES = {
     Status.APNOEA: 'breathing rhythm vanished: check airway and breathing',
@@ -42,6 +47,9 @@ class Watch:
     withheld_count: int = 0
     trouble: Status | None = None  # of the last alarm, until a rate is normal again
     heart: HeartWatch = field(default_factory=HeartWatch)
+    apnoea_count: int = 0  # since the last rate
+    lapse_count: int | None = None  # of LAPSES, and nothing else, since a calm rate
+    breathing_beats_per_minute: float = math.nan  # the heart rate with the last breathing rate
 
     @property
     def alarming(self) -> bool:
@@ -89,22 +97,42 @@ def with_reading(watch: Watch, reading: Reading, protocol: Protocol, limits: Hea
     else:
         beyond = watch.beyond_count if 0 < withheld < SUSPICION_READINGS else 0
 
+    heart = watch.heart.with_reading(reading, limits)
+    apnoea = 0 if measured else watch.apnoea_count + (reading.status is Status.APNOEA)
+
     alarm = None
-    if reading.status in EMERGENCIES:
+    if reading.status is Status.APNOEA:
+        if apnoea * STEP_S >= settings.apnoea_red_after_s or _heart_reacts(watch, reading):
+            alarm = Alarm(reading.status)
+    elif reading.status in EMERGENCIES:
         alarm = Alarm(reading.status)
     elif rate_beyond and beyond >= settings.confirm_readings:
         alarm = Alarm(Status.OK, rate)
     normal = measured and not rate_beyond and rate >= settings.slow_per_minute
     trouble = alarm.status if alarm else None if normal else watch.trouble
-    heart = watch.heart.with_reading(reading, limits)
+    lapses = 0 if normal else None
+    if reading.status in LAPSES and watch.lapse_count is not None and not limit:
+        lapses = watch.lapse_count + 1
     within = normal and not (heart.fault or heart.trouble)
     return Watch(alarm, suspect if limit else watch.suspect_per_minute, beyond,
-                 watch.within_count + 1 if within else 0, withheld, trouble, heart)
+                 watch.within_count + 1 if within else 0, withheld, trouble, heart, apnoea, lapses,
+                 reading.beats_per_minute if measured else watch.breathing_beats_per_minute)
+
+
+def is_short_lapse(watch: Watch, settings: TriageSettings) -> bool:
+    """Whether a calm rate has been withheld for too short a time to call anyone."""
+    return 0 < (watch.lapse_count or 0) * STEP_S < settings.withheld_for_s
+
+
+def _heart_reacts(watch: Watch, reading: Reading) -> bool:
+    before, now = watch.breathing_beats_per_minute, reading.beats_per_minute
+    return (abs(now - before) >= HEART_REACTS_SHARE * before
+            or HeartEvent.PAUSE in reading.heart_events)
 
 
 def under_new_protocol(watch: Watch, protocol: Protocol, settings: TriageSettings) -> Watch:
     """The watch with only what also holds under the new limits."""
     alarm = watch.alarm if watch.alarm and holds(watch.alarm, protocol, settings) else None
     suspect = breach(watch.suspect_per_minute, protocol, settings)
-    return replace(watch, alarm=alarm, within_count=0,
+    return replace(watch, alarm=alarm, within_count=0, lapse_count=None,
                    beyond_count=watch.beyond_count if suspect else 0)

@@ -4,7 +4,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from edr_ros.monitor.reading import Reading
+from edr_ros.text import cell
 from edr_ros.triage.assessment import Assessment
+from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Colour
 
 Rgb = tuple[int, int, int]
@@ -46,6 +49,13 @@ def colour_word(assessment: Assessment) -> str:
     """The category in capitals, with a question mark while it is provisional."""
     doubtful = assessment.provisional and assessment.colour is not Colour.UNKNOWN
     return assessment.colour.name + ('?' if doubtful else '')
+
+
+def breaths_text(state: CasualtyState, separator: str = ' ') -> str:
+    """The breathing rate; or the last one in brackets, with its age; or a dash."""
+    if last := state.last_rate:
+        return f'({last.per_minute:.0f}){separator}{duration_text(last.age_s)} ago'
+    return cell((state.reading or Reading()).breaths_per_minute, 1)
 
 
 def duration_text(duration_s: float) -> str:

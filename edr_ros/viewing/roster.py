@@ -78,5 +78,5 @@ class Roster:
 def _without_word(state: CasualtyState) -> CasualtyState:
     """The last colour, without vitals that would look current."""
     reason = f'NO WORD from triage_node; last: {state.assessment.reason}'
-    return replace(state, reading=None,
+    return replace(state, reading=None, last_rate=None,
                    assessment=replace(state.assessment, needs_attention=True, reason=reason))

@@ -1,8 +1,8 @@
 """Takes one of the two copies in which each reading travels.
 
-A monitor sends each reading both plain and with its detail. One of the first release, or one behind
-a bridge that carries only the plain topic, sends it plain alone. Topics are not in step, so either
-copy may come first.
+A monitor sends each reading both plain and with its detail. One of the first release, or one
+behind a bridge that carries only the plain topic, sends it plain alone. Topics are not in step, so
+either copy may come first.
 """
 from __future__ import annotations
 

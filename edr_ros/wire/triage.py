@@ -9,7 +9,7 @@ from edr_ros.errors import InputError
 from edr_ros.monitor.reading import Reading
 from edr_ros.text import MAX_ID_LENGTH
 from edr_ros.triage.assessment import Assessment, Threat, threat_of
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty import CasualtyState, LastRate
 from edr_ros.triage.memory import Memory
 from edr_ros.triage.observation import (
     MAX_NOTE_LENGTH,
@@ -63,7 +63,7 @@ def state_from(message: Any) -> CasualtyState:
     assessment = Assessment(
         colour, message.provisional, message.needs_attention, message.reason,
         tuple(message.unchecked), _member(Protocol, message, 'protocol') or Protocol.START,
-        threat_of(Memory(), reading, findings) if colour is Colour.RED else Threat.NONE)
+        threat_of(Memory(), reading, findings) if colour is not Colour.BLACK else Threat.NONE)
     return CasualtyState(
         message.casualty_id, assessment, seconds_from(message.colour_since),
         reading if message.has_vitals else None, seconds_from(message.vitals_stamp), message.stale,
@@ -75,7 +75,10 @@ def detailed_state_from(message: Any) -> CasualtyState:
     """The state in a `TriageDetail`, or an InputError that names the bad field."""
     state = state_from(message.triage)
     threat = Threat(min(message.threat, max(Threat)))  # a later release may know graver ones
+    last = LastRate(message.last_breaths_per_minute, message.last_breaths_age_s)
+    known = 0 < last.per_minute < math.inf and 0 <= last.age_s < math.inf
     return replace(state, assessment=replace(state.assessment, threat=threat),
+                   last_rate=last if known else None,
                    reading=state.reading and with_events(state.reading, message.heart_events))
 
 
@@ -107,6 +110,9 @@ def fill_triage_detail(message: Any, state: CasualtyState, now_s: float) -> Any:
     fill_triage(message.triage, state, now_s)
     message.threat = int(state.assessment.threat)
     message.heart_events = list(map(str, (state.reading or Reading()).heart_events))
+    last = state.last_rate or LastRate(math.nan, math.nan)
+    message.last_breaths_per_minute = float(last.per_minute)
+    message.last_breaths_age_s = float(last.age_s)
     return message
 
 

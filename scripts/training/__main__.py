@@ -1,23 +1,30 @@
-"""Fit the networks of the default detector, the signal screen and fusion.
+"""Fit every network that the package ships.
 
 Run from the top of the checkout: python -m scripts.training DATA. It overwrites the checkout's
-weights. It is seeded, and reads only ODC-By recordings: mitdb, nstdb, cudb, bidmc and fantasia.
+weights. It is seeded, and reads only recordings whose licence allows it.
 """
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import Any
 
-import numpy as np
+import torch
+from joblib import Parallel, delayed
 
-from scripts.training import breathing_examples, sources
-from scripts.training.breathing import train_breathing
+from edr_ros.breathing.fusion.estimator import WEIGHTS as FUSION_FOLDER
+from edr_ros.heart.rhythm import WEIGHTS as RHYTHM_FILE
+from scripts.training import breathing, breathing_examples, sources
 from scripts.training.detector import train_detector
-from scripts.training.example import Example
-from scripts.training.folds import FOLDS, held_out
-from scripts.training.legibility import train_legibility
+from scripts.training.folds import FOLDS, folder_of
+from scripts.training.rhythm import lessons, network
+from scripts.training.rhythm.material import Material, gather
 
-PARTS = ('detector', 'legibility', 'breathing')  # each builds on the detector
+PARTS = ('detector', 'rhythm', 'breathing')  # each builds on those before it
+SHARES = 2  # of the examples, each with its own seed, so that two processes can make them
+RHYTHM_EXAMPLES, RHYTHM_STEPS = 126_000, 12_000
+BREATHING_EXAMPLES = 12_000
 
 
 def main() -> None:
@@ -25,29 +32,64 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('data', type=Path, help='the folder of public recordings')
     parser.add_argument('--parts', nargs='+', choices=PARTS, default=PARTS)
-    parser.add_argument('--hold-out', type=int, choices=range(FOLDS), metavar='FOLD',
-                        help=f'leave out this one of {FOLDS} folds of subjects, from 0')
-    parser.add_argument('--size', type=float, default=1.0, help='scales the number of examples')
+    parser.add_argument('--folds', type=Path, metavar='FOLDER', help='also fit the rhythm and '
+                        'breathing networks without each fold of subjects, and write them here')
+    parser.add_argument('--size', type=float, default=1.0,
+                        help='scales the examples and the steps')
     args = parser.parse_args()
-
-    def kept(examples: list[Example]) -> list[Example]:
-        unseen = held_out([example.subject for example in examples], args.hold_out)
-        if unseen:
-            print('held out:', *sorted(unseen), flush=True)
-        return [example for example in examples if example.subject not in unseen]
-
-    noises = sources.noises(args.data, sources.UNSCORED_NOISE)
-    beating = kept(sources.beat_labelled(args.data))
+    torch.set_num_threads(1)
     if 'detector' in args.parts:
-        train_detector(beating, noises, args.size)
-    breathing = kept(sources.breath_labelled(args.data))
-    if 'legibility' in args.parts:
-        fibrillating = kept(sources.fibrillating(args.data))
-        # Fitted on one channel, the screen takes the other's electrode motion for beats.
-        both = np.hstack([noises, sources.noises(args.data, sources.SCORED_NOISE)])
-        train_legibility(beating + breathing[::3], fibrillating, both, args.size)
+        train_detector(sources.beat_labelled(args.data),
+                       sources.noises(args.data, sources.UNSCORED_NOISE), args.size)
+    material = gather(args.data) if {'rhythm', 'breathing'} & {*args.parts} else []
+    folders = {fold: folder_of(args.folds, fold) for fold in range(FOLDS) if args.folds}
+    if 'rhythm' in args.parts:
+        _fit_rhythm(args.data, material, {None: RHYTHM_FILE.parent, **folders}, args.size)
     if 'breathing' in args.parts:
-        train_breathing(breathing_examples.examples(breathing, noises, args.size))
+        _fit_breathing(args.data, material, {None: FUSION_FOLDER, **folders}, args.size)
+
+
+def _fit_rhythm(data: Path, material: list[Material], folders: dict[int | None, Path],
+                size: float) -> None:
+    added = sources.noises(data, sources.UNSCORED_NOISE)
+    alone = sources.noises(data, sources.SCORED_NOISE)[:, :sources.SCORED_NOISE_FROM]
+    count = round(size * RHYTHM_EXAMPLES / SHARES)
+    prepared = lessons.Lessons.joined(_side_by_side(
+        lessons.prepare, ((material, added, alone, count, seed) for seed in range(SHARES))))
+    _side_by_side(network.train_rhythm, (
+        (prepared, fold, round(size * RHYTHM_STEPS), folder / RHYTHM_FILE.name)
+        for fold, folder in folders.items()))
+
+
+def _fit_breathing(data: Path, material: list[Material], folders: dict[int | None, Path],
+                   size: float) -> None:
+    sets, recorded = sources.breath_labelled(data), sources.noises(data, sources.UNSCORED_NOISE)
+    noises = [sources.with_strap_noise(recorded, fold.motion) for fold in material]
+    count = round(size * BREATHING_EXAMPLES / SHARES)
+    shares = _side_by_side(_courses, ((sets, noises, count, seed) for seed in range(SHARES)))
+    rows = breathing.Rows.joined(rows for _, rows in shares)
+    everyone, *others = _side_by_side(breathing.fit_frames,
+                                      ((rows, fold) for fold in (None, *range(FOLDS))))
+    rows = breathing.Rows.joined(_side_by_side(breathing.verdict_rows,
+                                               ((courses, others) for courses, _ in shares)))
+    verdicts = _side_by_side(breathing.fit_verdict, ((rows, fold) for fold in folders))
+    for (fold, folder), verdict in zip(folders.items(), verdicts, strict=True):
+        breathing.save(everyone if fold is None else others[fold], verdict, folder)
+
+
+def _courses(*arguments: Any) -> tuple[list[breathing.Course], breathing.Rows]:
+    courses = list(map(breathing.course_of, breathing_examples.examples(*arguments)))
+    return courses, breathing.frame_rows(courses)
+
+
+def _side_by_side(work: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> list[Any]:
+    """The results in order. Large arrays are shared, and each process has one thread."""
+    return list(Parallel(SHARES)(delayed(_alone)(work, arguments) for arguments in calls))
+
+
+def _alone(work: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    torch.set_num_threads(1)
+    return work(*arguments)
 
 
 if __name__ == '__main__':

@@ -2,50 +2,82 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from edr_ros.beats import detect_beats
-from edr_ros.beats.adaptive.detector import WAIT_S
-from edr_ros.breathing.estimator import Window
+from edr_ros import Monitor, Status
+from edr_ros.breathing.estimator import Estimate, Window
 from edr_ros.breathing.fusion.counting import SPAN_S
-from edr_ros.dsp.gaps import bridged
+from edr_ros.breathing.table import METHODS, Method
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.monitor import STEP_S
 from scripts.training import heart, reordering
-from scripts.training.example import Example, log_uniform
-from scripts.training.spoiling import spoilt
+from scripts.training.example import Breathing, Example, log_uniform
+from scripts.training.folds import FOLDS, fold_of
+from scripts.training.spoiling import shaken, spoilt
 
 EXAMPLE_S = 110.0
-EXAMPLES = 10000
+SHARES = {'simulated': 0.47, 'rebreathed': 0.05, 'bidmc': 0.17, 'fantasia': 0.05, 'icu': 0.21,
+          'moving': 0.05}
 
 
-def examples(recorded: list[Example], noises: FloatArray, size: float) -> Iterator[Example]:
-    """`size` times the usual number of examples."""
-    random = np.random.default_rng(3)
-    for _ in range(round(size * EXAMPLES)):
-        kind, source = random.random(), recorded[random.integers(len(recorded))]
-        example: Example | None
-        if kind < 0.54:
-            example = heart.simulated(random, EXAMPLE_S)
-        elif kind < 0.62:
-            example = reordering.rebreathed(random, source, EXAMPLE_S)
-        else:
-            example = source.excerpt(random, EXAMPLE_S, log_uniform(random, 0.6, 2.2))
+@dataclass(frozen=True)
+class Heard:
+    """One example, as a monitor passes it to a method."""
+
+    fold: int
+    breathing: Breathing
+    is_exact: bool  # a strap's own rate is too rough to say what one frame holds
+    windows: list[Window]
+
+
+def examples(sets: dict[str, list[Example]], noises: list[FloatArray], count: int,
+             seed: int) -> Iterator[Heard]:
+    """About that many. Each is made from the subjects and the noises of one fold alone."""
+    random = np.random.default_rng([3, seed])
+    folds = [{name: [each for each in found if fold_of(each.subject) == fold]
+              for name, found in sets.items()} for fold in range(FOLDS)]
+    for number in range(count):
+        fold, kind = number % FOLDS, random.choice(list(SHARES), p=list(SHARES.values()))
+        example = _example(random, folds[fold], kind)
         if example is None:
             continue
-        if random.random() < 0.13:
-            example = reordering.shuffled(random, example)
-        yield spoilt(random, example, noises, motion_share=0.35, loudest=0.3)
+        if kind != 'moving':
+            if random.random() < 0.11:
+                example = shaken(random, example)
+            elif random.random() < 0.13:
+                example = reordering.shuffled(random, example)
+        example = spoilt(random, example, noises[fold],
+                         motion_share=0.15 if kind in ('icu', 'moving') else 0.35, loudest=0.3)
+        assert example.breathing is not None
+        yield Heard(fold, example.breathing, kind != 'moving', _windows(example))
 
 
-def windows(example: Example) -> Iterator[tuple[float, Window]]:
-    """The end time and the window of each reading, as a monitor makes them."""
-    rate_hz = example.sample_rate_hz
-    ecg, lost = bridged(example.ecg), np.isnan(example.ecg)
-    peaks = detect_beats(example.ecg, rate_hz)
-    for end_s in np.arange(STEP_S, example.duration_s + 1e-3, STEP_S):
-        start, end = round(max(0, end_s - SPAN_S) * rate_hz), round(end_s * rate_hz)
-        first, last = peaks.searchsorted([start, end - WAIT_S * rate_hz])
-        yield end_s, Window(rate_hz, start, ecg[start:end], lost[start:end],
-                            peaks[first:last] - start)
+def _example(random: np.random.Generator, sets: dict[str, list[Example]],
+             kind: str) -> Example | None:
+    if kind == 'simulated':
+        return heart.simulated(random, EXAMPLE_S)
+    found = sets['bidmc' if kind == 'rebreathed' else kind] or sets['bidmc']
+    source = found[random.integers(len(found))]
+    if kind == 'rebreathed':
+        return reordering.rebreathed(random, source, EXAMPLE_S)
+    speed = log_uniform(random, *{'moving': (0.65, 1.1), 'icu': (0.6, 1.7)}.get(kind, (0.6, 2.2)))
+    example = source.excerpt(random, EXAMPLE_S, min(speed, source.fastest_speed(230)))
+    assert example.beats_s is not None
+    inside = (example.beats_s > 0) & (example.beats_s < example.duration_s)
+    return replace(example, beats_s=example.beats_s[inside]) if inside.sum() > 20 else None
+
+
+def _windows(example: Example) -> list[Window]:
+    windows: list[Window] = []
+
+    class Listener:
+        window_s = SPAN_S
+
+        def update(self, window: Window) -> Estimate:
+            windows.append(window)
+            return Estimate(Status.NO_RHYTHM)
+
+    METHODS['listener'] = Method(lambda _rate_hz: Listener())
+    Monitor(example.sample_rate_hz, 'listener').push(example.ecg)
+    return windows

@@ -1,8 +1,7 @@
-"""Fits a convolutional network with PyTorch, and keeps only its arrays."""
+"""The PyTorch form of `edr_ros.dsp.convnet`, for fitting."""
 from __future__ import annotations
 
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import torch
@@ -11,8 +10,6 @@ from torch import nn
 from edr_ros.dsp.convnet import ConvNet, Convolution
 
 Shape = tuple[int, int, int, int]  # a layer's outputs, taps, stride and dilation
-Batch = dict[str, torch.Tensor]
-REPORTS = 10
 
 
 class Trainee(nn.Module):
@@ -53,34 +50,6 @@ class Trainee(nn.Module):
                 layer.dilation[1], _is_residual(layer)))
         return ConvNet((*layers, Convolution(_by_tap(self.last.weight),
                                              self.last.bias.numpy().copy())))
-
-
-def fit(model: nn.Module, batches: Iterator[dict[str, np.ndarray]],
-        losses_of: Callable[[nn.Module, Batch], dict[str, torch.Tensor]], steps: int,
-        largest_step: float = 6e-3) -> None:
-    """Lower the sum of the losses, with one cycle of AdamW."""
-    torch.set_flush_denormal(True)
-    optimiser = torch.optim.AdamW([
-        {'params': [each for each in model.parameters() if each.ndim > 1], 'weight_decay': 0.05},
-        {'params': [each for each in model.parameters() if each.ndim == 1], 'weight_decay': 0.0}],
-        fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, largest_step, total_steps=steps,
-                                                   pct_start=0.1, final_div_factor=30)
-    started_s, period, sums = time.monotonic(), max(1, steps // REPORTS), {}
-    for step in range(1, steps + 1):
-        losses = losses_of(model, {name: torch.from_numpy(values)
-                                   for name, values in next(batches).items()})
-        optimiser.zero_grad()
-        sum(losses.values()).backward()
-        nn.utils.clip_grad_norm_(model.parameters(), 2.0)
-        optimiser.step()
-        schedule.step()
-        sums = {name: sums.get(name, 0) + loss.item() for name, loss in losses.items()}
-        if step % period == 0:
-            print(f'step {step} of {steps}, {time.monotonic() - started_s:.0f} s:',
-                  *(f'{name} {total / period:.4f}' for name, total in sums.items()), flush=True)
-            sums = {}
-    model.eval()
 
 
 def _is_residual(layer: nn.Conv2d) -> bool:

@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from edr_ros.beats.adaptive.candidates import FEATURES as SHAPE_FEATURES
 from edr_ros.beats.adaptive.candidates import CandidateFinder, Candidates
+from edr_ros.beats.adaptive.context import FEATURES as CONTEXT_FEATURES
 from edr_ros.beats.adaptive.context import Context
-from edr_ros.beats.adaptive.detector import WEIGHTS
+from edr_ros.beats.adaptive.detector import OUTPUTS, WEIGHTS
 from edr_ros.beats.adaptive.wave import DELAY_S, WAVE_RATE_HZ, WaveMaker
 from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import BoolArray, FloatArray
@@ -28,7 +30,7 @@ def train_detector(recorded: list[Example], noises: FloatArray, size: float) -> 
     scans = [_scan(example) for example in _examples(recorded, noises, size)]
     shape = fitted(np.concatenate([found.features for found, _ in scans], dtype=np.float32),
                    np.concatenate([labels for _, labels in scans]), (96, 32), epochs=10)
-    shape.save(WEIGHTS / 'shape.npz')
+    shape.save(WEIGHTS / 'shape.npz', SHAPE_FEATURES, OUTPUTS)
     rows, verdicts = [], []
     for found, labels in scans:
         places, features = Context().push(found, shape.logits(found.features)[:, 0],
@@ -36,7 +38,7 @@ def train_detector(recorded: list[Example], noises: FloatArray, size: float) -> 
         rows.append(features.astype(np.float32))
         verdicts.append(labels[found.places.searchsorted(places)])
     context = fitted(np.concatenate(rows), np.concatenate(verdicts), (64, 32), epochs=12)
-    context.save(WEIGHTS / 'context.npz')
+    context.save(WEIGHTS / 'context.npz', CONTEXT_FEATURES, OUTPUTS)
 
 
 def _examples(recorded: list[Example], noises: FloatArray, size: float) -> Iterator[Example]:

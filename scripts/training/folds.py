@@ -3,16 +3,11 @@ from __future__ import annotations
 
 import re
 import zlib
-from collections.abc import Iterable
+from pathlib import Path
 
 FOLDS = 3
 NEIGHBOURS = 25  # intensive-care records in a row that share a fold
 STRESS_TEST_SUBJECTS = ('118', '119')  # the noise stress test is made of them: never fitted on
-
-
-def held_out(subjects: Iterable[str], fold: int | None) -> set[str]:
-    """Every third subject in the order of their names, starting from the fold's number."""
-    return set() if fold is None else set(sorted(set(subjects))[fold::FOLDS])
 
 
 def fold_of(record: str) -> int:
@@ -23,3 +18,10 @@ def fold_of(record: str) -> int:
     if alarm := re.fullmatch(r'[a-z](\d{3})[ls]', record):
         return int(alarm[1]) // NEIGHBOURS % FOLDS
     return zlib.crc32(record.partition('_crd')[0].encode()) % FOLDS
+
+
+def folder_of(folds: Path, fold: int) -> Path:
+    """Where the weights lie that were fitted without a fold. It is made if need be."""
+    folder = folds / f'without_{fold}'
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder

@@ -24,11 +24,16 @@ class Plan:
     beats_per_minute: float
     lungs: Lungs
     unrest: float  # scales all that is not breathing: near zero in a paced heart at rest
+    sinus_depth: float | None = None  # how far a breath swings the interval, if not at random
 
 
 def random_plan(random: np.random.Generator, duration_s: float,
                 beats_per_minute: float | None = None) -> Plan:
     """Most hearts beat over twice a breath. About one in six does not, and so aliases."""
+    if beats_per_minute is None and random.random() < 0.07:  # young, and lying at rest
+        heart = random.uniform(42, 65)
+        lungs = random_lungs(random, duration_s, random.uniform(8, 0.42 * heart), 0.45 * heart, 1)
+        return Plan(heart, lungs, 1.0, log_uniform(random, 0.1, 0.45))
     aliased = random.random() < 0.17
     unrest = log_uniform(random, 0.003, 0.5) if random.random() < 0.17 else 1.0
     for _ in range(1000):
@@ -48,17 +53,37 @@ def simulated(random: np.random.Generator, duration_s: float) -> Example:
     if random.random() < 0.04:
         never = Breathing(np.array([-1.0, duration_s + 20]), np.zeros(2))
         plan = replace(plan, lungs=replace(plan.lungs, breathing=never))
-    beats_s, ectopic = beat_times(random, plan, duration_s)
-    waves = random_waves(random, plan.beats_per_minute)
+    paced = random.random() < 0.08 and 55 < plan.beats_per_minute < 130
+    beats_s, ectopic = beat_times(random, replace(plan, unrest=0,
+                                                  sinus_depth=0) if paced else plan,
+                                  duration_s, irregular=not paced)
+    waves = random_waves(random, plan.beats_per_minute, wide=paced and random.random() < 0.6)
     beats = _modulated(random, waves, plan, beats_s)
     if random.random() < 0.7:  # otherwise the early beats come from the atria, and look normal
         odd = random_waves(random, plan.beats_per_minute, wide=True).sum(axis=0)
         beats[ectopic] = odd * log_uniform(random, 0.6, 2)
-    if random.random() < 0.06:
-        spike = int(BEAT_S.searchsorted(-random.choice([0.05, 0.07, 0.18])))
-        beats[:, spike] += random.uniform(-8, 8) * random.uniform(0.3, 1, len(beats))
+    if paced:
+        beats[~ectopic] += _spikes(random, len(beats))[~ectopic]
     ecg = laid_out(beats, beats_s, duration_s) + chest(random, plan, duration_s)
+    gaps_s = np.diff(beats_s)
+    if np.median(np.abs(np.diff(gaps_s))) > 0.15 * np.median(gaps_s) and not ectopic.any():
+        ecg += log_uniform(random, 0.003, 0.06) * fibrillation(random, duration_s).ecg  # atrial
     return Example(SIMULATED, ecg, RATE_HZ, beats_s, plan.lungs.breathing)
+
+
+def _spikes(random: np.random.Generator, count: int) -> FloatArray:
+    """A pacemaker's. They slide against the sampling clock, so their size has a steady rhythm."""
+    slides = (random.random() * np.arange(count)) % 1
+    if random.random() < 0.25:
+        slides = random.random(count)
+    spikes = np.zeros((count, len(BEAT_S)))
+    depth = log_uniform(random, 0.05, 1)
+    sizes = 1 + depth * (np.cos(2 * np.pi * slides) if random.random() < 0.6 else slides - 0.5)
+    for lead_s in [[0.045], [0.07], [0.18], [0.2, 0.05]][random.integers(4)]:
+        distances = (BEAT_S + lead_s * random.uniform(0.8, 1.2)) * RATE_HZ - 2 * slides[:, None]
+        ring = random.choice([0, 0.3]) * np.cos(1.1 * distances) * np.exp(-np.abs(distances) / 14)
+        spikes += random.uniform(-4, 4) * sizes[:, None] * (np.exp(-0.5 * distances ** 2) + ring)
+    return spikes
 
 
 def fibrillation(random: np.random.Generator, duration_s: float) -> Example:
@@ -83,8 +108,8 @@ def fibrillation(random: np.random.Generator, duration_s: float) -> Example:
     return Example(SIMULATED, ecg, RATE_HZ, np.empty(0))
 
 
-def beat_times(random: np.random.Generator, plan: Plan,
-               duration_s: float) -> tuple[FloatArray, BoolArray]:
+def beat_times(random: np.random.Generator, plan: Plan, duration_s: float,
+               irregular: bool = True) -> tuple[FloatArray, BoolArray]:
     """The beats' times, and which of them are early."""
     grid_s = np.arange(0, duration_s + 5, 0.1)
     lag = np.exp(-0.1 / log_uniform(random, 0.03, 1.5))  # the heart follows fast breaths less
@@ -96,16 +121,20 @@ def beat_times(random: np.random.Generator, plan: Plan,
     others = (log_uniform(random, 0.08, 1) * mayer * (1 + wander(random, grid_s, 9) / 2)
               + log_uniform(random, 0.05, 0.5) * wander(random, grid_s, 2.5)
               + random.uniform(0.1, 0.9) * wander(random, grid_s, 15))
-    pace = np.exp(tone * (_strength(random, 0.3, 3.5) * sinus + plan.unrest * others))
+    depth = tone * _strength(random, 0.3, 3.5) if plan.sinus_depth is None else plan.sinus_depth
+    counted = plan.lungs.breathing.count
+    rates = np.maximum(10 * (counted(grid_s + 3) - counted(grid_s - 3)), 4)
+    depths = np.minimum(depth, 0.5 * (15 / rates) ** 1.7)  # no heart follows fast breaths far
+    pace = np.exp(depths * sinus + tone * plan.unrest * others)
     counts = np.cumsum(pace) * 0.1 * plan.beats_per_minute / 60
     wanted = np.arange(1, counts[-1])
     wanted += plan.unrest * tone * log_uniform(random, 0.02, 0.3) * random.normal(size=len(wanted))
-    if random.random() < 0.1:  # atrial fibrillation
+    if irregular and random.random() < 0.13:  # atrial fibrillation
         wanted = np.cumsum(0.5 + random.gamma(4, 0.125, len(wanted)))
         wanted = wanted[wanted < counts[-1]]
-    ectopic = random.random(len(wanted)) < random.choice([0, 0, 0, 0, 0.01, 0.04, 0.15])
-    if random.random() < 0.04:  # every second, third or fourth beat
-        ectopic[::random.integers(2, 5)] = True
+    ectopic = random.random(len(wanted)) < random.choice([0, 0, 0, 0, 0, 0.01, 0.04, 0.15, 0.3])
+    if irregular and random.random() < 0.09:  # every second, third or fourth beat
+        ectopic[::random.choice([2, 2, 3, 4])] = True
     wanted[ectopic] -= random.uniform(0.15, 0.35)
     times_s = np.interp(wanted, counts, grid_s)
     kept = (np.diff(times_s, prepend=0) > 0.22) & (times_s < duration_s)
@@ -132,7 +161,8 @@ def chest(random: np.random.Generator, plan: Plan, duration_s: float) -> FloatAr
     return np.interp(times_s, grid_s, baseline) + hiss * np.interp(times_s, grid_s, effort)
 
 
-def random_waves(random: np.random.Generator, beats_per_minute: float, wide: bool = False) -> FloatArray:
+def random_waves(random: np.random.Generator, beats_per_minute: float,
+                 wide: bool = False) -> FloatArray:
     """The P, Q, R, S, second R and T waves, one to a row, of a beat about 1 high."""
     width = random.uniform(1.8, 3.2) if wide else log_uniform(random, 0.55, 2.1)
     pace = min(1.15, (65 / beats_per_minute) ** 0.5)
@@ -166,12 +196,14 @@ def _modulated(random: np.random.Generator, waves: FloatArray, plan: Plan,
     flow = lungs.volume(beats_s + 0.1) - lungs.volume(beats_s - 0.1)
     flow /= 3 * flow.std() + 1e-9
     intervals_s = np.diff(beats_s, prepend=beats_s[0] - 60 / 80)
+    pauses = intervals_s / np.median(intervals_s) - 1
     others = [
+        (log_uniform(random, 0.005, 0.2) * np.roll(pauses, 1), 0.5),
         (depth * random.uniform(0, 0.5) * lungs.volume(beats_s + random.uniform(-0.7, 0.7)), 0.3),
         (depth * random.uniform(0, 0.35) * volume ** 2, 0.3),
         (depth * log_uniform(random, 0.01, 1) * flow, 0.5),
         (depth * log_uniform(random, 0.01, 0.8) * np.abs(flow), 0.5),
-        (log_uniform(random, 0.02, 0.6) * (intervals_s / np.median(intervals_s) - 1), 0.5),
+        (log_uniform(random, 0.02, 0.6) * pauses, 0.5),
         (log_uniform(random, 0.002, 0.05) * wander(random, beats_s, 12), 1.0),
         (log_uniform(random, 0.001, 0.025) * wander(random, beats_s, 2.5), 0.5),
         (log_uniform(random, 0.001, 0.02) * random.normal(size=len(beats_s)), 0.7),

@@ -47,14 +47,17 @@ def random_lungs(random: np.random.Generator, duration_s: float, usual: float,
     irregularity = random.choice([0.01, 0.04, 0.08, 0.13, 0.2, 0.28])
     irregularity *= unrest * min(1, (20 / usual) ** 0.5)
     shallower = random.uniform(0, 1.1)  # fast breaths are shallow
-    apnoea_s = random.uniform(20, 0.8 * duration_s) if random.random() < 0.15 else np.inf
+    apnoea_s = random.uniform(20, 0.8 * duration_s) if random.random() < 0.17 else np.inf
+    # Breathing may also turn shallow, which must not pass for apnoea.
+    shallow_s = random.uniform(25, 0.7 * duration_s) if random.random() < 0.15 else np.inf
+    shallow = log_uniform(random, 0.15, 0.6)
     marks_s, counts, depths = [-random.uniform(1, 15)], [0.0], []
     while marks_s[-1] < duration_s + 15:
         rate = float(np.interp(marks_s[-1], seconds, course))
         stretch = np.exp(irregularity * np.clip(random.standard_t(5), -3, 4))
         sigh = 2.5 if random.random() < 0.1 * irregularity else 1.0
         depths.append(sigh * stretch ** 0.5 * np.exp(1.2 * irregularity * random.normal())
-                      * (usual / rate) ** shallower)
+                      * (usual / rate) ** shallower * (shallow if marks_s[-1] > shallow_s else 1))
         if marks_s[-1] > apnoea_s:
             marks_s.append(marks_s[-1] + random.uniform(30, 120))
             counts.append(counts[-1])
@@ -81,6 +84,7 @@ def _course(random: np.random.Generator, seconds: FloatArray, usual: float,
             knots.append((time_s, rate))
             time_s += random.uniform(0.1, 4) if random.random() < 0.4 else random.uniform(15, 90)
             rate = min(any_rate(random), fastest * random.uniform(0.7, 1))
+            rate = random.uniform(SLOWEST, 9) if random.random() < 0.12 else rate
             knots.append((time_s, rate))
         times_s, rates = np.transpose(knots)
         course = np.exp(np.interp(seconds, times_s, np.log(rates)))

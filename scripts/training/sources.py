@@ -1,6 +1,7 @@
-"""The recordings that may be fitted on: MIT-BIH, its noise records, BIDMC and Fantasia."""
+"""The recordings with beats or breaths that may be fitted on, and recorded noise."""
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -8,22 +9,22 @@ import wfdb
 from scipy import io, signal
 
 from edr_ros.beats import detect_beats
-from edr_ros.dsp.bands import Band, butterworth, resampled
+from edr_ros.dsp.bands import resampled
 from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.evaluation.datasets import find_entries
 from edr_ros.evaluation.record import Record
+from scripts.training import breath_labels
 from scripts.training.example import Breathing, Example
 from scripts.training.folds import STRESS_TEST_SUBJECTS
+from scripts.training.spoiling import NOISE_RATE_HZ
 
 SCORED_NOISE, UNSCORED_NOISE = 0, 1  # channels: the stress test and the motion set use the first
-CUDB_RATE_HZ = 250.0
-ONSET_S = 25.0  # coarser than what follows, and where a delay matters
-FIBRILLATION_SPANS_S = {  # model-labelled from plots
-    'cu01': [(215, 508)], 'cu04': [(152, 208), (252, 344), (368, 473)],
-    'cu05': [(360, 444)], 'cu10': [(305, 478)]}
-BELT_RATE_HZ = 10.0
-BELT_BAND = Band(0.06, 0.8)
+SCORED_NOISE_FROM = 324_000  # samples: the second quarter of an hour of it is never fitted on
+STRAP_RATE_HZ = 250.0
+BEFORE_ALARM_S = 285.0
+STEADY_SPORTS = ('run*', 'jog*', 'mid*')  # in which a strap's own rate can be believed
+MIN_LABELLED_SHARE = 0.15
 
 
 def noises(data: Path, channel: int) -> FloatArray:
@@ -31,6 +32,14 @@ def noises(data: Path, channel: int) -> FloatArray:
     rows = np.array([io.loadmat(data / f'nstdb/noise/{name}.mat')[name][:, channel]
                      for name in ('EM', 'MA', 'BW')], dtype=np.float64)
     return rows - rows.mean(axis=1, keepdims=True)
+
+
+def with_strap_noise(recorded: FloatArray, pieces: list[FloatArray]) -> FloatArray:
+    """The noises with one more row: pieces of real movement, about as loud as the other rows."""
+    faded = [resampled(np.float64(piece), STRAP_RATE_HZ, NOISE_RATE_HZ) for piece in pieces]
+    faded = [signal.detrend(piece) * signal.windows.tukey(len(piece), 0.1) for piece in faded]
+    row = np.concatenate([piece * recorded[1].std() / piece.std() for piece in faded])
+    return np.vstack([recorded, np.resize(row, recorded.shape[1])])
 
 
 def beat_labelled(data: Path) -> list[Example]:
@@ -50,65 +59,54 @@ def beat_labelled(data: Path) -> list[Example]:
     return examples
 
 
-def breath_labelled(data: Path) -> list[Example]:
-    """Three leads of BIDMC with its annotators' breaths, and Fantasia with its belt's.
-
-    Their beats are model-labelled, by the detector as it stands.
-    """
-    examples = []
+def breath_labelled(data: Path) -> dict[str, list[Example]]:
+    """The leads of each set that has breaths. Their beats are model-labelled, by the detector."""
+    sets: dict[str, list[Example]] = {'bidmc': [], 'fantasia': [], 'icu': [], 'moving': []}
     for record in _records(data / 'bidmc'):
         signals = wfdb.rdrecord(str(data / 'bidmc' / record.name))
-        breathing = _agreed(*record.breaths_s)
-        examples += [_with_beats(record, bridged(lead), breathing)
-                     for name, lead in zip(signals.sig_name, signals.p_signal.T, strict=True)
-                     if name.strip(', ') in ('II', 'V', 'AVR')]
+        breathing = breath_labels.agreed(*record.breaths_s)
+        sets['bidmc'] += [_with_beats(record.name, lead, signals.fs, breathing)
+                          for name, lead in zip(signals.sig_name, signals.p_signal.T, strict=True)
+                          if name.strip(', ') in ('II', 'V', 'AVR')]
     for record in _records(data / 'fantasia'):
-        example = _with_beats(record, record.channel('ecg'), _from_belt(record))
-        examples += [example] * 6  # each is eight times as long as a BIDMC record
-    return examples
+        rate_hz = record.sample_rate_hz
+        breathing = breath_labels.from_belt(record.channel('respiration'), rate_hz)
+        sets['fantasia'].append(_with_beats(record.name, record.channel('ecg'), rate_hz,
+                                            breathing))
+    for name, signals in _wfdb_records(data / 'icu', '*'):
+        if 'RESP' in signals.sig_name:
+            *leads, impedance = signals.p_signal[:round(BEFORE_ALARM_S * signals.fs)].T
+            breathing = breath_labels.from_restless_signal(impedance, signals.fs)
+            sets['icu'] += [_with_beats(name, lead, signals.fs, breathing) for lead in leads
+                            if breathing]
+    for name, signals in _wfdb_records(data / 'shirt', '*'):
+        if breathing := breath_labels.from_restless_signal(signals.p_signal[:, 4], signals.fs):
+            sets['moving'] += [_with_beats(name, signals.p_signal[:, 0], signals.fs,
+                                           breathing)] * 6
+    for name, signals in _wfdb_records(data / 'strap', *STEADY_SPORTS):
+        breathing = breath_labels.from_rates(signals.p_signal[::round(signals.fs), 1])
+        sets['moving'].append(_with_beats(name, signals.p_signal[:, 0], signals.fs, breathing))
+    return {name: [each for each in examples if _labelled_share(each) >= MIN_LABELLED_SHARE]
+            for name, examples in sets.items()}
 
 
-def fibrillating(data: Path) -> list[Example]:
-    """The spans of the CU records that show fibrillation, and their onsets once more."""
-    examples = []
-    for name, spans_s in FIBRILLATION_SPANS_S.items():
-        counts = io.loadmat(data / f'cudb/{name}m.mat')['val'][0].astype(np.float64)
-        for start_s, end_s in spans_s:
-            ecg = counts[round(start_s * CUDB_RATE_HZ):round(end_s * CUDB_RATE_HZ)]
-            examples += [Example(name, part, CUDB_RATE_HZ)
-                         for part in (ecg, ecg[:round(ONSET_S * CUDB_RATE_HZ)])]
-    return examples
+def _labelled_share(example: Example) -> float:
+    assert example.breathing is not None
+    assert example.beats_s is not None
+    rates = [example.breathing.rate(start_s, start_s + 20)
+             for start_s in np.arange(0, example.duration_s - 20, 5)]
+    return float(np.isfinite(rates).mean()) if len(example.beats_s) > 60 else 0.0
 
 
-def _with_beats(record: Record, ecg: FloatArray, breathing: Breathing) -> Example:
-    rate_hz = record.sample_rate_hz
-    return Example(record.name, ecg, rate_hz, detect_beats(ecg, rate_hz) / rate_hz, breathing)
+def _with_beats(name: str, lead: FloatArray, rate_hz: float, breathing: Breathing) -> Example:
+    ecg = bridged(lead)
+    return Example(name, ecg, rate_hz, detect_beats(ecg, rate_hz) / rate_hz, breathing)
 
 
 def _records(folder: Path) -> list[Record]:
     return [entry.read() for entry in find_entries(folder)]
 
 
-def _agreed(first_s: FloatArray, second_s: FloatArray) -> Breathing:
-    """The second labeller's breaths, in doubt wherever the two differ by over a breath in 30 s."""
-    seconds = np.arange(15.0, second_s[-1] - 15)
-    counts = [np.interp(seconds + 15, marks, np.arange(len(marks)))
-              - np.interp(seconds - 15, marks, np.arange(len(marks)))
-              for marks in (first_s, second_s)]
-    marks_s = second_s[np.diff(second_s, prepend=-1) > 0.6]  # some breaths are marked twice
-    return Breathing(marks_s, np.arange(len(marks_s), dtype=np.float64),
-                     seconds[np.abs(counts[0] - counts[1]) > 1.3])
-
-
-def _from_belt(record: Record) -> Breathing:
-    """Model-labelled breaths: the belt's clear peaks, in doubt around each marginal one."""
-    belt = resampled(record.channel('respiration'), record.sample_rate_hz, BELT_RATE_HZ)
-    belt = butterworth(belt, BELT_RATE_HZ, BELT_BAND)
-    peaks, found = signal.find_peaks(belt, prominence=0, wlen=round(15 * BELT_RATE_HZ))
-    sizes = found['prominences']
-    nearby = np.abs(peaks - peaks[:, None]) < 45 * BELT_RATE_HZ
-    usual = np.array([np.percentile(sizes[row], 70) for row in nearby])
-    marks_s = peaks[sizes > 0.25 * usual] / BELT_RATE_HZ
-    marginal = (sizes > 0.15 * usual) & (sizes < 0.33 * usual)
-    return Breathing(marks_s, np.arange(len(marks_s), dtype=np.float64),
-                     peaks[marginal] / BELT_RATE_HZ)
+def _wfdb_records(folder: Path, *patterns: str) -> Iterator[tuple[str, wfdb.Record]]:
+    for path in sorted(each for pattern in patterns for each in folder.glob(f'{pattern}.hea')):
+        yield path.stem, wfdb.rdrecord(str(path.with_suffix('')))

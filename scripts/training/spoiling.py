@@ -8,7 +8,7 @@ import numpy as np
 from scipy import signal
 
 from edr_ros.dsp.samples import MIN_SAMPLE_RATE_HZ, FloatArray
-from scripts.training.example import SIMULATED, Example, log_uniform
+from scripts.training.example import SIMULATED, Example, log_uniform, wander
 
 NOISE_RATE_HZ = 360.0
 PATCH_RATES_HZ = (52, 64, 100, 125, 128, 130, 130, 200, 250, 250, 256, 360)
@@ -53,7 +53,7 @@ def beatless(random: np.random.Generator, noises: FloatArray, duration_s: float)
 def spoilt(random: np.random.Generator, example: Example, noises: FloatArray,
            motion_share: float, loudest: float) -> Example:
     """The example as some patch might send it. `loudest` is noise's spread over QRS height."""
-    example = _through_patch(random, example)
+    example = _resampled(random, example)
     ecg, rate_hz = example.ecg.copy(), example.sample_rate_hz
     times_s = np.arange(len(ecg)) / rate_hz
     size = round(2 * rate_hz)
@@ -63,6 +63,11 @@ def spoilt(random: np.random.Generator, example: Example, noises: FloatArray,
         motion = (recorded_noise(random, noises, len(ecg), rate_hz) if random.random() < 0.85
                   else 0.6 * band_noise(random, len(ecg), rate_hz))
         ecg += level * _bursts(random, times_s) * motion
+    if random.random() < 0.1:
+        ecg += height * _sway(random, times_s)
+    if random.random() < 0.5:  # after the movement, which it shapes into a rhythm of its own
+        cutoff_hz = log_uniform(random, 0.1, 1.2)
+        ecg = signal.lfilter(*signal.butter(1, cutoff_hz, 'high', fs=rate_hz), ecg - ecg[0])
     if random.random() < 0.08:  # a change of posture, or a patch put on again
         gain = log_uniform(random, 0.5, 2) * random.choice([-1, 1, 1, 1])
         ecg[random.integers(len(ecg)):] *= gain
@@ -81,17 +86,54 @@ def spoilt(random: np.random.Generator, example: Example, noises: FloatArray,
     return replace(example, ecg=ecg * random.choice([-1, 1]))
 
 
-def _through_patch(random: np.random.Generator, example: Example) -> Example:
+def _resampled(random: np.random.Generator, example: Example) -> Example:
     ecg, rate_hz = example.ecg - example.ecg[0], example.sample_rate_hz
     wanted_hz = random.choice(PATCH_RATES_HZ)
     if wanted_hz < rate_hz and (wanted_hz >= 100 or random.random() < 0.5):
         ratio = Fraction(wanted_hz / rate_hz).limit_denominator(40)
         ecg = signal.resample_poly(ecg, ratio.numerator, ratio.denominator)
         rate_hz = max(rate_hz * float(ratio), MIN_SAMPLE_RATE_HZ)
-    if random.random() < 0.5:
-        ecg = signal.lfilter(*signal.butter(1, log_uniform(random, 0.1, 1.2), 'high', fs=rate_hz),
-                             ecg)
     return replace(example, ecg=ecg, sample_rate_hz=rate_hz)
+
+
+def shaken(random: np.random.Generator, example: Example) -> Example:
+    """Steps, a stretcher or a vehicle: they move the baseline, and the heart within the chest."""
+    assert example.beats_s is not None
+    times_s = np.arange(len(example.ecg)) / example.sample_rate_hz
+    coarse_s = np.arange(0, times_s[-1] + 0.02, 0.02)
+    heart = 60 / np.median(np.diff(example.beats_s))
+    cadence = heart * random.choice([1, 1, 1, 2]) + random.uniform(-50, 50)
+    if not 65 < cadence < 215:
+        cadence = random.uniform(80, 190)
+    pace = cadence / 60 * (1 + log_uniform(random, 0.003, 0.04) * wander(random, coarse_s, 4))
+    turns = 2 * np.pi * 0.02 * pace.cumsum()
+
+    def wave() -> FloatArray:
+        return sum(share * random.uniform(0.3 * (order == 1), 1)
+                   * np.sin(order * turns + random.uniform(0, 7))
+                   for order, share in ((0.5, 0.5), (1, 1), (1.5, 0.25), (2, 0.6), (3, 0.3)))
+
+    strength = np.exp(random.uniform(0, 0.3) * wander(random, coarse_s, 1))
+    strength *= 1 if random.random() < 0.7 else _bursts(random, coarse_s)
+    added = log_uniform(random, 0.01, 0.4) * strength * wave()
+    gains = 1 + log_uniform(random, 0.005, 0.15) * strength * wave()
+    ecg = example.ecg - np.median(example.ecg)
+    height = np.ptp(np.percentile(ecg, [0.3, 99.7]))
+    return replace(example, ecg=ecg * np.interp(times_s, coarse_s, gains)
+                   + height * np.interp(times_s, coarse_s, added))
+
+
+def _sway(random: np.random.Generator, times_s: FloatArray) -> FloatArray:
+    """Slow movement of the electrodes alone: at random, or in a rhythm of their own."""
+    coarse_s = np.arange(0, times_s[-1] + 0.05, 0.05)
+    if random.random() < 0.6:
+        size = log_uniform(random, 0.05, 1.5)
+        sway = size * wander(random, coarse_s, log_uniform(random, 0.2, 2))
+    else:
+        pace = log_uniform(random, 0.15, 1.1) * (
+            1 + log_uniform(random, 0.02, 0.3) * wander(random, coarse_s, 2))
+        sway = log_uniform(random, 0.02, 0.8) * np.sin(2 * np.pi * 0.05 * pace.cumsum())
+    return np.interp(times_s, coarse_s, sway * np.exp(0.3 * wander(random, coarse_s, 2)))
 
 
 def _bursts(random: np.random.Generator, times_s: FloatArray) -> FloatArray:

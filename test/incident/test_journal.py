@@ -1,13 +1,16 @@
 import contextlib
 import resource
+import shutil
 import sqlite3
 import stat
+from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from edr_ros import InputError, Reading, Status
+from edr_ros.heart.event import HeartEvent
 from edr_ros.incident.entries import Observed, decode, encode
 from edr_ros.incident.incident import Incident
 from edr_ros.incident.journal import Journal, read_journal
@@ -155,3 +158,44 @@ def test_a_damaged_entry_is_reported_and_the_rest_is_restored(tmp_path):
         assert ['entry 1 is damaged' in each for each in incident.damage] == [True]
     with pytest.raises(InputError, match='entry 1 is damaged'):
         list(read_journal(path))
+
+
+def heart(incident, first, rates, events=()):
+    """Readings 5 s apart, from the given step of the patch's count."""
+    for step, rate in enumerate(rates, first):
+        reading = Reading(5.0 * step, Status.OK, 18.0, rate, heart_events=events)
+        incident.add_vitals(Vitals('a', 5.0 * step, reading), 5.0 * step)
+    state, = due(incident, 5.0 * step)
+    return state.assessment
+
+
+def test_a_failing_heart_is_still_red_after_a_restart(tmp_path):
+    with opened(tmp_path / 'incident.db') as incident:
+        heart(incident, 1, [28.0] * 4)
+    with opened(tmp_path / 'incident.db') as incident:
+        assessment = heart(incident, 9, [70.0])
+    assert assessment.colour is Colour.RED
+    assert 'slow heart, 28' in assessment.reason
+
+
+def test_a_spell_and_a_baseline_outlive_a_restart(tmp_path):
+    with opened(tmp_path / 'incident.db') as incident:
+        heart(incident, 1, [78.0] * 30)
+        heart(incident, 31, [78.0], (HeartEvent.PAUSE,))
+    with opened(tmp_path / 'incident.db') as incident:
+        reason = heart(incident, 44, [128.0] * 12).reason
+    assert 'a pause' in reason
+    assert 'heart rate 78 to 128 in 2 min' in reason
+    with opened(tmp_path / 'incident.db') as incident:
+        assert heart(incident, 70, [128.0]).reason.startswith('heart rate 78 to 128')
+
+
+def test_a_journal_of_the_first_format_goes_on_in_the_second(tmp_path):
+    path = shutil.copy(Path(__file__).parents[1] / 'releases/0.1.0/journal.db', tmp_path)
+    before = [encode(entry) for entry in read_journal(path)]
+    with opened(path) as incident:
+        incident.add_observation(seen('new', pulse=False), 100)
+        assert incident.store()
+    assert [encode(entry) for entry in read_journal(path)][:len(before)] == before
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        assert database.execute('PRAGMA user_version').fetchone() == (2,)

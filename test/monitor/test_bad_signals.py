@@ -53,9 +53,10 @@ def good_ecg(seed):
     return simulated_ecg(110, seed=seed, breaths_per_minute=BREATHS, beats_per_minute=BEATS)
 
 
-def assert_right_or_withheld(readings, breaths=BREATHS):
+def assert_right_or_withheld(readings, breaths=BREATHS, events=()):
     for reading in readings:
         assert reading.status not in EMERGENCIES
+        assert {*reading.heart_events} <= {*events}
         if reading.status is Status.OK:
             assert reading.breaths_per_minute == pytest.approx(breaths, abs=3)
         else:
@@ -133,7 +134,7 @@ def test_a_lasting_change_of_gain(factor, change_s):
 def test_the_ends_of_the_ranges(breaths, beats):
     samples = simulated_ecg(50, breaths_per_minute=breaths, beats_per_minute=beats)
     readings = Monitor(RATE_HZ).push(samples)[5:]
-    assert_right_or_withheld(readings, breaths)
+    assert_right_or_withheld(readings, breaths, ['slow'] * (beats < 40) + ['fast'] * (beats > 140))
     assert readings[-1].status is Status.OK
     assert readings[-1].beats_per_minute == pytest.approx(beats, rel=0.06)
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from benchmarks import trials
+from benchmarks.accuracy import CHANGES
 from benchmarks.trials import RATE_HZ, simulated_ecg
 from edr_ros import Monitor, Status
 from edr_ros.simulation.scenario import Change
@@ -18,15 +19,27 @@ def statuses(samples, method='fusion'):
 
 
 def test_a_step_to_fast_breathing_is_red_in_time():
-    delays_s = trials.simulated_delays_s({'breaths_per_minute': 36}, HEARTS)
+    delays_s = trials.simulated_delays_s({'breaths_per_minute': 36}, HEARTS)[:, 1]
     assert np.median(delays_s) <= 25
     assert 0 < delays_s.min() <= delays_s.max() <= 35
 
 
-def test_apnoea_is_red_in_time():
-    delays_s = trials.simulated_delays_s({'breaths_per_minute': 0}, HEARTS)
-    assert 0 < delays_s.min() <= delays_s.max() <= 50
-    assert np.mean(delays_s <= 35) >= 0.9
+def test_apnoea_is_flagged_and_then_red_in_time():
+    flags_s, reds_s = trials.simulated_delays_s({'breaths_per_minute': 0}, HEARTS).T
+    assert np.mean(flags_s <= 30) >= 0.9
+    assert np.mean(reds_s <= 60) >= 0.9
+    assert 0 < flags_s.min() <= reds_s.min()
+
+
+@pytest.mark.parametrize('change', ['Slow breathing', 'Shallow breathing'])
+def test_slow_or_shallow_breathing_is_not_red(change):
+    assert np.isinf(trials.simulated_delays_s(CHANGES[change], HEARTS)[:, 1]).all()
+
+
+@pytest.mark.parametrize('change', ['Heart to 28', 'Heart to 195', 'Ventricular tachycardia'])
+def test_a_failing_heart_is_red_within_30_s(change):
+    reds_s = trials.simulated_delays_s(CHANGES[change], HEARTS)[:, 1]
+    assert 10 < reds_s.min() <= reds_s.max() <= 30
 
 
 def test_apnoea_lasts_until_the_breathing_is_back():
@@ -69,7 +82,9 @@ def test_a_patch_that_comes_off_is_not_cardiac_arrest(after):
     quiet = np.random.default_rng(0).normal(0, 0.01, len(times_s))
     samples = {'hum': 0.02 * np.sin(2 * np.pi * 50 * times_s), 'constant': 0 * times_s,
                'jolt': quiet + 20 * np.exp(-times_s), 'flagged': quiet}[after]
-    found = {reading.status for reading in monitor.push(samples, lead_off=after == 'flagged')[1:]}
+    readings = monitor.push(samples, lead_off=after == 'flagged')
+    assert not any(reading.heart_events for reading in readings)
+    found = {reading.status for reading in readings[1:]}
     assert found <= {Status.NOISY, Status.FLAT_LINE, Status.LEAD_OFF}
     assert (Status.LEAD_OFF in found) == (after == 'flagged')
 

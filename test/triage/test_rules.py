@@ -1,16 +1,15 @@
-"""The eight rules of docs/triage.md, over time."""
+"""Rules 1 to 8 of docs/triage.md, over time."""
 import itertools
 import math
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from triage_scene import Scene
 
-from edr_ros.monitor.reading import Reading
-from edr_ros.monitor.vitals import Vitals
 from edr_ros.status import Status
-from edr_ros.triage.casualty import Casualty
-from edr_ros.triage.observation import Colour, Findings, Mental, Observation, Position
+from edr_ros.triage.casualty import Casualty, LastRate
+from edr_ros.triage.observation import Colour, Mental, Observation, Position
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.urgency import by_urgency
 
@@ -18,41 +17,6 @@ UNKNOWN, GREEN, YELLOW, RED, BLACK = Colour
 EMERGENCIES = [Status.APNOEA, Status.NO_BEATS, Status.FIBRILLATION]
 FAULTS = [status for status in Status if status not in (Status.OK, *EMERGENCIES)]
 READINGS = st.lists(st.floats(4, 60) | st.sampled_from(FAULTS + EMERGENCIES), max_size=30)
-
-
-class Scene:
-    def __init__(self, casualty_id='a', **settings):
-        self.casualty = Casualty(casualty_id, TriageSettings(**settings))
-        self.now_s = 1000.0
-
-    def read(self, *values, source='', patch_id='', step_s=5, **fields):
-        """Each value is a rate, or the status of a withheld one."""
-        for value in values:
-            self.now_s += step_s
-            reading = (Reading(self.now_s, value, **fields) if isinstance(value, Status)
-                       else Reading(self.now_s, Status.OK, value, 90.0, 0.9, **fields))
-            self.casualty.add_vitals(Vitals('a', self.now_s, reading, '', patch_id, source),
-                                     self.now_s)
-        return self.assessment
-
-    def observe(self, at_s=None, override=None, reassessed=False, discharge=False, **findings):
-        self.now_s += 1
-        self.casualty.add_observation(Observation(
-            'a', at_s or self.now_s, Findings(**findings), None, override, reassessed, discharge),
-            self.now_s)
-        return self.assessment
-
-    def wait(self, duration_s):
-        self.now_s += duration_s
-        return self.assessment
-
-    @property
-    def state(self):
-        return self.casualty.state(self.now_s)
-
-    @property
-    def assessment(self):
-        return self.state.assessment
 
 
 @given(READINGS)
@@ -131,10 +95,54 @@ def test_3_the_last_few_breaths_help_to_confirm_but_never_decide():
 
 @pytest.mark.parametrize('status', EMERGENCIES)
 def test_4_an_emergency_is_provisional_red_and_says_what_to_check(status):
-    assessment = Scene().read(18, status)
+    assessment = Scene().read(18, *[status] * (5 if status is Status.APNOEA else 1))
     assert (assessment.colour, assessment.provisional) == (RED, True)
     assert assessment.needs_attention
     assert 'check' in assessment.reason
+
+
+def test_4_a_vanished_rhythm_comes_before_every_other_yellow_and_is_red_when_it_lasts():
+    scene, off, unknown = Scene('z'), Scene('a'), Scene('b')
+    off.read(18, Status.LEAD_OFF)
+    unknown.read(*[Status.NO_RHYTHM] * 9)
+    assessment = scene.read(18, Status.APNOEA)
+    assert (assessment.colour, assessment.needs_attention) == (YELLOW, True)
+    assert assessment.reason.startswith('breathing rhythm vanished')
+    assert by_urgency([off.state, unknown.state, scene.state])[0].casualty_id == 'z'
+    assert scene.read(Status.NO_RHYTHM).needs_attention
+    assert scene.state.last_rate is None
+    assert scene.read(*[Status.APNOEA] * 3).colour is YELLOW
+    assert scene.read(Status.APNOEA).colour is RED
+
+
+def test_4_a_rate_in_between_starts_the_count_afresh():
+    assessment = Scene().read(18, *[Status.APNOEA] * 4, 18, *[Status.APNOEA] * 4, 18)
+    assert (assessment.colour, assessment.needs_attention) == (YELLOW, False)
+
+
+@pytest.mark.parametrize(('beats', 'colour'), [(62, RED), (80, YELLOW), (118, RED)])
+def test_4_the_heart_can_bear_apnoea_out_at_once(beats, colour):
+    scene = Scene()
+    scene.beat(90)
+    assert scene.read(Status.APNOEA, beats_per_minute=beats).colour is colour
+
+
+@pytest.mark.parametrize('status', [Status.NOISY, Status.NO_RHYTHM, Status.WARMING_UP])
+def test_5_a_short_lapse_raises_no_flag_and_shows_the_last_rate_with_its_age(status):
+    scene = Scene()
+    scene.read(18)
+    assert scene.state.last_rate is None
+    assert not scene.read(*[status] * 5).needs_attention
+    assert scene.state.last_rate == LastRate(18, 25)
+    assert math.isnan(scene.state.reading.breaths_per_minute)
+    assert scene.read(status).needs_attention
+    scene.wait(13)
+    assert scene.state.last_rate is None
+
+
+@pytest.mark.parametrize('values', [(18, 36), (8,), (18, Status.LEAD_OFF), (18, Status.AMBIGUOUS)])
+def test_5_a_lapse_does_not_hide_what_came_before_it(values):
+    assert Scene().read(*values, Status.NOISY).needs_attention
 
 
 def test_4_a_rhythm_never_found_is_not_apnoea():
@@ -327,7 +335,7 @@ def test_7_applies_to_a_counted_rate():
 
 
 def test_7_slow_breathing_is_no_recovery():
-    assessment = Scene(relax_after_s=10).read(Status.APNOEA, 4, 4, 4)
+    assessment = Scene(relax_after_s=10).read(*[Status.APNOEA] * 5, 4, 4, 4)
     assert assessment.colour is RED
     assert 'recovered' not in assessment.reason
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from edr_ros.dsp.layout import Layout
 from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.dsp.small import TINY, limited
 
@@ -20,6 +21,7 @@ SURROUND_OFFSETS = np.r_[-300:0:20, 20:41:20]  # where to compare with the stron
 PAST = 320  # the earliest offset, with the reach and the taps
 AHEAD = 58  # likewise the latest
 LOG_RATIO_LIMIT = 4.0  # beyond it, how much larger or smaller no longer matters
+FEATURES = Layout({'shape at': SHAPE_OFFSETS, 'strongest at': SURROUND_OFFSETS}).names
 
 
 @dataclass(frozen=True)

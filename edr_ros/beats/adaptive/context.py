@@ -8,6 +8,7 @@ import numpy as np
 
 from edr_ros.beats.adaptive.candidates import LOG_RATIO_LIMIT, QRS, Candidates
 from edr_ros.beats.adaptive.wave import WAVE_RATE_HZ
+from edr_ros.dsp.layout import Layout
 from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.dsp.small import limited
 
@@ -19,6 +20,12 @@ ANCHORS_AFTER = np.arange(2)
 RIVALS = np.array([-2, -1, 1, 2])  # the nearest candidates, likely or not
 USUAL_INTERVAL = 100.0  # stands in until there are anchors to measure
 PLACE, LOGIT, LOG_SIZE, DIRECTION = 0, 1, 2, slice(3, None)  # the columns of the table
+_NEIGHBOURS = [*(f'anchor {each}' for each in (*ANCHORS_BEFORE, *ANCHORS_AFTER)),
+               *(f'rival {each}' for each in RIVALS)]
+FEATURES = Layout({
+    'own': ('logit', 'usual interval'), 'sorted interval': range(len(ANCHORS_BEFORE) - 1),
+    **dict.fromkeys(('present', 'distance', 'phase', 'logit', 'size', 'likeness'), _NEIGHBOURS),
+}).names
 
 
 class Context:

@@ -12,6 +12,7 @@ from edr_ros.dsp.network import load_network
 from edr_ros.dsp.samples import FloatArray, IntArray
 
 WEIGHTS = Path(__file__).parent
+OUTPUTS = ('beat',)
 WAIT_S = (candidates.AHEAD + context.AHEAD + 2) / WAVE_RATE_HZ  # until a beat is settled
 PIECE_S = 30.0  # a longer push is taken in pieces, to bound the memory
 
@@ -21,8 +22,8 @@ class AdaptiveDetector:
 
     def __init__(self, sample_rate_hz: float) -> None:
         self._rate_hz = sample_rate_hz
-        self._shape_network = load_network(WEIGHTS / 'shape.npz')
-        self._context_network = load_network(WEIGHTS / 'context.npz')
+        self._shape_network = load_network(WEIGHTS / 'shape.npz', candidates.FEATURES, OUTPUTS)
+        self._context_network = load_network(WEIGHTS / 'context.npz', context.FEATURES, OUTPUTS)
         self._wave_maker = WaveMaker(sample_rate_hz)
         self._finder = candidates.CandidateFinder()
         self._context = context.Context()

@@ -20,13 +20,15 @@ SEARCH_S = np.arange(-12 - SEARCH_STEPS, 13 + SEARCH_STEPS) * SHAPE_STEP_S
 SEARCH_INDICES = np.arange(2 * SEARCH_STEPS + 1)[:, None] + np.arange(len(SHAPE_S) - 1)
 NEWTON_DAMPING = 0.7  # central differences understate a sharp bend, so a full step overshoots
 TEMPLATE_BEATS = 24  # so that a new shape takes over within a dozen beats
-T_WAVE_S = np.array([0.12, 0.3])  # after the R peak
+T_WAVE_S = np.array([0.12, 0.19, 0.26, 0.34])  # after the R peak: the edges of three parts
+SPIKE_S = np.array([-0.12, 0.06])  # where a pacemaker's spike would reach the QRS complex
 SLOT_EDGES = np.array([-0.82, -0.58, -0.36, -0.14])  # three, in shares of the interval before
 LONGEST_INTERVAL_S = 2.0  # that the slots are spread over
 
 # The columns of the table. Hiss is the mean size of the ECG's second difference: muscle noise.
-TIME, INTACT, T_LEVEL = 0, 1, 2
-SLOT_LEVELS, SLOT_HISS, SHAPE = slice(3, 6), slice(6, 9), slice(9, None)
+# The spike is the mean size of what the low-pass removes.
+TIME, INTACT, SPIKE = 0, 1, 2
+T_LEVELS, SLOT_LEVELS, SLOT_HISS, SHAPE = slice(3, 6), slice(6, 9), slice(9, 12), slice(12, None)
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class BeatLog:
         self._table = self._table[self._table[:, TIME].searchsorted(end_s - HISTORY_S):]
         earliest = max(self._last_peak - window.first_sample, SEARCH_S[-1] * rate_hz)
         first, last = window.beats.searchsorted(
-            [earliest, len(window.ecg) - T_WAVE_S[1] * rate_hz], 'right')
+            [earliest, len(window.ecg) - T_WAVE_S[-1] * rate_hz], 'right')
         if last > first:
             self._table = np.concatenate([self._table, self._measured(window, first, last)])
             self._template = typical(self._table[-TEMPLATE_BEATS:, SHAPE])
@@ -84,7 +86,8 @@ class BeatLog:
         return np.concatenate([
             ((window.first_sample + start + places) / rate_hz)[:, None],
             intact[:, None],
-            levels[:, -1:],
+            _means(np.abs(ecg - spline), places[:, None] + SPIKE_S * rate_hz),
+            levels[:, len(SLOT_EDGES):],
             levels[:, :len(SLOT_EDGES) - 1],
             _means(bends, slots),
             _sampled(spline, places, SHAPE_S * rate_hz),

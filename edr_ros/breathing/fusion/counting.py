@@ -7,7 +7,7 @@ import numpy as np
 import numpy.typing as npt
 
 from edr_ros.breathing.fusion.frames import AGES_S, FRAME_S
-from edr_ros.breathing.fusion.series import Series
+from edr_ros.breathing.fusion.series import NAMES, Series
 from edr_ros.breathing.fusion.spectra import PRIOR_VARIANCE
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.dsp.small import TINY
@@ -75,8 +75,8 @@ def _blend(products: ComplexArray) -> ComplexArray:
     """Weights that bring the series into phase with the best, and favour those that fit."""
     coherences = products.diagonal().real
     capped = np.minimum(coherences, MAX_COHERENCE)
-    merits = capped * capped / (1 - capped) + 1e-9
-    blend = products @ (products[:, coherences.argmax()] * merits) * merits
+    merits = (capped * capped / (1 - capped) + 1e-9) * _BREATHES
+    blend = products @ (products[:, (coherences * _BREATHES).argmax()] * merits) * merits
     return blend / (np.abs(blend).sum() + TINY)
 
 
@@ -86,6 +86,7 @@ def _counting(ages_s: FloatArray) -> FloatArray:
     return np.clip(starts_s - ages_s[:, None], 0, starts_s - (AGES_S - FRAME_S / 2)) / 60
 
 
+_BREATHES = np.array([name not in ('spike', 'pause') for name in NAMES])
 # The oldest frame's rate also stands for the beats before it.
 _EDGE_AGES_S = np.concatenate([[2 * SPAN_S], AGES_S - FRAME_S / 2])
 _COUNTING, _GRID_COUNTING = _counting(_EDGE_AGES_S), _counting(GRID_AGES_S)

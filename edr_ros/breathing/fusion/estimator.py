@@ -8,6 +8,7 @@ import numpy as np
 from scipy import interpolate
 
 from edr_ros.breathing.estimator import MAX_BREATHS_PER_MINUTE, Estimate, Waveform, Window
+from edr_ros.breathing.fusion import evidence, frames
 from edr_ros.breathing.fusion.analysis import Analyser, Analysis
 from edr_ros.breathing.fusion.apnoea import ApnoeaWatch
 from edr_ros.breathing.fusion.beats import BeatLog
@@ -18,7 +19,8 @@ from edr_ros.dsp.small import median
 from edr_ros.status import Status
 
 WEIGHTS = Path(__file__).parent
-RIGHT, ALIASED, WRONG, STILL = range(4)  # the verdicts of the network
+VERDICTS = ('right', 'the alias is right', 'wrong', 'no breath of late')
+RIGHT, ALIASED, WRONG, STILL = range(len(VERDICTS))
 
 FIRST_RATE_S = 13.0  # of beats, before a rate is tried
 MIN_COVERED_S = 8.0  # of those; a few beats on either side of a fault fit almost any rate
@@ -43,8 +45,9 @@ class FusionEstimator:
 
     def __init__(self, sample_rate_hz: float) -> None:
         self._log = BeatLog()
-        self._analyser = Analyser(load_network(WEIGHTS / 'frames.npz'))
-        self._network = load_network(WEIGHTS / 'verdict.npz')
+        self._analyser = Analyser(
+            load_network(WEIGHTS / 'frames.npz', frames.LAYOUT.names, frames.OUTPUTS))
+        self._network = load_network(WEIGHTS / 'verdict.npz', evidence.LAYOUT.names, VERDICTS)
         self._apnoea = ApnoeaWatch()
         self._newest: tuple[Series, Analysis] | None = None
 
@@ -53,11 +56,8 @@ class FusionEstimator:
         self._newest = None
         end_s = (window.first_sample + len(window.ecg)) / window.sample_rate_hz
         warming_up = len(window.ecg) < WARM_S * window.sample_rate_hz
-        beats = self._log.update(window)
-        series = None if beats is None else series_of(beats)
-        if (series is None or end_s - series.times_s[0] < FIRST_RATE_S
-                or end_s - series.times_s[-1] >= LATELY_S
-                or len(series.times_s) * series.interval_s < MIN_COVERED_S):
+        series = usable_series(self._log, window)
+        if series is None:
             return Estimate(Status.WARMING_UP if warming_up else Status.NOISY)
 
         analysis = self._analyser.update(series, end_s)
@@ -89,6 +89,18 @@ class FusionEstimator:
         even_s = np.arange(start_s, times_s[-1], 1 / WAVEFORM_RATE_HZ)
         return Waveform(float(start_s), WAVEFORM_RATE_HZ,
                         interpolate.pchip_interpolate(times_s, values, even_s))
+
+
+def usable_series(log: BeatLog, window: Window) -> Series | None:
+    """The series once the log has taken the window, if they are enough to try for a rate."""
+    end_s = (window.first_sample + len(window.ecg)) / window.sample_rate_hz
+    beats = log.update(window)
+    series = None if beats is None else series_of(beats, window)
+    if (series is None or end_s - series.times_s[0] < FIRST_RATE_S
+            or end_s - series.times_s[-1] >= LATELY_S
+            or len(series.times_s) * series.interval_s < MIN_COVERED_S):
+        return None
+    return series
 
 
 def _recent(analysis: Analysis) -> float:

@@ -1,6 +1,6 @@
 """Sums up what speaks for and against one reading, for the network that gives the verdict.
 
-The weights depend on the order and the scaling of these features: refit after any change. A small
+The weights depend on the scaling of these features too: refit after any change. A small
 number added inside a logarithm is the size below which differences mean nothing.
 """
 from __future__ import annotations
@@ -9,24 +9,44 @@ import math
 
 import numpy as np
 
-from edr_ros.breathing.fusion import aliasing
+from edr_ros.breathing.fusion import aliasing, frames
 from edr_ros.breathing.fusion.counting import GRID_AGES_S, SPAN_S, Breaths
 from edr_ros.breathing.fusion.frames import AGES_S, FRAME_S
-from edr_ros.breathing.fusion.series import INTERVAL, Series, named, named_from
+from edr_ros.breathing.fusion.series import INTERVAL, NAMES, Series, named, named_from
 from edr_ros.breathing.fusion.spectra import RATES, nearest
 from edr_ros.breathing.fusion.tracker import DISTANCES, FLOOR, NEAR, Track
+from edr_ros.dsp.layout import Layout
+from edr_ros.dsp.network import Singles
 from edr_ros.dsp.samples import BoolArray, FloatArray
 
 FRAMES = np.arange(len(AGES_S))
 LATE_FRAMES = 3  # are compared with this casualty's habit
 FRAME_REACH_S = 0.6 * FRAME_S  # so that even a slow heart beats in each
+SKIPPING = 1.6  # beats for each that is used, from which every second one is being left out
 MEMORY, DEPTH_MEMORY = 0.8, 0.9  # from one reading to the next
-FADE_SPANS_S = np.array([[12.0], [20.0]])
-STEADY = np.r_[named_from('gain', 'area'), named('t wave')]  # mean the same in every window
-COHERENT = np.r_[named_from('gain', 'baseline'),
-                 named('level 2', 'hiss', 'common 1', 'common 2', 'quick common 1')]
-SIZED = named('gain', 'shape 1', 'interval')
-SUMMED = [0, 3, 6]  # rows of `_by_frame`: own chance, doubt and strength
+FADE_SPANS_S = np.array([[8.0], [12.0], [20.0]])
+STEADY = np.r_[named_from('gain', 'sharpness'), named('t wave')]  # mean the same in every window
+COHERENT = (*NAMES[named_from('gain', 'baseline')], 'level 2', 'hiss', 'spike', 'pause',
+            'common 1', 'common 2', 'quick common 1')
+BY_FRAME = ('own chance', 'own doubt', 'best rival', 'doubt a minute', 'trusted share', 'misfit',
+            'strength', 'all chances')
+SUMMED = ('own chance', 'doubt a minute', 'strength')
+# Features of the frames, as they stand at the reading's rate and at its alias.
+AT_ALIAS = ('line size: rate', 'line contrast: rate', 'long: qrs', 'long: level', 'habit: level')
+AT_RATE = tuple(name for name in frames.LAYOUT.names if name in AT_ALIAS or name.startswith((
+    'line ', 'habit', 'depth', 'trait', 'whole', 'long: whitened', 'long fused at')))
+
+LAYOUT = Layout({
+    'frame': (f'{name} {age_s:g} s ago' for name in BY_FRAME for age_s in AGES_S),
+    'summed': SUMMED, 'against habit': BY_FRAME, 'rival': ('alias', 'half', 'double'),
+    'move': AGES_S[1:], 'moves': ('own', 'alias'), 'coherence': COHERENT,
+    **dict.fromkeys(('phase fit', 'alias phase fit', 'usual alias phase fit'),
+                    tuple(map(' to '.join, aliasing.PAIRS))),
+    'fade': FADE_SPANS_S.ravel(), 'at the rate': AT_RATE, 'at the alias': AT_ALIAS,
+    'reading': ('rate', 'breaths a beat', 'from half the heart rate', 'slip', 'largest turn',
+                'turns', 'least strength', 'span', 'alias odds', 'usual alias odds',
+                'usual clarity', 'change', 'from the expected rate'),
+})
 
 
 class Evidence:
@@ -37,13 +57,13 @@ class Evidence:
         self._clarity = 0.0
         self._alias_fits = np.zeros(len(aliasing.PAIRS))
         self._alias_odds = 0.0
-        self._habit: FloatArray | None = None  # of the rows of `_by_frame`
+        self._habit: FloatArray | None = None  # of each of BY_FRAME
         self._depths = np.zeros(len(STEADY))  # a weighted sum of their logarithms
         self._depth_weights = np.full(len(STEADY), 1e-6)
 
-    def weigh(self, series: Series, track: Track, breaths: Breaths, end_s: float,
-              span_s: float) -> tuple[FloatArray, float]:
-        """The features of a reading, and the alias of its rate."""
+    def weigh(self, series: Series, track: Track, breaths: Breaths, frame_features: Singles,
+              end_s: float, span_s: float) -> tuple[Singles, float]:
+        """A reading's features and its rate's alias, given the features of the newer frames."""
         rate, slip = breaths.per_minute(span_s)
         ages_s = end_s - series.times_s
         in_frame = np.abs(ages_s - AGES_S[:, None]) < FRAME_REACH_S
@@ -69,19 +89,23 @@ class Evidence:
         habit = lately if self._habit is None else self._habit
         self._habit = DEPTH_MEMORY * habit + (1 - DEPTH_MEMORY) * by_frame[:, -LATE_FRAMES]
 
-        features = np.concatenate([
-            by_frame.ravel(), by_frame.sum(axis=1).take(SUMMED), lately - habit,
-            np.log(rivals.sum(axis=1) + FLOOR),
-            np.log(moves[0] + 0.3), np.log(moves.sum(axis=1) + 0.5),
-            np.sqrt(coherences[COHERENT]),
-            own_fits, alias_fits, self._alias_fits,
-            np.tanh(fades * (0.5 if self._clarity else 0)),
-            np.log(series.spreads.take(SIZED) + 1e-3),
-            [math.log(abs(rate) + 1), min(rate / heart, 1.2), math.log(abs(heart - 2 * rate) + 1),
-             math.log(abs(slip) + 0.2), turns.max(), turns.sum(), breaths.strengths.min(),
-             series.shared, span_s / SPAN_S, alias_odds, self._alias_odds, self._clarity,
-             math.log(abs(rate - self._rate) + 0.3) if self._rate else 0,
-             math.sqrt(abs(rate - expected))]])
+        at_rate, at_alias = (frame_features[:, 0, index]
+                             for index in nearest(np.array([rate, abs(heart - rate)])))
+        features = LAYOUT.joined({
+            'frame': by_frame.ravel(), 'summed': by_frame.sum(axis=1).take(_SUMMED),
+            'against habit': lately - habit, 'rival': np.log(rivals.sum(axis=1) + FLOOR),
+            'move': np.log(moves[0] + 0.3), 'moves': np.log(moves.sum(axis=1) + 0.5),
+            'coherence': np.sqrt(coherences[_COHERENT]), 'phase fit': own_fits,
+            'alias phase fit': alias_fits, 'usual alias phase fit': self._alias_fits,
+            'fade': np.tanh(fades * (0.5 if self._clarity else 0)),
+            'at the rate': at_rate.take(_AT_RATE), 'at the alias': at_alias.take(_AT_ALIAS),
+            'reading': [
+                math.log(abs(rate) + 1), min(rate / heart, 1.2),
+                math.log(abs(heart - 2 * rate) + 1), math.log(abs(slip) + 0.2), turns.max(),
+                turns.sum(), breaths.strengths.min(), span_s / SPAN_S, alias_odds,
+                self._alias_odds, self._clarity,
+                math.log(abs(rate - self._rate) + 0.3) if self._rate else 0,
+                math.sqrt(abs(rate - expected))]})
 
         same_side = abs(rate - self._rate) <= abs(heart - rate - self._rate)
         self._remember_alias(alias_fits, alias_odds, same_side)
@@ -105,7 +129,9 @@ class Evidence:
 
 
 def _beats_per_minute(series: Series, in_frame: BoolArray) -> FloatArray:
-    """In each frame, and the window's where a frame has no trusted interval."""
+    """Of the beats that sample the breathing, in each frame, or else in the window."""
+    if series.interval_s * series.beats_per_minute > 60 * SKIPPING:
+        return np.full(len(in_frame), 60 / series.interval_s)
     weights = in_frame * series.weights[:, INTERVAL]
     spans_s = weights @ series.intervals_s + 0.1 * series.interval_s
     return 60 * (weights.sum(axis=1) + 0.1) / spans_s
@@ -134,3 +160,5 @@ def _depths(series: Series, ages_s: FloatArray) -> FloatArray:
 
 _FAR = 1.0 - NEAR
 _MIDDLES = np.abs(GRID_AGES_S - AGES_S[:, None]).argmin(axis=1)
+_COHERENT, _SUMMED = named(*COHERENT), list(map(BY_FRAME.index, SUMMED))
+_AT_RATE, _AT_ALIAS = frames.LAYOUT.places(*AT_RATE), frames.LAYOUT.places(*AT_ALIAS)

@@ -36,6 +36,7 @@ class Likeness:
     intervals_s: FloatArray  # before each beat
     interval_trust: FloatArray
     interval_s: float  # the median
+    alike: BoolArray  # which of all the beats these are
 
 
 def compared(beats: Beats) -> Likeness | None:
@@ -60,7 +61,7 @@ def compared(beats: Beats) -> Likeness | None:
     kept = alike if count < len(alike) else slice(None)
     return Likeness(table[kept], size, template, raw_shapes[kept] @ _ENDS[0], shapes[kept],
                     gains[kept], widths[kept], misfits[kept], _trust(misfits[kept]),
-                    intervals_s[kept], interval_trust[kept], interval_s)
+                    intervals_s[kept], interval_trust[kept], interval_s, alike)
 
 
 def _fit(slopes: FloatArray, template: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:

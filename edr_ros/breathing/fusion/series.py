@@ -1,21 +1,33 @@
 """Turns the beats into series that breathing may move, each value with a weight of trust."""
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from edr_ros.breathing.fusion.beats import SHAPE_S, SLOT_HISS, SLOT_LEVELS, T_LEVEL, TIME, Beats
-from edr_ros.breathing.fusion.likeness import Likeness, compared
+from edr_ros.breathing.estimator import Window
+from edr_ros.breathing.fusion.beats import (
+    SHAPE_S,
+    SLOT_HISS,
+    SLOT_LEVELS,
+    SPIKE,
+    T_LEVELS,
+    TIME,
+    Beats,
+)
+from edr_ros.breathing.fusion.between import Between, between_beats
+from edr_ros.breathing.fusion.likeness import SHORTEST_INTERVAL_S, Likeness, compared
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.dsp.small import TINY, limited, median, principal_axes, ridge_solved
 
 # "shape" and "slope" are principal components of the QRS complex, and "common" those of the series
-# up to the baseline. "level" and "hiss" are measured in three slots between the beats.
-NAMES = ('gain', 'width', 'peak', 'trough', 'upstroke', 'downstroke', 'area',
-         'shape 1', 'shape 2', 'shape 3', 'slope 1', 'slope 2', 't wave',
+# up to the baseline. "level" and "hiss" are measured in three slots between the beats. A rhythm in
+# "spike" or "pause" speaks against breathing: it comes from a pacemaker, or from ectopic beats.
+NAMES = ('gain', 'width', 'peak', 'trough', 'upstroke', 'downstroke', 'area', 'sharpness',
+         'shape 1', 'shape 2', 'shape 3', 'slope 1', 'slope 2', 't wave', 't tilt', 't bend',
          'interval', 'baseline', 'level 1', 'level 2', 'level 3', 'hiss 1', 'hiss 2', 'hiss 3',
-         'hiss', 'common 1', 'common 2', 'common 3', 'common 4',
+         'hiss', 'spike', 'pause', *(f'common {number}' for number in range(1, 10)),
          'quick gain', 'quick shape 1', 'quick common 1', 'quick common 2', 'quick interval')
 
 
@@ -29,11 +41,13 @@ def named_from(first: str, last: str) -> slice:
     return slice(NAMES.index(first), NAMES.index(last) + 1)
 
 
-INTERVAL = NAMES.index('interval')
+INTERVAL, PAUSE = named('interval', 'pause')
 MIXED = named_from('gain', 'baseline')
 QUICKENED = named('gain', 'shape 1', 'common 1', 'common 2', 'interval')
-COMMON_COUNT = 4
+COMMON_COUNT = 9
 
+TRAITS = ('median unevenness', 'mean unevenness', 'spikiness', 'share alike')
+LONGEST_GAP_INTERVALS = 3.0  # a longer gap is lost signal, and not the heart's doing
 TREND_S = 15.0  # one term of the trend for each stretch this long: slower than any breathing
 TREND_RIDGE = 0.05  # keeps the trend flat across a stretch with no trusted beats
 OUTLIER_DEVIATIONS = 7.0  # median deviations; values are cut there before the trend is fitted
@@ -58,10 +72,14 @@ class Series:
     shared: float  # the share of the series' variance that one cause explains
     unscaled: FloatArray  # with trend, less the median, and cut only where far out
     intervals_s: FloatArray  # before each beat
-    interval_s: float  # their median
+    # The usual time between the rows. In bigeminy it spans two beats, which halves the sampling.
+    interval_s: float
+    beats_per_minute: float  # of every kind
+    traits: FloatArray  # see TRAITS
+    between: Between
 
 
-def series_of(beats: Beats) -> Series | None:
+def series_of(beats: Beats, window: Window) -> Series | None:
     """The series, or None when too few beats can be trusted."""
     likeness = compared(beats)
     if likeness is None:
@@ -80,28 +98,47 @@ def series_of(beats: Beats) -> Series | None:
     values[:, measured:first_quick], shared = _common(values[:, MIXED], weights[:, MIXED], trust)
     values[:, first_quick:], weights[:, first_quick:] = _quickened(
         values.take(QUICKENED, axis=1), weights.take(QUICKENED, axis=1))
+    every_s = beats.table[:, TIME]
+    gaps_s = every_s[1:] - every_s[:-1]
+    gaps_s = gaps_s[gaps_s < LONGEST_GAP_INTERVALS * likeness.interval_s + 1e-6]
     return Series(times_s, values, weights, trust, likeness.misfits, spreads, shared, unscaled,
-                  likeness.intervals_s, likeness.interval_s)
+                  likeness.intervals_s,
+                  max(float(median(times_s[1:] - times_s[:-1])), SHORTEST_INTERVAL_S),
+                  60 * len(gaps_s) / max(float(gaps_s.sum()), SHORTEST_INTERVAL_S),
+                  _traits(likeness), between_beats(window, every_s, likeness.alike, likeness.size))
+
+
+def _traits(likeness: Likeness) -> FloatArray:
+    changes = np.abs(likeness.intervals_s[1:] - likeness.intervals_s[:-1]) / likeness.interval_s
+    return np.array([
+        math.log(float(median(changes)) + 0.002), math.log(changes.sum() / len(changes) + 0.002),
+        math.log(float(median(likeness.table[:, SPIKE])) / likeness.size + 0.01),
+        np.count_nonzero(likeness.alike) / len(likeness.alike)])
 
 
 def _measures(likeness: Likeness) -> FloatArray:
-    """The series from gain to hiss, as shares of the template's size or the median interval."""
+    """The series from gain to pause, as shares of the template's size or the median interval."""
     table, size, template = likeness.table, likeness.size, likeness.template
     shapes = likeness.shapes
     slopes = shapes[:, 1:] - shapes[:, :-1]
     strict = likeness.trust ** 3
     hiss = np.log(table[:, SLOT_HISS] / size + 1e-5)
+    bends, bend = slopes[:, 1:] - slopes[:, :-1], template[2:] - 2 * template[1:-1] + template[:-2]
+    early, middle, late = table[:, T_LEVELS].T / size
+    intervals = likeness.intervals_s / likeness.interval_s
     return np.concatenate([
         np.array([likeness.gains, likeness.widths,
                   shapes[:, template.argmax()], shapes[:, template.argmin()],
-                  slopes.max(axis=1), slopes.min(axis=1), shapes @ _AREA]).T,
+                  slopes.max(axis=1), slopes.min(axis=1), shapes @ _AREA,
+                  bends @ bend / (bend @ bend + TINY)]).T,
         _components(shapes, strict, 3),
         _components(slopes, strict, 2),
-        np.array([table[:, T_LEVEL] / size - likeness.baselines,
-                  likeness.intervals_s / likeness.interval_s, likeness.baselines]).T,
+        np.array([(early + middle + late) / 3 - likeness.baselines, late - early,
+                  middle - (early + late) / 2, intervals, likeness.baselines]).T,
         table[:, SLOT_LEVELS] / size,
         hiss,
         hiss.sum(axis=1, keepdims=True) / hiss.shape[1],
+        np.array([np.log(table[:, SPIKE] / size + 1e-4), intervals]).T,
     ], axis=1)
 
 
@@ -121,14 +158,15 @@ def _without_trend(values: FloatArray, times_s: FloatArray, trust: FloatArray) -
 
 
 def _without_pauses(values: FloatArray, likeness: Likeness) -> FloatArray:
-    """Less what the pause before each beat explains, in a rhythm too uneven to be breathing's."""
+    """Less what the pauses before each beat explain, in a rhythm too uneven to be breathing's."""
     pauses = limited(likeness.intervals_s / likeness.interval_s - 1, LONGEST_PAUSE)
     if np.abs(pauses[1:] - pauses[:-1]).sum() < UNEVEN * len(pauses):
         return values
-    basis = np.array([np.ones(len(pauses)), pauses, np.abs(pauses)])
+    basis = np.array([np.ones(len(pauses)), pauses, np.abs(pauses), np.minimum(pauses + 0.2, 0),
+                      np.concatenate([[0], pauses[:-1]])])
     weighted = basis * likeness.trust
     effects = ridge_solved(weighted @ basis.T, weighted @ values, PAUSE_RIDGE)
-    effects[:, INTERVAL] = 0
+    effects[:, [INTERVAL, PAUSE]] = 0
     return values - basis.T @ effects
 
 

@@ -1,6 +1,7 @@
 """Composes hearts: recorded or simulated beats, set to rhythms that recordings rarely hold."""
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass, field
 from typing import TypeVar
 
@@ -208,7 +209,8 @@ def atria(random: np.random.Generator, blocked: bool, count: int) -> FloatArray:
     if kind < 0.5 and blocked:
         p_s = np.arange(random.random(), seconds[-1], 60 / random.uniform(45, 130))
         spread = random.uniform(3.2, 7)
-        p_wave = np.exp(-0.5 * (BEAT / spread) ** 2) * (1 - random.choice([0, 0.8]) * BEAT / spread)
+        p_wave = np.exp(-0.5 * (BEAT / spread) ** 2)
+        p_wave *= 1 - random.choice([0, 0.8]) * BEAT / spread
         return log_uniform(random, 0.04, 0.3) * _laid_out(np.tile(p_wave, (len(p_s), 1)), p_s,
                                                            count)
     return np.zeros(count)
@@ -226,7 +228,7 @@ def _spikes(random: np.random.Generator, times_s: FloatArray, families: np.ndarr
         gap_s = min(1.0, np.median(np.diff(usual_s)))
         spikes_s = np.concatenate([spikes_s, *(
             np.arange(start_s + gap_s, end_s - 0.4, gap_s)
-            for start_s, end_s in zip(times_s[:-1], times_s[1:], strict=True))])
+            for start_s, end_s in itertools.pairwise(times_s))])
     distances = BEAT - random.uniform(-0.5, 0.5, (len(spikes_s), 1))
     if random.random() < 0.5:
         ring = np.cos(distances * random.uniform(1.3, 2.8) + random.choice([0, 0, 1.5]))
@@ -235,4 +237,5 @@ def _spikes(random: np.random.Generator, times_s: FloatArray, families: np.ndarr
     else:
         shapes = np.exp(-0.5 * (distances / random.uniform(0.4, 1)) ** 2)
         shapes -= random.uniform(0, 0.2) * (BEAT > 0) * np.exp(-np.abs(BEAT) / 12)
-    return random.choice([-1, 1]) * log_uniform(random, 0.4, 6) * _laid_out(shapes, spikes_s, count)
+    size = random.choice([-1, 1]) * log_uniform(random, 0.4, 6)
+    return size * _laid_out(shapes, spikes_s, count)

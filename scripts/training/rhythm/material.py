@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import csv
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -212,4 +213,4 @@ def _name_arrest(labelled: Labelled, start_s: float, end_s: float) -> None:
 
 def _pieces(start_s: float, end_s: float) -> Iterator[tuple[float, float]]:
     edges_s = np.linspace(start_s, end_s, max(2, round((end_s - start_s) / 3) + 1))
-    return zip(edges_s[:-1], edges_s[1:], strict=True)
+    return itertools.pairwise(edges_s)

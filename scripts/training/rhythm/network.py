@@ -10,7 +10,8 @@ from torch.nn import functional
 
 from edr_ros.heart.rhythm import BEAT_OUTPUTS, OUTPUTS, RHYTHM_OUTPUTS, VENTRICULAR_OUTPUT
 from edr_ros.heart.views import VIEWS
-from scripts.training.convnets import Batch, Trainee, fit
+from scripts.training.convnets import Trainee
+from scripts.training.fitting import Batch, fit, shuffled_rows
 from scripts.training.rhythm.lessons import Lessons
 
 WIDTH = 48
@@ -30,9 +31,7 @@ def train_rhythm(lessons: Lessons, held_out: int | None, steps: int, path: Path)
 
 def _batches(lessons: Lessons, held_out: int | None) -> Iterator[dict[str, np.ndarray]]:
     random, rows = np.random.default_rng(6), np.flatnonzero(lessons.folds != held_out)
-    while True:
-        for chosen in random.permutation(rows)[:len(rows) // BATCH * BATCH].reshape(-1, BATCH):
-            yield lessons.batch(random, chosen)
+    return (lessons.batch(random, chosen) for chosen in shuffled_rows(random, rows, BATCH))
 
 
 def _losses(model: torch.nn.Module, batch: Batch) -> dict[str, torch.Tensor]:

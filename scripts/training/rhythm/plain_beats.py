@@ -1,4 +1,4 @@
-"""Model-labels the beats of a recording where they are plain, and takes them apart from the rest."""
+"""Model-labels a recording's beats where they are plain, and takes them apart from the rest."""
 from __future__ import annotations
 
 from dataclasses import dataclass
@@ -79,7 +79,8 @@ def dissected(ecg: FloatArray, peaks: IntArray | None = None,
         flags[~_between(peaks, ndimage.binary_opening(sound, np.ones(3)), len(ecg))] = 0
     rest[~_between(peaks, steady[1:] & (likeness[1:] > 0.5), len(ecg)) | np.isnan(ecg)] = np.nan
     clean = alike & steady & (unrest[peaks] < QUIET)
-    usual = [_tapered(beats[at], min(before_s[at], after_s[at])) for at in clean.nonzero()[0][:300]]
+    usual = [_tapered(beats[at], min(before_s[at], after_s[at]))
+             for at in clean.nonzero()[0][:300]]
     ectopic = [_tapered(beats[at], after_s[at], 0.14) for at in odd.nonzero()[0][:100]]
     return Dissected(Labelled(ecg, flags, peaks / RATE_HZ, ventricular, height),
                      np.reshape(usual, (-1, len(BEAT))).astype(np.float32) / height,

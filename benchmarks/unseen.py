@@ -1,0 +1,25 @@
+"""Cross-validation: has each record read by the networks that were fitted without its subject."""
+from __future__ import annotations
+
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from edr_ros.breathing.fusion import estimator
+from edr_ros.heart import rhythm
+from scripts.training.folds import fold_of, folder_of
+
+
+def hold_out(corpus: ModuleType, folds: Path) -> None:
+    """From now on, to take up one of the yardstick's records is to choose the weights for it.
+
+    The yardstick's own code then scores every subject as a stranger, with no change to it.
+    """
+    class Unseen(corpus.Record):
+        def __getattribute__(self, name: str) -> Any:
+            if name in ('ecg', 'fs'):
+                estimator.WEIGHTS = folder_of(folds, fold_of(self.name))
+                rhythm.WEIGHTS = estimator.WEIGHTS / rhythm.WEIGHTS.name
+            return super().__getattribute__(name)
+
+    corpus.Record = Unseen

@@ -1,0 +1,26 @@
+"""What PyTorch fits is what NumPy runs. These need requirements/fitting.txt."""
+import importlib
+
+import numpy as np
+import pytest
+
+torch = pytest.importorskip('torch', reason='PyTorch is only for fitting, and is not installed')
+convnets, fitting = (importlib.import_module(f'scripts.training.{name}')
+                     for name in ('convnets', 'fitting'))
+
+
+def test_a_fitted_perceptron_classifies_raw_features():
+    points = np.random.default_rng(0).normal(size=(20_000, 2))
+    labels = (points[:, 0] > 0).astype(int) + (points[:, 1] > 0)
+    features = (points * [100, 0.1] + [500, -3]).astype(np.float32)
+    network = fitting.fitted(features, labels, (32,), epochs=30)
+    assert np.mean(network.logits(features).argmax(axis=1) == labels) > 0.95
+
+
+def test_a_frozen_convolutional_network_gives_the_same_logits():
+    torch.manual_seed(0)
+    model = convnets.Trainee(3, [(8, 5, 2, 1), (8, 3, 1, 4)], 2)
+    values = 2 + 3 * torch.randn(4, 50, 3)
+    model(values)  # moves the running statistics of its normalisation
+    expected = model.eval()(values)[0].detach().numpy()
+    np.testing.assert_allclose(model.frozen().logits(values[0].numpy()), expected, atol=1e-4)
