@@ -41,11 +41,12 @@ def red_after_s(ecg: FloatArray, sample_rate_hz: float, change_s: float) -> floa
 
 
 def delays_s(ecg: FloatArray, sample_rate_hz: float, change_s: float) -> tuple[float, float]:
-    """From the change to the first flag or red after it, and to the first red."""
+    """From the change to the first red or flag with a new reason, and to the first red."""
     rows = list(triaged(ecg, sample_rate_hz))
     reds_s = [row.time_s for row in rows if row.assessment.colour is Colour.RED]
+    known = {row.assessment.reason for row in rows if row.time_s <= change_s}
     flags_s = [row.time_s for row in rows
-               if row.assessment.needs_attention and row.time_s > change_s]
+               if row.assessment.needs_attention and row.assessment.reason not in known]
     return (min([*flags_s, *reds_s], default=math.inf) - change_s,
             min(reds_s, default=math.inf) - change_s)
 

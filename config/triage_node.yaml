@@ -14,7 +14,7 @@
     slow_is_red: false
     # How long a vanished breathing rhythm must last for red, unless the heart bears it out. From 5
     # to 600.
-    apnoea_red_after_s: 25.0
+    apnoea_red_after_s: 30.0
     # A calm rate may be withheld for less than this, by a patch that is otherwise well, with no
     # flag. From 0 to 600.
     withheld_for_s: 30.0

@@ -10,3 +10,6 @@ BreathingRate reading
 #   ventricular_run  5 ventricular beats over 100
 #   fibrillation     4 s of ventricular fibrillation or flutter
 string[] heart_events
+
+# A clear breathing rhythm may be vanishing, and it is too soon for STATUS_APNOEA.
+bool rhythm_fading

@@ -1,12 +1,13 @@
 """The accuracy reached on the public recordings must not slip. docs/accuracy.md has the figures.
 
-Each bound lies a little short of the measured figure, to allow for another BLAS.
+Each bound lies a little short of the measured figure, to allow for another BLAS. These tests run
+the shipped weights, which were fitted on some of these subjects.
 """
 import numpy as np
 import pytest
 from scipy import io
 
-from benchmarks.recorded import FIBRILLATION_S, Yardstick
+from benchmarks.recorded import Yardstick
 from edr_ros import Monitor, Status
 from edr_ros.triage.watch import EMERGENCIES
 
@@ -17,14 +18,22 @@ def yardstick(shared):
 
 
 @pytest.mark.parametrize(('name', 'right', 'wrong', 'mae'), [
-    ('capnobase', 98, 0.4, 0.15), ('bidmc', 92, 0.8, 0.42), ('marsh', 92.5, 1.5, 0.4),
-    ('patch', 93.3, 1, 0.33), ('motion', 90, 1, 0.35), ('fast', 88, 2.6, 0.6)])
+    ('capnobase', 98.5, 0.4, 0.15), ('bidmc', 95, 0.8, 0.42), ('marsh', 93, 1.5, 0.4),
+    ('icu', 79, 1.5, 0.55), ('wearable', 90, 0.5, 0.5), ('patch', 94, 1, 0.33),
+    ('motion', 91, 1, 0.35), ('fast', 89.5, 2.6, 0.6)])
 def test_breathing(yardstick, name, right, wrong, mae):
     figures = yardstick.breathing(name)
     assert figures['right'] >= right
     assert figures['wrong'] <= wrong
     assert figures['mae'] <= mae
     assert figures['false_fast'] <= (0.5 if name == 'fast' else 0.1)
+
+
+@pytest.mark.parametrize(('name', 'wrong'), [('running', 10), ('shirt', 5)])
+def test_steps_do_not_pass_for_calm_breathing(yardstick, name, wrong):
+    figures = yardstick.breathing(name)
+    assert figures['wrong'] <= wrong
+    assert figures['fast_missed'] <= 3
 
 
 @pytest.mark.parametrize(('name', 'caught'), [('capnobase', 97), ('fast', 80)])
@@ -64,10 +73,47 @@ def test_confidence_does_not_overstate(yardstick):
         assert share_right >= confidence - 0.04
 
 
-def test_false_reds_are_rare(yardstick):
-    count, hours = yardstick.false_reds()
-    assert hours > 16
-    assert count <= 4
+def test_colours(yardstick):
+    figures = yardstick.outcome('colours')
+    assert len(figures['falsely_red']) <= 1
+    assert figures['attention'] <= 4
+    assert figures['fast_red'] >= 85
+
+
+def test_true_alarms_are_raised_and_false_ones_are_not(yardstick):
+    figures = yardstick.outcome('alarms')['all']
+    assert figures['true_raised'] >= 89
+    assert figures['score'] >= 78
+
+
+def test_arrests_are_named_within_15_s(yardstick):
+    figures = yardstick.outcome('arrests')
+    assert figures['within_15_s'] >= 95
+    assert figures['false_readings'] == 0
+
+
+def test_healthy_athletes_raise_no_alarm(yardstick):
+    figures = yardstick.outcome('healthy')
+    assert figures['emergency'] <= 1
+    assert figures['heart_event'] <= 5
+
+
+def test_the_heart_rate(yardstick):
+    figures = yardstick.heart_rate()
+    assert figures['within_5'] >= 97.5
+    assert figures['over_15'] <= 0.3
+
+
+@pytest.mark.parametrize('beats_per_minute', [28, 195])
+def test_real_beats_at_a_failing_rate_are_red_within_30_s(yardstick, beats_per_minute):
+    delays_s = yardstick.respaced_delays_s(beats_per_minute)
+    assert 10 < delays_s.min() <= delays_s.max() <= 30
+
+
+def test_a_rhythm_that_vanishes_from_real_beats_is_flagged_and_then_red(yardstick):
+    flags_s, reds_s = yardstick.shuffled_delays_s().T
+    assert np.mean((flags_s > 0) & (flags_s <= 30)) >= 0.85
+    assert np.mean((reds_s > 0) & (reds_s <= 60)) >= 0.75
 
 
 def test_a_spliced_step_to_fast_breathing_is_red_in_time(yardstick):
@@ -77,16 +123,25 @@ def test_a_spliced_step_to_fast_breathing_is_red_in_time(yardstick):
     assert np.mean(delays_s <= 35) >= 0.9
 
 
-@pytest.mark.parametrize('name', FIBRILLATION_S)
-def test_fibrillation_is_flagged_within_15_s_and_gets_no_rate(yardstick, name):
-    delay_s, rates = yardstick.fibrillation(name)
-    assert 0 < delay_s <= 15
-    assert rates == 0
+@pytest.mark.parametrize(('name', 'start_s', 'end_s'), [('cu01', 214, 508), ('cu05', 359, 440)])
+def test_fibrillation_is_the_status_within_15_s_and_gets_no_rate(shared, name, start_s, end_s):
+    readings = Monitor(250).push(io.loadmat(shared / f'data/cudb/{name}m.mat')['val'][0])
+    assert {each.status for each in readings if start_s + 15 <= each.time_s <= end_s} == {
+        Status.FIBRILLATION}
+
+
+@pytest.mark.parametrize(('name', 'beats'), [('v660s', 88), ('b494s', 87)])
+def test_a_paced_heart_is_counted_once(yardstick, name, beats):
+    record, = (each for each in yardstick.records('icu') if each.name == name)
+    rates = [each.beats_per_minute for each in Monitor(record.fs).push(record.ecg)]
+    assert np.mean(np.abs(np.subtract(rates, beats)) < 3) > 0.9
 
 
 @pytest.mark.parametrize('name', ['EM', 'MA', 'BW'])
 def test_recorded_noise_alone_gives_no_rate_and_no_emergency(shared, name):
     noise = io.loadmat(shared / f'data/nstdb/noise/{name}.mat')[name][:, 0]
-    statuses = [each.status for each in Monitor(360).push(noise)]
+    readings = Monitor(360).push(noise)
+    assert not any(each.heart_events for each in readings)
+    statuses = [each.status for each in readings]
     assert statuses.count(Status.OK) <= 1
     assert not set(statuses) & set(EMERGENCIES)

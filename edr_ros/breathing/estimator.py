@@ -33,6 +33,7 @@ class Estimate:
     confidence: float = 0.0
     candidates_per_minute: tuple[float, ...] = ()  # rates that the evidence cannot tell apart
     recent_breaths_per_minute: float = math.nan  # of the last few breaths, if the method has it
+    rhythm_fading: bool = False  # a clear rhythm may be vanishing; it is too soon to say apnoea
 
 
 @dataclass(frozen=True)

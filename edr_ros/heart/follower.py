@@ -36,7 +36,7 @@ class HeartFollower:
         self._strip = np.zeros((3, views.LENGTH))
         self._strip[strip.LOST] = 1
         self._timeline = Timeline()
-        self._height = 0.0
+        self._height = self._quiet_s = 0.0
         self._events: tuple[HeartEvent, ...] = ()
 
     def update(self, millivolts: FloatArray, lost: BoolArray) -> HeartState:
@@ -50,10 +50,12 @@ class HeartFollower:
 
         gaps = timeline.gaps()
         sound = rate.sound(gaps)
-        quiet_start_s, quiet_end_s = [(episodes.NEVER,) * 2, *episodes.quiet_spans(timeline)][-1]
+        pauses = episodes.quiet_spans(timeline, self._quiet_s > 0)
+        quiet_start_s, quiet_end_s = pauses[-1] if pauses else (episodes.NEVER,) * 2
         seen_s = {HeartEvent.PAUSE: quiet_end_s, HeartEvent.SLOW: episodes.slow_s(gaps, sound),
                   HeartEvent.FAST: episodes.fast_s(gaps, sound),
-                  HeartEvent.VENTRICULAR_RUN: episodes.ventricular_s(timeline),
+                  HeartEvent.VENTRICULAR_RUN: episodes.ventricular_s(
+                      timeline, HeartEvent.VENTRICULAR_RUN in self._events),
                   HeartEvent.FIBRILLATION: episodes.fibrillation_s(timeline)}
         self._events = tuple(event for event, time_s in seen_s.items()
                              if time_s > start_s - LATE_S * (event not in self._events))
@@ -61,9 +63,9 @@ class HeartFollower:
         quality = _quality(timeline, start_s, rhythms)
         if quality > PLAIN:
             self._height = min(look.height, HEIGHT_GROWTH * self._height or np.inf)
-        quiet_s = quiet_end_s - quiet_start_s if quiet_end_s >= timeline.end_s else 0.0
+        self._quiet_s = quiet_end_s - quiet_start_s if quiet_end_s >= timeline.end_s else 0.0
         return HeartState(timeline.beats_s, rate.beats_per_minute(gaps, sound, timeline.end_s),
-                          self._events, quiet_s, quality, rhythms)
+                          self._events, self._quiet_s, quality, rhythms)
 
 
 def _levelled(columns: FloatArray) -> FloatArray:

@@ -97,7 +97,8 @@ class Monitor:
             status = Status.SIGNAL_LOST
         return Reading(step.end_s, status, estimate.breaths_per_minute, reading.beats_per_minute,
                        estimate.confidence, estimate.candidates_per_minute,
-                       estimate.recent_breaths_per_minute, reading.heart_events)
+                       estimate.recent_breaths_per_minute, reading.heart_events,
+                       estimate.rhythm_fading)
 
     def _peaks(self, ecg: FloatArray, status: Status, beats_s: FloatArray) -> IntArray:
         """The new R peaks. A named detector starts afresh after bad signal, which misleads it."""

@@ -24,6 +24,7 @@ class Reading:
     candidates_per_minute: tuple[float, ...] = ()  # rates that the evidence cannot tell apart
     recent_breaths_per_minute: float = math.nan  # of the last few breaths: shows a change sooner
     heart_events: tuple[HeartEvent, ...] = ()  # that were seen, or went on, in the last 5 s
+    rhythm_fading: bool = False  # a clear breathing rhythm may be vanishing; not yet `apnoea`
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,10 @@ from edr_ros.triage.notes import Notes, is_grave
 from edr_ros.triage.observation import Colour, Findings, Named
 from edr_ros.triage.protocol import Protocol, Verdict, decide, protocol_for, undecided_yellow
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.triage.watch import EMERGENCIES, breach, is_short_lapse
+from edr_ros.triage.watch import EMERGENCIES, breach, is_short_lapse, is_vanishing
 
 WARM_UP_READINGS = 15  # longer than any method needs for its first window
+_FADING = 'breathing rhythm is fading: check airway and breathing'
 _STALE = 'no recent data from the patch'
 
 
@@ -54,7 +55,8 @@ def assess(notes: Notes, sensor: SensorView, settings: TriageSettings) -> Assess
         concerns = [*_vanished_breathing(sensor), *_heart_concerns(sensor),
                     *_drifts(sensor.memory), *_signal_concerns(sensor, protocol, settings)]
         reading = None if sensor.stale else sensor.reading
-        emergency = bool(sensor.watch.heart.alarm or (reading and reading.status in EMERGENCIES))
+        emergency = bool(sensor.watch.heart.alarm or (
+            reading and (reading.status in EMERGENCIES or reading.rhythm_fading)))
         threat = threat_of(sensor.memory, reading, findings)
         counted = findings.breaths_per_minute
         if counted is not None and counted < settings.slow_per_minute:
@@ -85,7 +87,8 @@ def threat_of(memory: Memory, reading: Reading | None, findings: Findings) -> Th
     held = {reading.status, *(alarm.status for alarm in memory.alarms)}
     if held & {Status.NO_BEATS, Status.FIBRILLATION} and math.isnan(reading.beats_per_minute):
         return Threat.HEART
-    if findings.breathing is False or (Status.APNOEA in held and reading.status is not Status.OK):
+    if (findings.breathing is False or reading.rhythm_fading
+            or (Status.APNOEA in held and reading.status is not Status.OK)):
         return Threat.BREATHING
     return Threat.NONE
 
@@ -140,8 +143,9 @@ def _drifts(memory: Memory) -> list[str]:
 def _vanished_breathing(sensor: SensorView) -> list[str]:
     """Apnoea that has not lasted long enough for red."""
     held = any(alarm.status is Status.APNOEA for alarm in sensor.memory.alarms)
-    vanished = sensor.reading and sensor.reading.status is Status.APNOEA and not sensor.stale
-    return [EMERGENCIES[Status.APNOEA]] if vanished and not held else []
+    if held or sensor.stale or sensor.reading is None or not is_vanishing(sensor.reading):
+        return []
+    return [EMERGENCIES.get(sensor.reading.status, _FADING)]
 
 
 def _heart_concerns(sensor: SensorView) -> list[str]:
@@ -169,7 +173,7 @@ def _signal_concerns(sensor: SensorView, protocol: Protocol,
     if sensor.stale:
         return [_STALE]
     memory = sensor.memory
-    if (reading is None or reading.status in EMERGENCIES
+    if (reading is None or reading.status in EMERGENCIES or reading.rhythm_fading
             or is_short_lapse(sensor.watch, settings)):
         return []
     if (reading.status is Status.WARMING_UP and not memory.onsets

@@ -163,7 +163,7 @@ def _repeats(reading: Reading, earlier: Reading) -> bool:
 def _weight(feed: _Feed) -> tuple[bool, ...]:
     status = feed.reading.status
     watch = feed.watch
-    return (watch.alarm is not None, watch.alarming, status is Status.APNOEA,
+    return (watch.alarm is not None, watch.alarming, watching.is_vanishing(feed.reading),
             watch.beyond_count > 0, watch.heart.fault is not None, status is Status.OK,
             math.isfinite(feed.reading.beats_per_minute), status not in _LINK_FAULTS)
 
@@ -176,4 +176,4 @@ def _believable(reading: Reading) -> Reading:
         return replace(reading, breaths_per_minute=math.nan)
     if not 0 < reading.breaths_per_minute < math.inf:
         return replace(reading, status=Status.ERROR, breaths_per_minute=math.nan)
-    return reading
+    return replace(reading, rhythm_fading=False) if reading.rhythm_fading else reading

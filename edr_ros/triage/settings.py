@@ -15,7 +15,7 @@ class TriageSettings:
     relax_after_s: float = 0.0  # zero: red stays until a responder reassesses
     slow_per_minute: float = 10.0
     slow_is_red: bool = False
-    apnoea_red_after_s: float = 25.0
+    apnoea_red_after_s: float = 30.0
     withheld_for_s: float = 30.0
     heart_rule: bool = True
     slow_heart_per_minute: float = 40.0

@@ -47,7 +47,7 @@ class Watch:
     withheld_count: int = 0
     trouble: Status | None = None  # of the last alarm, until a rate is normal again
     heart: HeartWatch = field(default_factory=HeartWatch)
-    apnoea_count: int = 0  # since the last rate
+    apnoea_count: int = 0  # of readings with a vanishing rhythm, since the last rate
     lapse_count: int | None = None  # of LAPSES, and nothing else, since a calm rate
     breathing_beats_per_minute: float = math.nan  # the heart rate with the last breathing rate
 
@@ -98,7 +98,7 @@ def with_reading(watch: Watch, reading: Reading, protocol: Protocol, limits: Hea
         beyond = watch.beyond_count if 0 < withheld < SUSPICION_READINGS else 0
 
     heart = watch.heart.with_reading(reading, limits)
-    apnoea = 0 if measured else watch.apnoea_count + (reading.status is Status.APNOEA)
+    apnoea = 0 if measured else watch.apnoea_count + is_vanishing(reading)
 
     alarm = None
     if reading.status is Status.APNOEA:
@@ -111,12 +111,17 @@ def with_reading(watch: Watch, reading: Reading, protocol: Protocol, limits: Hea
     normal = measured and not rate_beyond and rate >= settings.slow_per_minute
     trouble = alarm.status if alarm else None if normal else watch.trouble
     lapses = 0 if normal else None
-    if reading.status in LAPSES and watch.lapse_count is not None and not limit:
+    if reading.status in LAPSES and watch.lapse_count is not None and not (limit or apnoea):
         lapses = watch.lapse_count + 1
     within = normal and not (heart.fault or heart.trouble)
     return Watch(alarm, suspect if limit else watch.suspect_per_minute, beyond,
                  watch.within_count + 1 if within else 0, withheld, trouble, heart, apnoea, lapses,
                  reading.beats_per_minute if measured else watch.breathing_beats_per_minute)
+
+
+def is_vanishing(reading: Reading) -> bool:
+    """Whether the breathing rhythm has gone or is going. Only the first can make anyone red."""
+    return reading.status is Status.APNOEA or reading.rhythm_fading
 
 
 def is_short_lapse(watch: Watch, settings: TriageSettings) -> bool:

@@ -73,7 +73,8 @@ def with_events(reading: Reading, names: Collection[str]) -> Reading:
 def detailed_vitals_from(message: Any) -> Vitals:
     """The vitals in a `BreathingRateDetail`."""
     vitals = vitals_from(message.reading)
-    return replace(vitals, reading=with_events(vitals.reading, message.heart_events))
+    reading = replace(vitals.reading, rhythm_fading=bool(message.rhythm_fading))
+    return replace(vitals, reading=with_events(reading, message.heart_events))
 
 
 def fill_rates(message: Any, reading: Reading) -> None:
@@ -102,6 +103,7 @@ def fill_breathing_rate_detail(message: Any, vitals: Vitals) -> Any:
     """Fill a `BreathingRateDetail`, and return it."""
     fill_breathing_rate(message.reading, vitals)
     message.heart_events = list(map(str, vitals.reading.heart_events))
+    message.rhythm_fading = bool(vitals.reading.rhythm_fading)
     return message
 
 

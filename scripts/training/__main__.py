@@ -24,7 +24,7 @@ from scripts.training.rhythm.material import Material, gather
 PARTS = ('detector', 'rhythm', 'breathing')  # each builds on those before it
 SHARES = 2  # of the examples, each with its own seed, so that two processes can make them
 RHYTHM_EXAMPLES, RHYTHM_STEPS = 126_000, 12_000
-BREATHING_EXAMPLES = 12_000
+BREATHING_EXAMPLES = 9000
 
 
 def main() -> None:

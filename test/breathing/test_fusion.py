@@ -2,10 +2,12 @@
 import numpy as np
 import pytest
 from plain_ecg import plain_ecg
+from scipy import signal
 
 from benchmarks import trials
 from benchmarks.accuracy import ALIASED, CALM
 from edr_ros import Monitor, Status
+from edr_ros.dsp.bands import Band, butterworth
 from edr_ros.simulation.scenario import Change
 
 
@@ -65,3 +67,41 @@ def test_the_recent_rate_leads_the_mean():
     reading = Monitor(trials.RATE_HZ).push(millivolts)[-1]
     assert reading.recent_breaths_per_minute == pytest.approx(36, abs=3)
     assert not reading.breaths_per_minute > 30
+
+
+@pytest.mark.parametrize('baseline_mv', [0.04, 0])
+@pytest.mark.parametrize('seed', range(3))
+def test_fast_breathing_in_bigeminy_is_never_a_calm_rate(seed, baseline_mv):
+    readings = Monitor(trials.RATE_HZ).push(trials.simulated_ecg(
+        60, seed=seed, breaths_per_minute=40, beats_per_minute=120, bigeminy=True,
+        baseline_mv=baseline_mv))
+    assert not any(each.breaths_per_minute <= 30 for each in readings)
+    assert readings[-1].status is Status.AMBIGUOUS or readings[-1].breaths_per_minute > 37
+
+
+@pytest.mark.parametrize('body', [
+    {'bigeminy': True, 'beats_per_minute': 90}, {'paced': True}, {'atrial_fibrillation': True},
+    {'qrs_width': 2.5, 'beats_per_minute': 140, 'breaths_per_minute': 36}], ids=str)
+def test_it_reads_sick_hearts(body):
+    body = {'breaths_per_minute': 15, **body}
+    found = rates(trials.simulated_ecg(70, **body))
+    assert found == pytest.approx([body['breaths_per_minute']] * 9, abs=1.5)
+
+
+@pytest.mark.parametrize(('beats', 'steps'), [(150, 168), (172, 156), (100, 114)])
+def test_the_beat_of_steps_against_the_heart_is_not_a_calm_rate(beats, steps):
+    ecg = trials.simulated_ecg(90, breaths_per_minute=40, beats_per_minute=beats,
+                               amplitude_modulation=0.03, interval_modulation=0.003)
+    stride = np.sin(2 * np.pi * steps / 60 * np.arange(len(ecg)) / trials.RATE_HZ)
+    assert not any(rate <= 30 for rate in rates(ecg * (1 + 0.08 * stride) + 0.15 * stride))
+
+
+@pytest.mark.parametrize('seed', range(3))
+def test_sway_behind_a_high_pass_is_not_fast_breathing(seed):
+    ecg = trials.simulated_ecg(120, seed=seed, breaths_per_minute=19, amplitude_modulation=0.03,
+                               interval_modulation=0.005, baseline_mv=0)
+    sway = butterworth(np.random.default_rng(seed).normal(size=len(ecg)), trials.RATE_HZ,
+                       Band(0.2, 0.8))
+    found = np.array(rates(signal.lfilter(*signal.butter(1, 0.7, 'high', fs=trials.RATE_HZ),
+                                          ecg + 0.5 * sway / sway.std())))
+    assert not np.any(np.abs(found - 19) >= 3)

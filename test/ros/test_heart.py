@@ -13,16 +13,16 @@ def start_nodes(ros, *ros_args, readings='breathing_rate'):
                  and ros.node.count_publishers(f'{readings}/detail'))
 
 
-@pytest.mark.parametrize(('record', 'flags', 'words', 'event'), [
-    ('icu/SLOW', {}, 'slow heart', 'slow'), ('icu/FAST', {}, 'fast heart', 'fast'),
-    ('VENT', {}, 'ventricular tachycardia', 'ventricular_run'),
-    ('icu/a161l', {}, 'heartbeats stopped', 'pause')])
-def test_a_real_record_is_named_in_the_reason(ros, shared, record, flags, words, event):
+@pytest.mark.parametrize(('record', 'words', 'event'), [
+    ('b562s', 'slow heart', 'slow'), ('t175l', 'fast heart', 'fast'),
+    ('v542s', 'ventricular tachycardia', 'ventricular_run'),
+    ('a161l', 'heartbeats stopped', 'pause')])
+def test_a_real_record_is_named_in_the_reason(ros, shared, record, words, event):
     pytest.importorskip('wfdb')
     states, details = ros.listen(Triage, 'triage'), ros.listen(BreathingRateDetail,
                                                                'breathing_rate/detail')
     start_nodes(ros)
-    player = ros.start('player_node', file=str(shared / 'data' / record), speed=40, **flags)
+    player = ros.start('player_node', file=str(shared / 'data/icu' / record), speed=60)
     state = ros.wait_for(lambda: next((each for each in states if words in each.reason
                                        and each.colour == Triage.RED), None))
     assert state.provisional

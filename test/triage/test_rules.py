@@ -95,7 +95,7 @@ def test_3_the_last_few_breaths_help_to_confirm_but_never_decide():
 
 @pytest.mark.parametrize('status', EMERGENCIES)
 def test_4_an_emergency_is_provisional_red_and_says_what_to_check(status):
-    assessment = Scene().read(18, *[status] * (5 if status is Status.APNOEA else 1))
+    assessment = Scene().read(18, *[status] * (6 if status is Status.APNOEA else 1))
     assert (assessment.colour, assessment.provisional) == (RED, True)
     assert assessment.needs_attention
     assert 'check' in assessment.reason
@@ -111,12 +111,22 @@ def test_4_a_vanished_rhythm_comes_before_every_other_yellow_and_is_red_when_it_
     assert by_urgency([off.state, unknown.state, scene.state])[0].casualty_id == 'z'
     assert scene.read(Status.NO_RHYTHM).needs_attention
     assert scene.state.last_rate is None
-    assert scene.read(*[Status.APNOEA] * 3).colour is YELLOW
+    assert scene.read(*[Status.APNOEA] * 4).colour is YELLOW
+    assert scene.read(Status.APNOEA).colour is RED
+
+
+def test_4_a_fading_rhythm_is_flagged_and_counts_toward_red_but_never_gives_it():
+    scene = Scene()
+    scene.read(18)
+    assessment = scene.read(Status.NO_RHYTHM, rhythm_fading=True)
+    assert assessment.needs_attention
+    assert assessment.reason.startswith('breathing rhythm is fading')
+    assert scene.read(*[Status.NO_RHYTHM] * 9, rhythm_fading=True).colour is YELLOW
     assert scene.read(Status.APNOEA).colour is RED
 
 
 def test_4_a_rate_in_between_starts_the_count_afresh():
-    assessment = Scene().read(18, *[Status.APNOEA] * 4, 18, *[Status.APNOEA] * 4, 18)
+    assessment = Scene().read(18, *[Status.APNOEA] * 5, 18, *[Status.APNOEA] * 5, 18)
     assert (assessment.colour, assessment.needs_attention) == (YELLOW, False)
 
 
@@ -335,7 +345,7 @@ def test_7_applies_to_a_counted_rate():
 
 
 def test_7_slow_breathing_is_no_recovery():
-    assessment = Scene(relax_after_s=10).read(*[Status.APNOEA] * 5, 4, 4, 4)
+    assessment = Scene(relax_after_s=10).read(*[Status.APNOEA] * 6, 4, 4, 4)
     assert assessment.colour is RED
     assert 'recovered' not in assessment.reason
 

@@ -25,7 +25,11 @@ RIGHT, ALIASED, WRONG, STILL = range(len(VERDICTS))
 FIRST_RATE_S = 13.0  # of beats, before a rate is tried
 MIN_COVERED_S = 8.0  # of those; a few beats on either side of a fault fit almost any rate
 WARM_S = 23.0  # until then, a rate withheld is put down to the short window
-MIN_CONFIDENCE = 0.75  # lower, and the pressure wave of a casualty in apnoea can pass for a rate
+MIN_CONFIDENCE = 0.65
+# Steps can hide the breathing and mimic it in ways that no example shows, so they ask for more.
+SHAKEN_SIZE, SHAKEN_CONFIDENCE = 0.04, 0.95  # the cadence's line, as a share of the beats' size
+# The examples lack breathing far more often than casualties do, so that verdict's odds are scaled.
+STILL_ODDS = 0.3
 RECENT_CHANCE = 0.4  # the recent rate only helps to confirm a mean, so it may be less sure
 # The chance at which the other of a rate and its alias must be reported. It is less for the faster
 # of the two, because missing that one is the worse fault.
@@ -36,6 +40,7 @@ START_LIMIT_PER_MINUTE = 30.0
 LATELY_S = 15.0  # without a trusted beat in this span, older ones give no rate
 NOISY_TRUST = 0.35  # below this mean over the beats that were due lately, noise is the cause
 WAVEFORM_RATE_HZ = 8.0
+_CADENCE, = evidence.LAYOUT.places('at the rate: whole: cadence size')
 
 
 class FusionEstimator:
@@ -69,7 +74,10 @@ class FusionEstimator:
         if self._apnoea.update(end_s, chances[RIGHT] + chances[ALIASED], chances[STILL], trust,
                                misfit):
             return Estimate(Status.APNOEA)
-        if (estimate := _verdict(analysis, chances)) is not None:
+        if self._apnoea.fading:
+            return Estimate(Status.NO_RHYTHM, rhythm_fading=True)
+        total = 1 - (1 - STILL_ODDS) * chances[STILL]
+        if estimate := _verdict(analysis, chances[RIGHT] / total, chances[ALIASED] / total):
             return estimate
         if warming_up:
             return Estimate(Status.WARMING_UP)
@@ -108,24 +116,27 @@ def _recent(analysis: Analysis) -> float:
     return analysis.recent_per_minute if analysis.recent_chance >= RECENT_CHANCE else math.nan
 
 
-def _verdict(analysis: Analysis, chances: list[float]) -> Estimate | None:
+def _verdict(analysis: Analysis, chance: float, other_chance: float) -> Estimate | None:
     """The rate or its alias, both when they straddle START's limit, or None when unsure."""
     rate, other = analysis.per_minute, analysis.alias_per_minute
-    chance, other_chance = chances[RIGHT], chances[ALIASED]
+    shaken = analysis.features[_CADENCE] > math.log(SHAKEN_SIZE)
+    needed = SHAKEN_CONFIDENCE if shaken else MIN_CONFIDENCE
     recent = _recent(analysis)
     if other_chance > chance:
         rate, other, chance, other_chance = other, rate, other_chance, chance
         recent = rate + other - recent
     low, high = sorted((rate, other))
+    if high - low < TOLERANCE_PER_MINUTE:  # near half the heart rate, either will do
+        chance += other_chance
     plausible = PLAUSIBLE_FASTER if other > rate else PLAUSIBLE_SLOWER
     has_rival = (other_chance >= plausible and high - low >= TOLERANCE_PER_MINUTE
                  and other < FASTEST_PER_MINUTE)
     if not has_rival:
-        return Estimate(Status.OK, rate, chance, (), recent) if chance >= MIN_CONFIDENCE else None
-    if chance + other_chance < MIN_CONFIDENCE:
+        return Estimate(Status.OK, rate, chance, (), recent) if chance >= needed else None
+    if chance + other_chance < needed:
         return None
     # When both are above the limit, withholding the likelier would lose an adult's red.
     both_fast, both_calm = low > START_LIMIT_PER_MINUTE, high <= START_LIMIT_PER_MINUTE
-    if both_fast or (both_calm and chance >= MIN_CONFIDENCE):
+    if both_fast or (both_calm and chance >= needed):
         return Estimate(Status.OK, rate, chance, (low, high), recent)
     return Estimate(Status.AMBIGUOUS, candidates_per_minute=(low, high))

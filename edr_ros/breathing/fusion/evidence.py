@@ -22,8 +22,10 @@ from edr_ros.dsp.samples import BoolArray, FloatArray
 FRAMES = np.arange(len(AGES_S))
 LATE_FRAMES = 3  # are compared with this casualty's habit
 FRAME_REACH_S = 0.6 * FRAME_S  # so that even a slow heart beats in each
+LARGEST_CHANGE = 8.0  # a minute; a leap counts no more for being longer
 SKIPPING = 1.6  # beats for each that is used, from which every second one is being left out
 MEMORY, DEPTH_MEMORY = 0.8, 0.9  # from one reading to the next
+LONG_MEMORIES = np.array([[0.75], [0.93]])  # a weak rhythm is believed once it has been steady
 FADE_SPANS_S = np.array([[8.0], [12.0], [20.0]])
 STEADY = np.r_[named_from('gain', 'sharpness'), named('t wave')]  # mean the same in every window
 COHERENT = (*NAMES[named_from('gain', 'baseline')], 'level 2', 'hiss', 'spike', 'pause',
@@ -42,6 +44,7 @@ LAYOUT = Layout({
     'move': AGES_S[1:], 'moves': ('own', 'alias'), 'coherence': COHERENT,
     **dict.fromkeys(('phase fit', 'alias phase fit', 'usual alias phase fit'),
                     tuple(map(' to '.join, aliasing.PAIRS))),
+    **dict.fromkeys(('usual chance', 'usual best rival', 'usual change'), LONG_MEMORIES.ravel()),
     'fade': FADE_SPANS_S.ravel(), 'at the rate': AT_RATE, 'at the alias': AT_ALIAS,
     'reading': ('rate', 'breaths a beat', 'from half the heart rate', 'slip', 'largest turn',
                 'turns', 'least strength', 'span', 'alias odds', 'usual alias odds',
@@ -58,6 +61,8 @@ class Evidence:
         self._alias_fits = np.zeros(len(aliasing.PAIRS))
         self._alias_odds = 0.0
         self._habit: FloatArray | None = None  # of each of BY_FRAME
+        self._chances = np.zeros((len(LONG_MEMORIES), len(RATES)))
+        self._changes = np.zeros(len(LONG_MEMORIES))
         self._depths = np.zeros(len(STEADY))  # a weighted sum of their logarithms
         self._depth_weights = np.full(len(STEADY), 1e-6)
 
@@ -97,6 +102,7 @@ class Evidence:
             'move': np.log(moves[0] + 0.3), 'moves': np.log(moves.sum(axis=1) + 0.5),
             'coherence': np.sqrt(coherences[_COHERENT]), 'phase fit': own_fits,
             'alias phase fit': alias_fits, 'usual alias phase fit': self._alias_fits,
+            **self._steadiness(rate, track),
             'fade': np.tanh(fades * (0.5 if self._clarity else 0)),
             'at the rate': at_rate.take(_AT_RATE), 'at the alias': at_alias.take(_AT_ALIAS),
             'reading': [
@@ -111,6 +117,16 @@ class Evidence:
         self._remember_alias(alias_fits, alias_odds, same_side)
         self._remember_rhythm(rate, own, depths[-1], coherences[STEADY])
         return features, abs(heart - rate)
+
+    def _steadiness(self, rate: float, track: Track) -> dict[str, FloatArray]:
+        """How this rate and its rivals have scored in past frames, and how the rate has moved."""
+        self._chances += (1 - LONG_MEMORIES) * (track.chances[-LATE_FRAMES] - self._chances)
+        change = min(abs(rate - self._rate), LARGEST_CHANGE) if self._rate else 0.0
+        self._changes += (1 - LONG_MEMORIES[:, 0]) * (change - self._changes)
+        near = NEAR[nearest(np.array(rate))]
+        return {'usual chance': np.log(self._chances[:, near].max(axis=1) + 10 * FLOOR),
+                'usual best rival': np.log(self._chances[:, ~near].max(axis=1) + 10 * FLOOR),
+                'usual change': np.log(self._changes + 0.1)}
 
     def _remember_alias(self, fits: FloatArray, odds: float, same_side: bool) -> None:
         kept = MEMORY if same_side else -MEMORY  # the track has jumped to what was the alias
