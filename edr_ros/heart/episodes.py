@@ -17,15 +17,16 @@ FAST_SOUND_SHARE = 0.75  # of the gaps
 RUN_CHANCE, RUN_S = 0.25, 1.0  # five beats take this long at 300 a minute
 USUAL_WEIGHT = 0.65  # so that a steady chance must be over about 0.7
 PLAIN_RUN_CHANCE, LONG_RUN_S = 0.7, 3.5
+LIKELY_RUN_CHANCE, RUN_BEATS_SEEN = 0.5, 3  # a less likely run must show some of its beats
 SURROUND_S, MAX_UNREADABLE = 4.0, 0.2
 FIBRILLATION_CHANCE = 0.5
 
 
-def quiet_spans(timeline: Timeline, was_quiet: bool) -> list[tuple[float, float]]:
+def quiet_spans(timeline: Timeline, expected: bool) -> list[tuple[float, float]]:
     """The start and end of each pause, as far as the ECG can show that no beat came.
 
     Once the last beat has left the strip, a still heart looks much like a patch that is off. So a
-    pause that began plainly goes on with far less of a chance.
+    pause that began plainly goes on with far less of a chance, as does one that is `expected`.
     """
     edges_s = np.concatenate([[NEVER], timeline.beats_s, [timeline.end_s]])
     long = (edges_s[1:] - edges_s[:-1] >= event.PAUSE_S).nonzero()[0]
@@ -41,7 +42,7 @@ def quiet_spans(timeline: Timeline, was_quiet: bool) -> list[tuple[float, float]
     plain = spans(WAITING_CHANCE)
     return [(start_s, end_s) for start_s, end_s in spans(STILL_WAITING_CHANCE)
             if any(start_s <= first_s < end_s for first_s, _ in plain)
-            or (was_quiet and end_s >= timeline.end_s and end_s - start_s > 2 * event.PAUSE_S)]
+            or (expected and end_s >= timeline.end_s and end_s - start_s > 2 * event.PAUSE_S)]
 
 
 def slow_s(gaps: Gaps, is_sound: BoolArray) -> float:
@@ -98,7 +99,11 @@ def _is_run(timeline: Timeline, start_s: float, end_s: float, was_running: bool)
     chance = within[Rhythm.VENTRICULAR] + within[Rhythm.FIBRILLATING]
     if end_s - start_s >= LONG_RUN_S and (chance >= PLAIN_RUN_CHANCE or was_running):
         return True
+    first, last = timeline.beats_s.searchsorted([start_s, end_s])
+    if chance < LIKELY_RUN_CHANCE and last - first < RUN_BEATS_SEEN:
+        return False
     return bool(end_s - start_s >= RUN_S and end_s < timeline.end_s
+                and timeline.end_s - timeline.frames_s[0] > 2 * SURROUND_S
                 and timeline.mean(start_s - SURROUND_S, end_s)[Rhythm.UNREADABLE] < MAX_UNREADABLE)
 
 

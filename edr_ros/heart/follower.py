@@ -13,6 +13,7 @@ from edr_ros.heart.timeline import CHANCE, TIME, Timeline
 
 LATE_S = 1.5  # an event at the very end of one step may be seen only in the next
 PLAIN = 0.9  # the quality of a step whose beats' height is remembered
+QUIET_SHARE = 0.25  # of that height
 HEIGHT_GROWTH = 1.5  # at most from step to step, so that noise cannot make later beats look small
 
 
@@ -50,7 +51,8 @@ class HeartFollower:
 
         gaps = timeline.gaps()
         sound = rate.sound(gaps)
-        pauses = episodes.quiet_spans(timeline, self._quiet_s > 0)
+        pauses = episodes.quiet_spans(
+            timeline, self._quiet_s > 0 or look.height < QUIET_SHARE * self._height)
         quiet_start_s, quiet_end_s = pauses[-1] if pauses else (episodes.NEVER,) * 2
         seen_s = {HeartEvent.PAUSE: quiet_end_s, HeartEvent.SLOW: episodes.slow_s(gaps, sound),
                   HeartEvent.FAST: episodes.fast_s(gaps, sound),

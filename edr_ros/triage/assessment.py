@@ -119,9 +119,11 @@ def _with_alarms(verdict: Verdict, sensor: SensorView, protocol: Protocol,
             causes.setdefault(limit, f'breathing rate {tense} {limit}')
     for fault in reversed(memory.heart_alarms):
         causes.setdefault(fault.kind, f'earlier, {fault.words}: check the pulse')
+    if EMERGENCIES[Status.FIBRILLATION] in causes and not (heart and current is None):
+        causes.pop(HeartEvent.VENTRICULAR_RUN, None)  # fibrillation says it, and more
     words = list(causes.values())
-    if heart and current and current.status in EMERGENCIES:
-        words.insert(0, words.pop(1))
+    if current and current.status in EMERGENCIES:
+        words.sort(key=lambda each: each != EMERGENCIES[current.status])
     if sensor.watch.recovered:
         words.append('vitals have recovered: reassess')
     if verdict.colour is Colour.RED:

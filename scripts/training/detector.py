@@ -26,7 +26,9 @@ MATCH_S = 0.11  # a candidate this near a labelled beat may stand for it
 
 
 def train_detector(recorded: list[Example], noises: FloatArray, size: float) -> None:
-    """Write shape.npz and context.npz."""
+    """Write shape.npz and context.npz. Every third subject is left out, to be scored on."""
+    unseen = sorted({example.subject for example in recorded})[::3]
+    recorded = [example for example in recorded if example.subject not in unseen]
     scans = [_scan(example) for example in _examples(recorded, noises, size)]
     shape = fitted(np.concatenate([found.features for found, _ in scans], dtype=np.float32),
                    np.concatenate([labels for _, labels in scans]), (96, 32), epochs=10)

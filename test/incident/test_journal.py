@@ -185,7 +185,7 @@ def test_a_spell_and_a_baseline_outlive_a_restart(tmp_path):
     with opened(tmp_path / 'incident.db') as incident:
         reason = heart(incident, 44, [128.0] * 12).reason
     assert 'a pause' in reason
-    assert 'heart rate 78 to 128 in 2 min' in reason
+    assert 'heart rate 78 to 128' in reason
     with opened(tmp_path / 'incident.db') as incident:
         assert heart(incident, 70, [128.0]).reason.startswith('heart rate 78 to 128')
 

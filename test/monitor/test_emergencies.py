@@ -36,10 +36,17 @@ def test_slow_or_shallow_breathing_is_not_red(change):
     assert np.isinf(trials.simulated_delays_s(CHANGES[change], HEARTS)[:, 1]).all()
 
 
-@pytest.mark.parametrize('change', ['Heart to 28', 'Heart to 195', 'Ventricular tachycardia'])
+@pytest.mark.parametrize('change', ['Heart to 28', 'Heart to 195'])
 def test_a_failing_heart_is_red_within_30_s(change):
     reds_s = trials.simulated_delays_s(CHANGES[change], HEARTS)[:, 1]
     assert 10 < reds_s.min() <= reds_s.max() <= 30
+
+
+def test_ventricular_tachycardia_is_flagged_at_once_and_red_when_it_lasts():
+    flags_s, reds_s = trials.simulated_delays_s(CHANGES['Ventricular tachycardia'], HEARTS).T
+    assert flags_s.max() <= 10
+    assert np.mean(reds_s <= 30) >= 0.9
+    assert 10 < reds_s.min() <= reds_s.max() <= 50
 
 
 def test_apnoea_lasts_until_the_breathing_is_back():

@@ -104,11 +104,12 @@ def test_observe_confirms_and_prints_the_colour(ros):
 
 
 def test_the_demo_shows_its_story_and_ends_by_itself(ros):
-    demo = ros.run('edr', 'demo', '--speed', '12')
+    demo = ros.run('edr', 'demo', '--speed', '20')
     assert ros.wait_for_exit(demo, 120) == 0
     lines = demo.output().splitlines()
     assert 'SIMULATED' in lines[0]
-    for words in (('YELLOW', 'A1'), ('RED', 'A1'), ('A3', 'off the skin'), ('GREEN', 'A4')):
+    for words in (('YELLOW', 'A1'), ('RED', 'A1'), ('A3', 'off the skin'), ('GREEN', 'A4'),
+                  ('YELLOW', 'C1', 'heart rate 78 to'), ('RED', 'C2', 'slow heart')):
         assert any(all(word in line for word in words) for line in lines), demo.output()
 
 

@@ -28,8 +28,12 @@ WARM_S = 23.0  # until then, a rate withheld is put down to the short window
 MIN_CONFIDENCE = 0.65
 # Steps can hide the breathing and mimic it in ways that no example shows, so they ask for more.
 SHAKEN_SIZE, SHAKEN_CONFIDENCE = 0.04, 0.95  # the cadence's line, as a share of the beats' size
+# So does a rate from only half of the beats, which may be the alias of a fast one.
+HALVED_SHARE, HALVED_CONFIDENCE = 0.6, 0.85
 # The examples lack breathing far more often than casualties do, so that verdict's odds are scaled.
 STILL_ODDS = 0.3
+# But not for a rate as slow as the pressure wave, which goes on in apnoea.
+PRESSURE_WAVE_PER_MINUTE, PRESSURE_WAVE_CONFIDENCE = 9.0, 0.75
 RECENT_CHANCE = 0.4  # the recent rate only helps to confirm a mean, so it may be less sure
 # The chance at which the other of a rate and its alias must be reported. It is less for the faster
 # of the two, because missing that one is the worse fault.
@@ -40,7 +44,8 @@ START_LIMIT_PER_MINUTE = 30.0
 LATELY_S = 15.0  # without a trusted beat in this span, older ones give no rate
 NOISY_TRUST = 0.35  # below this mean over the beats that were due lately, noise is the cause
 WAVEFORM_RATE_HZ = 8.0
-_CADENCE, = evidence.LAYOUT.places('at the rate: whole: cadence size')
+_CADENCE, _SHARE_ALIKE = evidence.LAYOUT.places('at the rate: whole: cadence size',
+                                                'at the rate: trait: share alike')
 
 
 class FusionEstimator:
@@ -76,7 +81,8 @@ class FusionEstimator:
             return Estimate(Status.APNOEA)
         if self._apnoea.fading:
             return Estimate(Status.NO_RHYTHM, rhythm_fading=True)
-        total = 1 - (1 - STILL_ODDS) * chances[STILL]
+        slow = analysis.per_minute < PRESSURE_WAVE_PER_MINUTE
+        total = 1 if slow else 1 - (1 - STILL_ODDS) * chances[STILL]
         if estimate := _verdict(analysis, chances[RIGHT] / total, chances[ALIASED] / total):
             return estimate
         if warming_up:
@@ -116,11 +122,20 @@ def _recent(analysis: Analysis) -> float:
     return analysis.recent_per_minute if analysis.recent_chance >= RECENT_CHANCE else math.nan
 
 
+def _needed_confidence(analysis: Analysis) -> float:
+    if analysis.features[_CADENCE] > math.log(SHAKEN_SIZE):
+        return SHAKEN_CONFIDENCE
+    if (analysis.features[_SHARE_ALIKE] < HALVED_SHARE
+            and analysis.per_minute <= START_LIMIT_PER_MINUTE < analysis.alias_per_minute):
+        return HALVED_CONFIDENCE
+    slow = analysis.per_minute < PRESSURE_WAVE_PER_MINUTE
+    return PRESSURE_WAVE_CONFIDENCE if slow else MIN_CONFIDENCE
+
+
 def _verdict(analysis: Analysis, chance: float, other_chance: float) -> Estimate | None:
     """The rate or its alias, both when they straddle START's limit, or None when unsure."""
     rate, other = analysis.per_minute, analysis.alias_per_minute
-    shaken = analysis.features[_CADENCE] > math.log(SHAKEN_SIZE)
-    needed = SHAKEN_CONFIDENCE if shaken else MIN_CONFIDENCE
+    needed = _needed_confidence(analysis)
     recent = _recent(analysis)
     if other_chance > chance:
         rate, other, chance, other_chance = other, rate, other_chance, chance
