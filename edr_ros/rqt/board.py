@@ -26,7 +26,7 @@ OVERDUE_S = 3.0  # an observation that is pending for longer is announced across
 MAX_NAMED = 5
 SIZE = (1360, 760)
 SPARE_PX = 170  # the least for the list's reasons, the scroll bars and the margins
-LEGEND = '!  needs attention      ?  provisional      -  withheld'
+LEGEND = '!  needs attention      ?  provisional      -  withheld      ( )  the last rate'
 
 
 class TriageBoard(QtWidgets.QWidget):

@@ -4,6 +4,7 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass, field
 
+from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.status import Status
@@ -43,7 +44,7 @@ class CasualtyState:
     acknowledged: tuple[str, ...] = ()
     findings: Findings = field(default_factory=Findings)
     override_colour: Colour | None = None
-    last_rate: LastRate | None = None  # never beside a rate, an emergency or a silent patch
+    last_rate: LastRate | None = None  # never beside a rate, a silent patch or a sign of arrest
 
 
 class Casualty:
@@ -114,6 +115,7 @@ class Casualty:
         rate, rate_s = view.memory.last_per_minute, self.feeds.last_rate_s
         if (rate is None or rate_s is None or view.reading is None or view.stale
                 or view.reading.status in (Status.OK, Status.AMBIGUOUS, *EMERGENCIES)
+                or {*view.reading.heart_events} - {HeartEvent.SLOW, HeartEvent.FAST}
                 or view.watch.apnoea_count or not 0 <= now_s - rate_s < LAST_RATE_S):
             return None
         return LastRate(rate, now_s - rate_s)

@@ -124,6 +124,13 @@ def test_9_a_reassessment_ends_a_flag_only_if_it_came_after_the_spell():
     assert not scene.observe(reassessed=True).needs_attention
 
 
+def test_9_no_calm_last_rate_is_shown_beside_a_burst_of_fibrillation():
+    scene = Scene()
+    scene.read(18)
+    scene.read(Status.NOISY, heart_events=(HeartEvent.FIBRILLATION,))
+    assert scene.state.last_rate is None
+
+
 def test_9_its_limits_are_parameters_and_one_turns_it_off():
     assert Scene(fast_heart_per_minute=120).beat(*[130] * 4).colour is RED
     assert Scene(heart_red_after_s=40).beat(*[30] * 7).colour is YELLOW
