@@ -1,4 +1,4 @@
-"""The terminal, rviz, TAK and the reports all give the heart's cause, a trend and the last rate."""
+"""The terminal, rviz, TAK and the reports give the heart's cause, a trend and the last rate."""
 import io
 
 import journals
