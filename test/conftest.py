@@ -33,3 +33,10 @@ def shared():
             pytest.fail(f'the public recordings are required, and are not in {SHARED}')
         pytest.skip(f'the public recordings are not in {SHARED}; set EDR_SHARED to use them')
     return SHARED
+
+
+@pytest.fixture(scope='module')
+def yardstick(shared):
+    """The scorer, which reads and runs each set once."""
+    from benchmarks.recorded import Yardstick
+    return Yardstick(shared)

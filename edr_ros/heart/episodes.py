@@ -91,7 +91,7 @@ def fibrillation_s(timeline: Timeline) -> float:
 
 
 def _is_run(timeline: Timeline, start_s: float, end_s: float, was_running: bool) -> bool:
-    """Noise passes for a short run now and then, at the very end of a look or amid more noise.
+    """Noise passes for a short run now and then, at either end of the ECG or amid more noise.
 
     But a run that was plain a moment ago is not lost to noise.
     """
@@ -103,7 +103,7 @@ def _is_run(timeline: Timeline, start_s: float, end_s: float, was_running: bool)
     if chance < LIKELY_RUN_CHANCE and last - first < RUN_BEATS_SEEN:
         return False
     return bool(end_s - start_s >= RUN_S and end_s < timeline.end_s
-                and timeline.end_s - timeline.frames_s[0] > 2 * SURROUND_S
+                and start_s - timeline.frames_s[0] > SURROUND_S
                 and timeline.mean(start_s - SURROUND_S, end_s)[Rhythm.UNREADABLE] < MAX_UNREADABLE)
 
 

@@ -1,0 +1,46 @@
+"""What a responder would be told on the public recordings must not slip. See test_accuracy.py."""
+import numpy as np
+import pytest
+
+
+def test_colours(yardstick):
+    figures = yardstick.outcome('colours')
+    assert len(figures['falsely_red']) <= 1
+    assert figures['attention'] <= 4
+    assert figures['fast_red'] >= 85
+
+
+def test_true_alarms_are_raised_and_false_ones_are_not(yardstick):
+    figures = yardstick.outcome('alarms')['all']
+    assert figures['true_raised'] >= 89
+    assert figures['score'] >= 78
+
+
+def test_arrests_are_named_within_15_s(yardstick):
+    figures = yardstick.outcome('arrests')
+    assert figures['within_15_s'] >= 95
+    assert figures['false_readings'] == 0
+
+
+def test_healthy_athletes_raise_no_alarm(yardstick):
+    figures = yardstick.outcome('healthy')
+    assert figures['emergency'] <= 1
+    assert figures['heart_event'] <= 5
+
+
+def test_the_heart_rate(yardstick):
+    figures = yardstick.heart_rate()
+    assert figures['within_5'] >= 97.5
+    assert figures['over_15'] <= 0.3
+
+
+@pytest.mark.parametrize('beats_per_minute', [28, 195])
+def test_real_beats_at_a_failing_rate_are_red_within_30_s(yardstick, beats_per_minute):
+    delays_s = yardstick.respaced_delays_s(beats_per_minute)
+    assert 10 < delays_s.min() <= delays_s.max() <= 30
+
+
+def test_a_rhythm_that_vanishes_from_real_beats_is_flagged_and_then_red(yardstick):
+    flags_s, reds_s = yardstick.shuffled_delays_s().T
+    assert np.mean((flags_s > 0) & (flags_s <= 30)) >= 0.85
+    assert np.mean((reds_s > 0) & (reds_s <= 60)) >= 0.75
