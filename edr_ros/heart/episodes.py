@@ -100,7 +100,8 @@ def _is_run(timeline: Timeline, start_s: float, end_s: float, was_running: bool)
     if end_s - start_s >= LONG_RUN_S and (chance >= PLAIN_RUN_CHANCE or was_running):
         return True
     first, last = timeline.beats_s.searchsorted([start_s, end_s])
-    if chance < LIKELY_RUN_CHANCE and last - first < RUN_BEATS_SEEN:
+    doubtful = chance < LIKELY_RUN_CHANCE or within[Rhythm.UNREADABLE] > MAX_UNREADABLE
+    if doubtful and last - first < RUN_BEATS_SEEN:
         return False
     return bool(end_s - start_s >= RUN_S and end_s < timeline.end_s
                 and start_s - timeline.frames_s[0] > SURROUND_S

@@ -29,10 +29,10 @@ def test_with_both_topics_every_reading_is_taken_once_with_its_detail(topics):
 
 
 def test_a_monitor_of_the_first_release_is_heard_and_waits_only_once():
-    copies = Copies()
-    assert copies.plain(copy(1, False), 0) == copies.overdue(0.1) == []
-    assert copies.overdue(0.6) == [copy(1, False)]
-    assert copies.plain(copy(2, False), 5) == [copy(2, False)]
+    copies, first, second = Copies(), copy(1, False), copy(2, False)
+    assert copies.plain(first, 0) == copies.overdue(0.1) == []
+    assert copies.overdue(0.6) == [first]
+    assert copies.plain(second, 5) == [second]
 
 
 def test_details_that_start_late_repeat_nothing_and_lose_nothing():
@@ -46,7 +46,7 @@ def test_a_monitor_that_is_replaced_by_an_older_one_is_heard_again():
 
 
 def test_one_monitors_details_do_not_silence_another():
-    copies = Copies()
+    copies, old = Copies(), copy(1, False, 'old')
     copies.detailed(copy(1, True, 'new'), 0)
-    copies.plain(copy(1, False, 'old'), 0)
-    assert copies.overdue(1) == [copy(1, False, 'old')]
+    copies.plain(old, 0)
+    assert copies.overdue(1) == [old]
