@@ -23,7 +23,7 @@ VERDICTS = ('right', 'the alias is right', 'wrong', 'no breath of late')
 RIGHT, ALIASED, WRONG, STILL = range(len(VERDICTS))
 
 FIRST_RATE_S = 13.0  # of beats, before a rate is tried
-MIN_COVERED_S = 8.0  # of those; a few beats on either side of a fault fit almost any rate
+MIN_COVERED_S = 9.0  # of those; a few beats on either side of a fault fit almost any rate
 WARM_S = 23.0  # until then, a rate withheld is put down to the short window
 MIN_CONFIDENCE = 0.65
 # Steps can hide the breathing and mimic it in ways that no example shows, so they ask for more.
