@@ -15,7 +15,7 @@ WAITING_CHANCE, STILL_WAITING_CHANCE = 0.5, 0.15
 PAUSE_EDGES_S = 0.6  # beside the beats at its ends, a pause does not yet look like one
 FAST_SOUND_SHARE = 0.75  # of the gaps
 RUN_CHANCE, RUN_S = 0.25, 1.0  # five beats take this long at 300 a minute
-USUAL_WEIGHT = 0.65  # so that a steady chance must be over about 0.7
+USUAL_WEIGHT = 1.5  # of the chance that the usual beats get, which a run must add to its own
 PLAIN_RUN_CHANCE, LONG_RUN_S = 0.7, 3.5
 LIKELY_RUN_CHANCE, RUN_BEATS_SEEN = 0.5, 3  # a less likely run must show some of its beats
 SURROUND_S, MAX_UNREADABLE = 4.0, 0.2
@@ -79,7 +79,8 @@ def ventricular_s(timeline: Timeline, was_running: bool) -> float:
         return NEVER
     rhythms = timeline.rhythms
     ordinary = chances * (rhythms[:, Rhythm.BEATING] > rhythms[:, Rhythm.UNREADABLE])
-    least = RUN_CHANCE + USUAL_WEIGHT * np.sort(ordinary)[len(chances) // 4]
+    usual = np.sort(ordinary)[len(chances) // 4]
+    least = min(RUN_CHANCE + USUAL_WEIGHT * usual, PLAIN_RUN_CHANCE)
     return max((end_s for start_s, end_s in timeline.stretches(chances, least)
                 if _is_run(timeline, start_s, end_s, was_running)), default=NEVER)
 

@@ -34,6 +34,10 @@ def sound(gaps: Gaps) -> BoolArray:
         recurs = np.zeros(len(chosen), bool)
         recurs[2:] = echoes
         recurs[:-2] |= echoes
+        # Two gaps that make up a usual one are split by a spike or a T wave, however often.
+        whole = np.abs(shares[1:] + shares[:-1] - 1) < ECHO_SHARE
+        recurs[1:] &= ~whole
+        recurs[:-1] &= ~whole
         chosen &= ((np.maximum(gaps.doubts, unreadable) < MURKY) | (waiting > SURELY_WAITING)
                    | recurs | ((shares > USUAL_GAPS[0]) & (shares < USUAL_GAPS[1])))
     return chosen

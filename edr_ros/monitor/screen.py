@@ -23,6 +23,7 @@ STOPPED_S = 8.0  # twice the pause of the slowest heart that is counted
 # The mean chance of fibrillation in a step that makes it the status: after a ventricular run,
 # after the event, and after the status.
 FIBRILLATION_SURE, FIBRILLATION_LIKELY, FIBRILLATION_LASTS = 0.85, 0.5, 0.25
+FLUTTER_PER_MINUTE = 200.0  # fibrillation that turns into a ventricular rhythm this fast goes on
 
 
 @dataclass(frozen=True)
@@ -87,9 +88,11 @@ class Screen:
         """The status is an emergency, so it asks for more than the event does."""
         chance = heart.rhythms[Rhythm.FIBRILLATING]
         # A tachycardia so fast and changeable that its beats cannot be told apart is no better.
-        if heart.quality < USABLE_AT_FIRST and math.isnan(heart.beats_per_minute):
+        blurred = heart.quality < USABLE_AT_FIRST and math.isnan(heart.beats_per_minute)
+        lasts = self._last.status is Status.FIBRILLATION
+        if blurred or (lasts and heart.beats_per_minute >= FLUTTER_PER_MINUTE):
             chance += heart.rhythms[Rhythm.VENTRICULAR]
-        if self._last.status is Status.FIBRILLATION:
+        if lasts:
             return bool(chance >= FIBRILLATION_LASTS)
         before = {HeartEvent.FIBRILLATION, HeartEvent.VENTRICULAR_RUN} & {*self._last.heart_events}
         if HeartEvent.FIBRILLATION in before and HeartEvent.FIBRILLATION in heart.events:

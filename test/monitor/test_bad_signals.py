@@ -79,8 +79,7 @@ def test_a_fault_passes_within_30_s(fault, seed, start_s, length_s):
     span = slice(max(0, end - round(length_s * RATE_HZ)), end)
     samples = good_ecg(seed)[:end + 30 * RATE_HZ].copy()
     samples[span] = FAULTS[fault](samples[span], np.random.default_rng(seed))
-    # A known limit, in docs/heart.md: a random walk in place of the beats can look like a run.
-    assert_reads(samples, events=['ventricular_run'] * (fault == 'drifting noise'))
+    assert_reads(samples)
 
 
 @pytest.mark.parametrize('method', METHODS)

@@ -57,6 +57,7 @@ class Examples:
             (0.29, 0.4, self._composed),
             (0.022, 0.3, self._still),
             (0.075, 0.0, self._coming_off),
+            (0.022, 0.0, self._drifting),
         ]
 
     def draw(self) -> Labelled:
@@ -170,6 +171,15 @@ class Examples:
         length = COUNT if throughout else round(random.uniform(2, 14) * RATE_HZ)
         return host.spliced(uniform(off[:length], UNREADABLE | BEATS_KNOWN),
                             0 if throughout else random.uniform(0, EXAMPLE_S - 2))
+
+    def _drifting(self) -> Labelled:
+        """A random walk in place of the beats, with no jolt to give its start away."""
+        random, host = self._random, self._composed(plain=True)
+        start_s = random.uniform(-3, EXAMPLE_S - 1.5)
+        count = round(log_uniform(random, 1.2, 16) * RATE_HZ)
+        steps = log_uniform(random, 0.02, 0.4) * random.normal(size=count)
+        walk = signal.lfilter([1], [1, -random.choice([1, 1, 0.995, 0.97])], steps)
+        return host.spliced(uniform(walk, UNREADABLE | BEATS_KNOWN), max(0.0, start_s))
 
     def _with_motion(self, example: Labelled) -> Labelled:
         random, kind = self._random, self._random.random()
