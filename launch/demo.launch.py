@@ -4,6 +4,7 @@ from launch.actions import LogInfo, OpaqueFunction, Shutdown
 
 from edr_ros.nodes import launching_bags
 from edr_ros.nodes.launching import Launch, argument, common_arguments
+from edr_ros.simulation.playback import SPEEDS
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -22,10 +23,11 @@ def _actions(context: LaunchContext) -> list[Action]:
     executable, name = (('player_node', 'file') if launch.text('file')
                         else ('simulator_node', 'scenario'))
     viewers = launch.viewers()
-    listeners = [*launch.monitors(reliable=True), *launching_bags.recorders(launch)]
+    monitors, recorders = launch.monitors(reliable=True), launching_bags.recorders(launch)
     source = launch.node(
-        executable, {name: launch.existing_path(name), 'speed': launch.number('speed', 0.01, 500),
-                     'subscribers': len(listeners)},
+        executable, {name: launch.existing_path(name), 'speed': launch.number('speed', *SPEEDS),
+                     'subscribers': len(monitors) + bool(recorders)},
         respawn=False, on_exit=None if viewers else [Shutdown(reason='the scene has ended')])
     return [LogInfo(msg=f'To watch: edr board --namespace {launch.namespace or "/"}'),
-            *listeners, launch.node('triage_node'), launch.node('marker_node'), *viewers, source]
+            *monitors, *recorders, launch.node('triage_node'), launch.node('marker_node'),
+            *viewers, source]

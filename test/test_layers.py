@@ -6,7 +6,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / 'edr_ros'
 LAYERS = [
-    {'errors', 'resources', 'status', 'text'},
+    {'bounded', 'errors', 'resources', 'status', 'text'},
     {'optional', 'yaml_file'},
     {'dsp'},
     {'beats'},

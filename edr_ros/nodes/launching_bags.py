@@ -9,8 +9,8 @@ from launch.actions import ExecuteProcess, LogInfo
 from edr_ros.errors import InputError
 from edr_ros.nodes import recorder_command
 from edr_ros.nodes.launching import Launch
-from edr_ros.nodes.replay_controls import SPEEDS
 from edr_ros.recordings.bags import paths
+from edr_ros.simulation.playback import SPEEDS
 
 REPLAY_NAMESPACE = '/replay'  # so that a live triage_node on the same domain never hears a replay
 

@@ -85,7 +85,7 @@ class MonitorNode(BaseNode):
         self.every(params.timer_period_s, self._work)
         self.every(STEP_S, self._report_unserved)
         if self.uses_sim_time:
-            self._progress = ProgressReporter(self, True, self._counts)
+            self._progress = ProgressReporter(self, True, self._work_and_count)
         self._diagnostics = Diagnostics(
             self, self._health,
             lambda: self._patch_health.report(self._ward.beds.values(), self.now_s()))
@@ -130,7 +130,7 @@ class MonitorNode(BaseNode):
             self._ward = self._new_ward()
             self._sender.start_afresh()
 
-    def _counts(self) -> tuple[int, int] | None:
+    def _work_and_count(self) -> tuple[int, int] | None:
         self._work()
         ready = self._sender.has_listener and not self._ward.has_work
         return (self._heard, self._sender.sent) if ready else None

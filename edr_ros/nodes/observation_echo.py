@@ -31,8 +31,7 @@ class ObservationEcho:
         observation = entry.observation
         name = observation.observation_id or uuid.uuid5(uuid.NAMESPACE_OID,
                                                         ascii(encode(entry))).hex
-        publisher = self._findings if observation.assesses or observation.discharge else (
-            self._others)
+        publisher = self._findings if observation.changes_state else self._others
         if publisher:
             publisher.publish(fill_observation(msg.Observation(), replace(
                 observation, time_s=seen_s(entry), observation_id=name)))

@@ -13,12 +13,12 @@ from edr_ros.nodes import topics
 from edr_ros.nodes.base import BaseNode
 from edr_ros.nodes.parameters import Parameter
 from edr_ros.nodes.sender import RESEND_PERIOD_S, ObservationSender
-from edr_ros.simulation.playback import due_s
+from edr_ros.simulation.playback import SPEEDS, due_s
 from edr_ros.triage.observation import Observation
 from edr_ros.wire.ecg import fill_ecg
 
 PLAYBACK_PARAMETERS = (
-    Parameter('speed', 1.0, 'Seconds of ECG played in each second.', (0.01, 500)),
+    Parameter('speed', 1.0, 'Seconds of ECG played in each second.', SPEEDS),
     Parameter('chunk_s', 0.2, 'ECG in each message.', (0.01, 10)),
     Parameter('wait_s', 10.0, 'The longest wait for a subscriber before starting.', (0, 3600)),
     Parameter('subscribers', 1, 'How many subscribers to wait for, with a recorder.', (1, 1000)),

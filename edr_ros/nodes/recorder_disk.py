@@ -7,7 +7,7 @@ import shutil
 import threading
 from pathlib import Path
 
-SYNC_PERIOD_S = 1.0
+SYNC_PERIOD_S, LAST_ROUND_S = 1.0, 0.3
 MAX_RESERVE_SHARE = 0.1  # so that a small disk can be recorded on at all
 
 
@@ -36,11 +36,13 @@ class Syncer:
     def __init__(self) -> None:
         self.folder: Path | None = None
         self._closing = threading.Event()
-        threading.Thread(target=self._run, daemon=True).start()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+        self._thread.start()
 
     def close(self) -> None:
-        """Stop after one last round."""
+        """Stop after one last round, unless a slow disk would hold up the node's end."""
         self._closing.set()
+        self._thread.join(LAST_ROUND_S)
 
     def _run(self) -> None:
         closing = False

@@ -38,7 +38,7 @@ RESUME_SPARE = 1.5  # times the reserve
 # The MCAP writer holds back 4 kB, which is many seconds of a quiet scene. This pushes them out.
 PADDING_BYTES, QUIET_S = 4096, 1.5
 HUNG_S = 60.0
-CLOSE_S = 1.5  # after this, the recorder is left to finish by itself
+CLOSE_S = 1.2  # after this, the recorder is left to finish by itself
 _MEGABYTE = 1e6
 
 

@@ -91,7 +91,7 @@ class Batches:
 
     def _note(self, stored: Stored, message: Any) -> None:
         observation = observation_from(message)
-        if observation.assesses or observation.discharge:
+        if observation.changes_state:
             self._findings_s += [stored.arrival_ns / NANOSECONDS,
                                  seconds_from(message.header.stamp)]
 

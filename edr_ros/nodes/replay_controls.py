@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import Any
 
 from edr_ros.nodes.base import BaseNode
+from edr_ros.simulation.playback import SPEEDS
 from edr_ros.wire.stamps import seconds_from
 
-SPEEDS = (0.01, 500.0)
 PLAYER = '/rosbag2_player'  # so that the tools which steer rosbag2's player steer this one
 
 

@@ -18,13 +18,14 @@ from edr_ros.nodes.base import IN_FLIGHT_S, BaseNode
 from edr_ros.nodes.diagnostics import Diagnostics, Health
 from edr_ros.nodes.parameters import Parameter, about_parameter
 from edr_ros.nodes.replay_batches import Batch, Batches
-from edr_ros.nodes.replay_controls import SPEEDS, Controls
+from edr_ros.nodes.replay_controls import Controls
 from edr_ros.nodes.replay_followers import Followers
 from edr_ros.nodes.runner import run
 from edr_ros.recordings.bags.archive import Archive
 from edr_ros.recordings.bags.paths import is_bag
 from edr_ros.recordings.bags.programme import choose
 from edr_ros.recordings.bags.stored import Topic
+from edr_ros.simulation.playback import SPEEDS
 from edr_ros.text import printable
 from edr_ros.triage.observation import Colour
 from edr_ros.wire.stamps import fill_stamp

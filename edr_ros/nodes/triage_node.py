@@ -95,6 +95,7 @@ class TriageNode(BaseNode):
                                       'every observation and colour')
         self._notices = self._unresumed()
         self._observations_heard = 0
+        self._heard_late: list[str] = []
         self._colours: dict[str, Colour] = {}
         self._recent_refusals = Recent()
         self._just_observed: deque[tuple[float, Observation]] = deque(maxlen=topics.DEEP)
@@ -162,9 +163,9 @@ class TriageNode(BaseNode):
 
     def _add_vitals(self, vitals: Vitals, arrival: Arrival) -> None:
         try:
-            for alarm in self._incident.add_vitals(vitals, self.now_s(), arrival):
-                self.get_logger().warning(printable(
-                    f'heard late of {vitals.casualty_id}: {alarm.dated}'))
+            self._heard_late += (
+                printable(f'heard late of {vitals.casualty_id}: {alarm.dated}')
+                for alarm in self._incident.add_vitals(vitals, self.now_s(), arrival))
         except InputError as error:
             self.refuse('a reading', vitals.casualty_id, error)
 
@@ -195,6 +196,9 @@ class TriageNode(BaseNode):
                     f'{state.casualty_id} is {colour}: {state.assessment.reason}'))
         if news:  # together, since each call of the logger takes milliseconds
             self.get_logger().info('\n'.join(news))
+        if self._heard_late:
+            self.get_logger().warning('\n'.join(self._heard_late))
+            self._heard_late.clear()
         self._listener.confirm()
 
     def _health(self) -> Health:

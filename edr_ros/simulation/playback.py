@@ -12,6 +12,8 @@ from edr_ros.simulation.ecg import simulate
 from edr_ros.simulation.scenario import Scenario, Subject
 from edr_ros.triage.observation import Observation
 
+SPEEDS = (0.01, 500.0)  # at which anything can be played
+
 
 def due_s(event: EcgChunk | Observation) -> float:
     """When an event can be sent: a chunk once its last sample is taken."""

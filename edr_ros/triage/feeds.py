@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 
+from edr_ros.bounded import keep_newest
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.status import Status
@@ -75,14 +76,14 @@ class Feeds:
         if not ahead:
             earlier = self._behind.pop(key, earlier)
         elif key not in self._behind:
-            _keep(self._behind, key, earlier or _UNHEARD)
+            keep_newest(self._behind, key, earlier or _UNHEARD, MAX_FEEDS)
         watch = before = earlier.watch if earlier else Watch()
         if earlier and self._is_stale(earlier, now_s):
             # Nobody knows what happened in the silence.
             watch = replace(watch, within_count=0, lapse_count=None)
         if not (earlier and _repeats(reading, earlier.reading)):  # or it would confirm itself
             watch = watching.with_reading(watch, reading, protocol, self._limits, self._settings)
-        _keep(self._feeds, key, _Feed(watch, reading, now_s))
+        keep_newest(self._feeds, key, _Feed(watch, reading, now_s), MAX_FEEDS)
 
         shown = self.view(now_s)
         if shown.reading and shown.reading.status is Status.OK:
@@ -113,7 +114,7 @@ class Feeds:
         before = Watch() if 0 < reading.time_s <= earlier.reading.time_s else earlier.watch
         watch = watching.with_reading(before, reading, self._protocol, self._limits,
                                       self._settings)
-        _keep(self._behind, key, _Feed(watch, reading, made_s))
+        keep_newest(self._behind, key, _Feed(watch, reading, made_s), MAX_FEEDS)
         self._restored_s = made_s
         if reading.status is Status.OK and not watch.beyond_count:
             self.memory = replace(self.memory, rate_seen=True)
@@ -225,13 +226,6 @@ class Feeds:
     def _is_stale(self, feed: _Feed, now_s: float) -> bool:
         # Either way, so that a clock that is set back cannot keep old data fresh.
         return abs(now_s - feed.arrived_s) > self._settings.stale_after_s
-
-
-def _keep(feeds: dict[tuple[str, str], _Feed], key: tuple[str, str], feed: _Feed) -> None:
-    feeds.pop(key, None)
-    feeds[key] = feed
-    if len(feeds) > MAX_FEEDS:
-        del feeds[next(iter(feeds))]  # the one that has been quiet longest
 
 
 def _new_spells(earlier: Reading, reading: Reading) -> list[str]:

@@ -109,3 +109,8 @@ class Observation:
     def assesses(self) -> bool:
         """Whether it bears on the colour, unlike a position or a note."""
         return bool(self.findings != Findings() or self.override_colour or self.reassessed)
+
+    @property
+    def changes_state(self) -> bool:
+        """Whether its place in time matters to triage: it assesses, or discharges."""
+        return self.assesses or self.discharge

@@ -48,7 +48,7 @@ class Timeline:
         time_s = observation.time_s if 0 < observation.time_s < now_s else self._now(now_s)
         if observation.position and (time_s >= self._position_s or self._position_s > now_s):
             self.position, self._position_s = observation.position, time_s
-        if not (observation.assesses or observation.discharge):
+        if not observation.changes_state:
             return time_s  # a robot may send positions many times a second
         late = time_s < self._latest_s
         if time_s >= self._settled_s:

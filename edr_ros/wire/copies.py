@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+from edr_ros.bounded import keep_newest
 from edr_ros.monitor.vitals import Vitals
 
 WAIT_S = 0.5  # for a patch's first detail
@@ -66,10 +67,7 @@ class Copies:
 
     def numbered(self, vitals: Vitals, wall_s: float) -> bool:
         """Hear a reading that an inbox takes. Returns whether its plain copy was taken."""
-        self._numbering.pop(vitals.source, None)
-        self._numbering[vitals.source] = wall_s, wall_s
-        if len(self._numbering) > MAX_SOURCES:
-            del self._numbering[next(iter(self._numbering))]
+        keep_newest(self._numbering, vitals.source, (wall_s, wall_s), MAX_SOURCES)
         return not self.detailed(vitals, wall_s)
 
     def overdue(self, wall_s: float) -> list[Vitals]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+from edr_ros.bounded import keep_newest
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.triage.arrival import Arrival
 from edr_ros.wire.outbox import KEEP_S, Envelope
@@ -71,13 +72,11 @@ class Inbox:
 
     def _link(self, envelope: Envelope, now_s: float) -> _Link:
         offset_s = now_s - envelope.sent_s
-        link = self._links.pop(envelope.run, None) or _Link(envelope.oldest, now_s, offset_s)
+        link = self._links.get(envelope.run) or _Link(envelope.oldest, now_s, offset_s)
         drift_s = CLOCK_DRIFT * min(now_s - link.heard_s, KEEP_S)
         link.offset_s = min(offset_s, link.offset_s + drift_s if self._times_transit else math.inf)
         link.heard_s = now_s
-        self._links[envelope.run] = link
-        if len(self._links) > MAX_RUNS:
-            del self._links[next(iter(self._links))]  # the one that has been quiet longest
+        keep_newest(self._links, envelope.run, link, MAX_RUNS)
         return link
 
     def _give_up_before(self, link: _Link, oldest: int,

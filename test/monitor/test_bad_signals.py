@@ -63,9 +63,9 @@ def assert_right_or_withheld(readings, breaths=BREATHS, events=()):
             assert math.isnan(reading.breaths_per_minute)
 
 
-def assert_reads(samples, rate_hz=RATE_HZ, breaths=BREATHS, beats=BEATS, events=()):
+def assert_reads(samples, rate_hz=RATE_HZ, breaths=BREATHS, beats=BEATS):
     readings = Monitor(rate_hz).push(samples)
-    assert_right_or_withheld(readings, breaths, events)
+    assert_right_or_withheld(readings, breaths)
     assert readings[-1].status is Status.OK
     assert readings[-1].beats_per_minute == pytest.approx(beats, rel=0.06)
 

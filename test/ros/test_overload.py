@@ -29,10 +29,13 @@ def flood_of(message_type):
     (node_command('monitor_node'), msg.Ecg, 'ecg', ecg_flood, signal.SIGINT),
     (node_command('triage_node'), msg.BreathingRate, 'breathing_rate',
      flood_of(msg.BreathingRate), signal.SIGTERM),
-    (['edr', 'board'], msg.Triage, 'triage', flood_of(msg.Triage), signal.SIGTERM)],
-    ids=['monitor', 'triage', 'board'])
+    (['edr', 'board'], msg.Triage, 'triage', flood_of(msg.Triage), signal.SIGTERM),
+    (['edr', 'board', '--gui'], msg.Triage, 'triage', flood_of(msg.Triage), signal.SIGINT)],
+    ids=['monitor', 'triage', 'board', 'window'])
 def test_it_stops_while_the_flood_goes_on(ros, command, message_type, topic, flood, sign):
-    child = ros.run(*command)
+    if '--gui' in command:
+        pytest.importorskip('PySide6')
+    child = ros.run(*command, QT_QPA_PLATFORM='offscreen')
     publisher, messages = ros.publisher(message_type, topic), flood()
 
     def send(count):
