@@ -9,9 +9,11 @@ find_package(rosidl_default_generators REQUIRED)
 find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
+  msg/Acceleration.msg
   msg/BreathingRate.msg
   msg/BreathingRateDetail.msg
   msg/Ecg.msg
+  msg/Motion.msg
   msg/Observation.msg
   msg/Progress.msg
   msg/Receipts.msg
@@ -32,7 +34,7 @@ function(install_executable name module destination)
   install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/executables/${name} DESTINATION ${destination})
 endfunction()
 
-foreach(node adapter marker monitor player recorder replay simulator tak triage)
+foreach(node adapter bluetooth marker monitor player recorder replay simulator tak triage)
   install_executable(${node}_node edr_ros.nodes.${node}_node lib/${PROJECT_NAME})
 endforeach()
 install_executable(edr edr_ros.cli.main lib/${PROJECT_NAME})

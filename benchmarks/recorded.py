@@ -49,6 +49,11 @@ class Yardstick:
         return self._score.breathing_figures(
             np.vstack([run.rows[:, :3] for run in self.runs(name, loss)]))
 
+    def with_accelerometer(self, name: str) -> dict[str, Any]:
+        """The same for a monitor that is also given the acceleration."""
+        return self._score.breathing_figures(np.vstack([
+            self._score.follow(record, Monitor, motion=True) for record in self.records(name)]))
+
     def first(self, name: str) -> dict[str, Any]:
         """The same for a new monitor that is given 20 s."""
         return self._score.breathing_figures(

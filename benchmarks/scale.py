@@ -28,7 +28,7 @@ from edr_ros.nodes.base import BaseNode
 from edr_ros.nodes.processes import Child, node_command, private_domain
 from edr_ros.nodes.runner import Session, session
 from edr_ros.simulation import Body, Scenario, Subject, play
-from edr_ros.wire.ecg import float32_array
+from edr_ros.wire.arrays import float32_array
 from edr_ros.wire.stamps import fill_stamp, seconds_from
 
 RATE_HZ, CHUNK_S = 250.0, 0.2

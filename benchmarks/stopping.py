@@ -20,7 +20,7 @@ from edr_ros import msg, simulation
 from edr_ros.nodes import topics
 from edr_ros.nodes.processes import Child, node_command, private_domain
 from edr_ros.recordings.bags.writer import write_bag
-from edr_ros.wire.ecg import float32_array
+from edr_ros.wire.arrays import float32_array
 
 CASUALTIES = 2000
 FLOOD_S = 8.0

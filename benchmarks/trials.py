@@ -27,7 +27,7 @@ def simulated_ecg(duration_s: int, *changes: Change, seed: int = 0,
     """The simulator's ECG of one casualty."""
     subject = Subject('A', Body(**body), changes, sample_rate_hz=sample_rate_hz)
     blocks = itertools.islice(simulate(subject, np.random.default_rng(seed)), duration_s)
-    return np.concatenate([millivolts for millivolts, _ in blocks])
+    return np.concatenate([block.millivolts for block in blocks])
 
 
 def triaged(ecg: FloatArray, sample_rate_hz: float) -> Iterator[pipeline.Row]:

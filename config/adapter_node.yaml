@@ -23,5 +23,9 @@
     reliable: false
     # Time between the messages that are published. From 0.01 to 10.
     chunk_s: 0.2
+    # The sensor_msgs/Imu of the same patch's accelerometer, if any.
+    imu_topic: ''
+    # That accelerometer's axis from head to foot, if it is known. One of: x, y, z.
+    upright_axis: ''
     # Time between diagnostics. From 0.1 to 60.
     diagnostics_period_s: 1.0

@@ -1,4 +1,5 @@
 # For ros2 bag play --qos-profile-overrides-path, so that the nodes are sent every message.
 /ecg: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
+/acceleration: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /observations: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /observations/accepted: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}

@@ -33,8 +33,11 @@ casualties:
     position: [1, -2]
     breaths_per_minute: 14
     beats_per_minute: 72
+    accelerometer: yes
     events:
+      - {at_s: 30, steps_per_minute: 100}
       - {at_s: 35, observe: {walking: yes}}
+      - {at_s: 60, steps_per_minute: 0, upright: yes}
 
   # A child: 34 a minute would be red for an adult, but is within JumpSTART's limits.
   - id: B1
@@ -71,6 +74,7 @@ casualties:
     position: [-3, -3]
     breaths_per_minute: 13
     beats_per_minute: 70
+    accelerometer: yes
     events:
       - {at_s: 170, breaths_per_minute: 0}
 

@@ -14,6 +14,7 @@
             <topic>breathing_rate</topic>
             <topic>breathing_rate/detail</topic>
             <topic>breathing_rate/backlog</topic>
+            <topic>ecg/readings</topic>
             <topic>traces</topic>
             <topic>casualties/*</topic>
             <topic>/diagnostics</topic>
@@ -22,6 +23,7 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>ecg</topic>
+            <topic>acceleration</topic>
             <topic>breathing_rate/receipts</topic>
             <topic>/clock</topic>
           </topics>
@@ -104,16 +106,38 @@
         <profile ns="/" node="adapter_node">
           <topics publish="ALLOW">
             <topic>ecg</topic>
+            <topic>acceleration</topic>
             <topic>/diagnostics</topic>
             <topic>/rosout</topic>
             <topic>/parameter_events</topic>
           </topics>
           <topics subscribe="ALLOW">
             <topic>driver/ecg</topic>
+            <topic>driver/imu</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
             <service>/*adapter_node/*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+    <enclave path="/edr_ros/bluetooth_node">
+      <profiles>
+        <profile ns="/" node="bluetooth_node">
+          <topics publish="ALLOW">
+            <topic>ecg</topic>
+            <topic>acceleration</topic>
+            <topic>/diagnostics</topic>
+            <topic>/rosout</topic>
+            <topic>/parameter_events</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>ecg/readings</topic>
+            <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>/*bluetooth_node/*</service>
           </services>
         </profile>
       </profiles>
@@ -124,7 +148,9 @@
         <profile ns="/" node="patch">
           <topics publish="ALLOW">
             <topic>ecg</topic>
+            <topic>acceleration</topic>
             <topic>driver/ecg</topic>
+            <topic>driver/imu</topic>
             <topic>/rosout</topic>
             <topic>/parameter_events</topic>
           </topics>
@@ -213,6 +239,7 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>ecg</topic>
+            <topic>acceleration</topic>
             <topic>observations</topic>
             <topic>observations/accepted</topic>
             <topic>recorder/padding/*</topic>

@@ -1,10 +1,10 @@
 """Why a breathing rate is given or withheld."""
 from __future__ import annotations
 
-import enum
+from edr_ros.named import Named
 
 
-class Status(enum.IntEnum):
+class Status(Named):
     """The state of a reading. The numbers travel in `BreathingRate.status` and never change."""
 
     OK = 0
@@ -20,12 +20,6 @@ class Status(enum.IntEnum):
     FIBRILLATION = 10
     ERROR = 11
     CONFLICT = 12
-
-    def __str__(self) -> str:
-        return self.name.lower()
-
-    def __format__(self, spec: str) -> str:
-        return format(str(self), spec)
 
     @property
     def description(self) -> str:

@@ -20,6 +20,8 @@ def generate_launch_description() -> LaunchDescription:
         argument('triage', 'true', 'Run triage_node here. False for a robot that feeds another.'),
         argument('robot', '', "This robot's name. Its monitor then takes NAME/ecg alone, so that "
                  'only readings cross the radio.'),
+        argument('bluetooth', 'false', 'Take ECG and acceleration from Bluetooth sensors.'),
+        argument('sensors', '', 'Their serial numbers, with commas between, or *.'),
         argument('resume', 'false', 'Take up the newest incident, and its bag, if it was active '
                  'in the last resume_hours.'),
         argument('resume_hours', '6', 'For how long an incident counts as under way.'),
@@ -43,6 +45,10 @@ def _actions(context: LaunchContext) -> list[Action]:
 def _live(launch: Launch) -> list[Action]:
     since_s = time.time() - 3600 * launch.number('resume_hours', 0, 10_000)
     actions: list[Action] = [*launch.monitors()] if launch.flag('monitor') else []
+    if launch.flag('bluetooth'):
+        actions.append(launch.driver('bluetooth_node', {'sensors': launch.text('sensors')}))
+    elif launch.text('sensors'):
+        raise InputError('argument sensors needs bluetooth:=true')
     catalogue = Catalogue.at(launch.text('journal_dir'))
     journal = None
     if launch.flag('triage'):
@@ -77,8 +83,8 @@ def _journal(launch: Launch, catalogue: Catalogue, recent: list[Path]) -> Path:
 
 
 def _replay(launch: Launch) -> list[Action]:
-    for name in ('incident', 'tak_url', 'keystore', 'robot'):
-        if launch.text(name):
+    for name in ('incident', 'tak_url', 'keystore', 'robot', 'bluetooth'):
+        if launch.text(name).lower() not in ('', 'false'):
             raise InputError(f'argument {name} is for a live incident, and cannot go with replay')
     recorded_in = launch.namespace
     launch.namespace += launching_bags.REPLAY_NAMESPACE

@@ -14,6 +14,8 @@ string[] heart_events
 # A clear breathing rhythm may be vanishing, and it is too soon for STATUS_APNOEA.
 bool rhythm_fading
 
+Motion motion
+
 # The rest lets triage_node find the readings that a radio gap kept from it, and tell their age. The
 # monitor sends those again on the topic `backlog`, until Receipts confirms them.
 

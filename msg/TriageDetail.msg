@@ -12,6 +12,7 @@ Triage triage
 uint8 threat
 # Those of the newest reading, as in BreathingRateDetail.
 string[] heart_events
+Motion motion
 
 # While the breathing rate is withheld: the last one, and its age at the stamp. Otherwise NaN.
 float32 last_breaths_per_minute

@@ -8,7 +8,7 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, W
 
 from edr_ros.monitor.chunk import cut
 from edr_ros.recordings import open_source
-from edr_ros.recordings.bags.messages import ECG_TYPE, encode, typestore
+from edr_ros.recordings.bags.messages import TOPICS, encode, typestore
 from edr_ros.simulation.playback import due_s
 from edr_ros.triage.observation import Colour, Findings, Mental, Observation, Position
 
@@ -29,9 +29,8 @@ def assert_holds(path, expected=EVENTS):
 def messages_of(events, namespace=''):
     """(topic, type, arrival, data) for each event."""
     for event in events:
-        type_name, data = encode(event, START_S)
-        topic = 'ecg' if type_name == ECG_TYPE else 'observations'
-        yield f'{namespace}/{topic}', type_name, due_s(event), data
+        for type_name, data in encode(event, START_S):
+            yield f'{namespace}/{TOPICS[type_name]}', type_name, due_s(event), data
 
 
 def record(path, messages, storage='mcap', compression=CompressionMode.NONE, **definition):

@@ -6,14 +6,14 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / 'edr_ros'
 LAYERS = [
-    {'bounded', 'errors', 'resources', 'status', 'text'},
-    {'optional', 'yaml_file'},
+    {'bounded', 'errors', 'named', 'resources', 'text'},
+    {'optional', 'status', 'yaml_file'},
     {'dsp'},
     {'beats'},
-    {'breathing', 'heart'},
+    {'breathing', 'heart', 'motion'},
     {'monitor'},
     {'triage'},
-    {'adapters', 'incident', 'pipeline', 'simulation', 'viewing', 'wire'},
+    {'adapters', 'bluetooth', 'incident', 'pipeline', 'simulation', 'viewing', 'wire'},
     {'recordings', 'tak'},
     {'evaluation'},
     {'msg'},
@@ -55,4 +55,4 @@ def test_the_default_method_and_the_command_need_no_optional_package():
                             capture_output=True, text=True).stdout.split()
     assert 'scipy' in loaded
     assert not {'rclpy', 'sklearn', 'PyEMD', 'wfdb', 'h5py', 'matplotlib', 'rosbags', 'pytak',
-                'PySide6', 'tqdm'} & set(loaded)
+                'PySide6', 'tqdm', 'bleak'} & set(loaded)

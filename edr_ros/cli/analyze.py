@@ -25,7 +25,8 @@ from edr_ros.status import Status
 from edr_ros.text import cell, printable, spreadsheet_safe
 
 COLUMNS = ('time_s', 'casualty_id', 'breaths_per_minute', 'beats_per_minute', 'status', 'colour',
-           'confidence', 'provisional', 'needs_attention', 'reason', 'heart_events')
+           'confidence', 'provisional', 'needs_attention', 'reason', 'heart_events', 'activity',
+           'posture', 'chest', 'steps_per_minute')
 _DECIMALS = 3
 
 
@@ -77,11 +78,13 @@ def run(args: argparse.Namespace) -> int:
 
 def _values(row: Row) -> dict[str, Any]:
     """The row by column, with None for what is withheld."""
-    reading, assessment = row.reading, row.assessment
+    reading, assessment, motion = row.reading, row.assessment, row.reading.motion
     values = (row.time_s, row.casualty_id, reading.breaths_per_minute, reading.beats_per_minute,
               str(reading.status), str(assessment.colour), reading.confidence,
               assessment.provisional, assessment.needs_attention, assessment.reason,
-              list(map(str, reading.heart_events)))
+              list(map(str, reading.heart_events)),
+              *(str(each) if each else None for each in (motion.activity, motion.posture,
+                                                         motion.chest)), motion.steps_per_minute)
     return {name: (round(value, _DECIMALS) if math.isfinite(value) else None)
             if isinstance(value, float) else value
             for name, value in zip(COLUMNS, values, strict=True)}
@@ -97,10 +100,11 @@ def _table_writer(first: Row) -> Callable[[Row], None]:
         confidence = reading.confidence if reading.status is Status.OK else math.nan
         colour = f'{assessment.colour}{"!" if assessment.needs_attention else ""}'
         events = f' [{" ".join(reading.heart_events)}]' if reading.heart_events else ''
+        moved = f' ({reading.motion.words})' if reading.motion.words else ''
         print(f'{row.time_s:7.0f}  {printable(row.casualty_id):<{id_width}}  '
               f'{cell(reading.breaths_per_minute, 1):>7}  {cell(reading.beats_per_minute):>5}  '
               f'{cell(confidence, 2):>5}  {reading.status:<12}  {colour:<8}  '
-              f'{assessment.reason}{events}')
+              f'{assessment.reason}{events}{moved}')
     return write
 
 

@@ -14,9 +14,10 @@ from edr_ros.monitor.reading import Reading
 from edr_ros.text import cell, printable
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Colour
-from edr_ros.viewing.legend import breaths_text, colour_word
+from edr_ros.viewing.alarms import NewReds
+from edr_ros.viewing.legend import breaths_text, colour_word, position_text, traits
 
-MAX_ID_WIDTH = 24
+MAX_ID_WIDTH, MAX_PLACE_WIDTH = 24, 18
 MIN_REASON_WIDTH = 20
 BREATHS_WIDTH = len('(17) 25 s ago')
 LEGEND = '! needs attention    ? provisional    - withheld    ( ) the last rate'
@@ -24,6 +25,7 @@ LEGEND = '! needs attention    ? provisional    - withheld    ( ) the last rate'
 _STYLES = {Colour.RED: '1;97;41', Colour.YELLOW: '30;103', Colour.GREEN: '30;102',
            Colour.BLACK: '1;97;100', Colour.UNKNOWN: '7'}
 _ENTER, _LEAVE = '\x1b[?1049h\x1b[?25l', '\x1b[?25h\x1b[?1049l'  # a screen of its own, no cursor
+_BELL = '\a'
 _HOME, _CLEAR_LINE, _CLEAR_REST = '\x1b[H', '\x1b[K', '\x1b[J'
 
 
@@ -36,6 +38,7 @@ class TerminalBoard:
         self._live = stream.isatty() and os.environ.get('TERM') != 'dumb'
         self._coloured = self._live and not os.environ.get('NO_COLOR')
         self._states: dict[str, CasualtyState] = {}
+        self._new_reds = NewReds()
         self._started_s = time.monotonic()
 
     def __enter__(self) -> TerminalBoard:
@@ -50,6 +53,8 @@ class TerminalBoard:
     def show(self, states: Sequence[CasualtyState]) -> None:
         """Redraw the board with these casualties, in this order, or print what has changed."""
         before, self._states = self._states, {state.casualty_id: state for state in states}
+        if self._new_reds.among(states) and self._stream.isatty():
+            self._write(_BELL)
         if self._live:
             width, height = shutil.get_terminal_size()
             lines = self.lines(width - 1, height)
@@ -69,6 +74,9 @@ class TerminalBoard:
         counts = collections.Counter(state.assessment.colour for state in states)
         tally = ', '.join(f'{counts[colour]} {colour}' for colour in _STYLES if counts[colour])
         header = f'  {"COLOUR":<10} {"ID":<{id_width}}  {"BREATHS":>{BREATHS_WIDTH}}  BEATS  '
+        places = [position_text(state) for state in states if state.position]
+        place_width = min(MAX_PLACE_WIDTH, max(map(_width, ['X, Y', *places]))) if places else 0
+        header += f'{"X, Y":<{place_width}}  ' if places else ''
         top = [_fit(text, width).rstrip() for text in (
             self._title, tally or 'Waiting for casualties...', '', header + 'REASON')]
         room = max(1, height - len(top) - 2)
@@ -76,8 +84,8 @@ class TerminalBoard:
 
         rows = []
         for state in states:
-            first, *more = textwrap.wrap(printable(state.assessment.reason), reason_width) or ['']
-            rows.append([self._columns(state, id_width) + first,
+            first, *more = textwrap.wrap(_reason(state), reason_width) or ['']
+            rows.append([self._columns(state, id_width, place_width) + first,
                          *(' ' * len(header) + line for line in more)])
         body = [line for row in rows for line in row]
         if len(body) > room:  # one line each, then as many casualties as fit
@@ -87,23 +95,31 @@ class TerminalBoard:
         return [*top, *body, '', _fit(LEGEND, width).rstrip()]
 
     def _print_change(self, state: CasualtyState) -> None:
-        reason = 'discharged' if state.discharged else printable(state.assessment.reason)
+        reason = 'discharged' if state.discharged else _reason(state)
+        place_width = _width(position_text(state)) if state.position else 0
         id_width = max(4, _width(printable(state.casualty_id)))
         elapsed_s = time.monotonic() - self._started_s
-        self._write(f'{elapsed_s:4.0f} s  {self._columns(state, id_width)}{reason}\n')
+        columns = self._columns(state, id_width, min(MAX_PLACE_WIDTH, place_width))
+        self._write(f'{elapsed_s:4.0f} s  {columns}{reason}\n')
 
-    def _columns(self, state: CasualtyState, id_width: int) -> str:
+    def _columns(self, state: CasualtyState, id_width: int, place_width: int) -> str:
         assessment, reading = state.assessment, state.reading or Reading()
         colour = f' {colour_word(assessment):<8}'
         if self._coloured:
             colour = f'\x1b[{_STYLES[assessment.colour]}m{colour}\x1b[0m'
         return (f'{"!" if assessment.needs_attention else " "}{colour}   '
                 f'{_fit(printable(state.casualty_id), id_width)}  '
-                f'{breaths_text(state):>{BREATHS_WIDTH}}  {cell(reading.beats_per_minute):>5}  ')
+                f'{breaths_text(state):>{BREATHS_WIDTH}}  {cell(reading.beats_per_minute):>5}  '
+                + (f'{_fit(position_text(state), place_width)}  ' if place_width else ''))
 
     def _write(self, text: str) -> None:
         self._stream.write(text)
         self._stream.flush()
+
+
+def _reason(state: CasualtyState) -> str:
+    known = traits(state)
+    return f'[{known}] ' * bool(known) + printable(state.assessment.reason)
 
 
 def _width(text: str) -> int:

@@ -1,13 +1,28 @@
 """A patch's samples as they travel: the `Ecg` message without ROS."""
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import numpy.typing as npt
 
 Samples = npt.NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
+class Acceleration:
+    """Consecutive samples of a patch's accelerometer."""
+
+    ecg_time_s: float  # of the first, on the count of the patch's ECG
+    sample_rate_hz: float
+    rows_g: Samples  # x, y and z
+    upright_axis: str = ''
+
+    @property
+    def end_s(self) -> float:
+        """The time just after the last sample."""
+        return self.ecg_time_s + len(self.rows_g) / self.sample_rate_hz
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,34 +37,46 @@ class EcgChunk:
     ppg: Samples | None = None
     lead_off: bool = False
     patch_id: str = ''
+    # What has come since the last chunk. It has messages of its own, so it may cover other times.
+    acceleration: tuple[Acceleration, ...] = ()
 
     @property
     def end_s(self) -> float:
         """The time just after the last sample, which is when a patch can send the chunk."""
         return self.time_s + len(self.millivolts) / self.sample_rate_hz
 
+    def part(self, start: int, stop: int | None = None) -> EcgChunk:
+        """Some of the samples. The acceleration goes with the first part."""
+        return replace(self, time_s=self.time_s + start / self.sample_rate_hz,
+                       first_sample=self.first_sample + start,
+                       millivolts=self.millivolts[start:stop],
+                       ppg=None if self.ppg is None else self.ppg[start:stop],
+                       acceleration=() if start else self.acceleration)
+
 
 def cut(casualty_id: str, sample_rate_hz: float,
-        blocks: Iterable[tuple[npt.ArrayLike, npt.ArrayLike | None]],
+        blocks: Iterable[Sequence[npt.ArrayLike | None]],
         chunk_s: float = 0.2) -> Iterator[EcgChunk]:
     """Cut consecutive (millivolts, ppg) blocks into chunks of at most `chunk_s`, from time zero.
 
+    A block may have a third member: a row of acceleration for each sample.
     Samples and rate are rounded as the message rounds them, so that a file gives the same readings
     whether or not it passes through ROS.
     """
     rate_hz = float(np.float32(sample_rate_hz))
     size = max(1, round(chunk_s * rate_hz))
     first = 0
-    for block_millivolts, block_ppg in blocks:
-        millivolts = _rounded(block_millivolts)
-        ppg = None if block_ppg is None else _rounded(block_ppg)
+    for block in blocks:
+        millivolts = _rounded(block[0])
+        ppg, rows_g = (None if each is None else _rounded(each) for each in (*block, None)[1:3])
         for start in range(0, len(millivolts), size):
-            part = slice(start, start + size)
-            yield EcgChunk(casualty_id, (first + start) / rate_hz, first + start, rate_hz,
-                           millivolts[part], None if ppg is None else ppg[part])
+            part, time_s = slice(start, start + size), (first + start) / rate_hz
+            moved = () if rows_g is None else (Acceleration(time_s, rate_hz, rows_g[part]),)
+            yield EcgChunk(casualty_id, time_s, first + start, rate_hz, millivolts[part],
+                           None if ppg is None else ppg[part], acceleration=moved)
         first += len(millivolts)
 
 
-def _rounded(values: npt.ArrayLike) -> Samples:
+def _rounded(values: npt.ArrayLike | None) -> Samples:
     with np.errstate(over='ignore'):  # too large becomes infinite, which counts as lost
         return np.asarray(values, dtype=np.float32)

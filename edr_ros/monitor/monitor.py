@@ -12,9 +12,12 @@ from edr_ros.breathing.table import DEFAULT_METHOD, find_method
 from edr_ros.dsp.samples import FloatArray, IntArray, checked_sample_rate
 from edr_ros.heart.follower import HeartFollower
 from edr_ros.monitor.history import History
-from edr_ros.monitor.reading import Reading, Trace
+from edr_ros.monitor.reading import STEP_S, Reading, Trace
 from edr_ros.monitor.screen import Screen
 from edr_ros.monitor.steps import Step, StepCutter
+from edr_ros.monitor.witness import Witness
+from edr_ros.motion.follower import MotionFollower
+from edr_ros.motion.state import checked_axis
 from edr_ros.status import Status
 
 MAX_LOST_SHARE = 0.3  # of a window, for any rate from it
@@ -28,12 +31,14 @@ class Monitor:
     The readings depend on the samples alone, not on how they were cut into pushes, and the memory
     is bounded. `detector` replaces the method's own R-peak detector. The heart's rate and events,
     and the checks on the signal, come from the rhythm network and are the same for every method.
+    `upright_axis` is the accelerometer's axis that runs from head to foot, where that is known.
     """
 
     def __init__(self, sample_rate_hz: float, method: str = DEFAULT_METHOD, *,
-                 detector: str | None = None) -> None:
+                 detector: str | None = None, upright_axis: str = '') -> None:
         self.sample_rate_hz = rate_hz = checked_sample_rate(sample_rate_hz)
         self.method = method
+        self._upright_axis = checked_axis(upright_axis)
         chosen = find_method(method)
         self._detector_name = name = detector or chosen.detector
         self._detector = new_detector(name, rate_hz) if name else None  # checks the name
@@ -45,21 +50,35 @@ class Monitor:
         self._placer = PeakPlacer(rate_hz)
         self._settled_s = 0.0
         self._screen = Screen()
+        self._motion, self._witness = MotionFollower(), Witness()
         self._estimated = False
         self._reading = Reading()
 
     def push(self, millivolts: npt.ArrayLike, ppg: npt.ArrayLike | None = None, *,
-             lead_off: bool = False) -> list[Reading]:
+             lead_off: bool = False,
+             acceleration_g: npt.ArrayLike | None = None) -> list[Reading]:
         """Take any number of samples, and return the readings that they complete.
 
         NaN marks a lost sample. `ppg` has one value for each of them, and `lead_off` says that the
-        patch was off the skin during all of them.
+        patch was off the skin during all of them. `acceleration_g` has a row of x, y and z for
+        each, with gravity in it, and NaN where there is none.
         """
         readings = []
-        for step in self._cutter.push(millivolts, ppg, lead_off):
+        for step in self._cutter.push(millivolts, ppg, lead_off, acceleration_g):
             self._reading = self._read_step(step)
+            if movement := self._motion.update(step.acceleration_g, STEP_S, self._upright_axis):
+                self._reading = self._witness.weigh(self._reading, movement)
             readings.append(self._reading)
         return readings
+
+    @property
+    def progress(self) -> tuple[int, int]:
+        """How many samples the next reading has so far, and how many more it needs."""
+        return self._cutter.progress
+
+    def place_acceleration(self, rows_g: FloatArray | None, upright_axis: str) -> None:
+        """Set the rows for all of the next reading, for acceleration that travels by itself."""
+        self._cutter.acceleration_g, self._upright_axis = rows_g, upright_axis
 
     def read(self) -> Reading:
         """The newest reading."""

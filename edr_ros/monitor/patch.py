@@ -2,14 +2,16 @@
 from __future__ import annotations
 
 import math
+from collections import deque
 from dataclasses import replace
 
 from edr_ros.dsp.samples import checked_sample_rate
 from edr_ros.errors import InputError
 from edr_ros.monitor import Monitor
+from edr_ros.monitor.acceleration import Track, check_acceleration
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import STEP_S, Reading, Trace
-from edr_ros.monitor.sequence import Losses, Sequence
+from edr_ros.monitor.sequence import MAX_GAP_S, Losses, Sequence
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.status import Status
 from edr_ros.text import MAX_ID_LENGTH
@@ -17,6 +19,7 @@ from edr_ros.text import MAX_ID_LENGTH
 MAX_CHUNK_SAMPLES = 250_000  # two minutes at the highest sample rate
 RESTART_S = 2.0  # ECG that must arrive with another count, and none with ours, to mean a reboot
 CONFLICT_S = STEP_S / 2  # stray ECG in one step that shows a second patch, not a late message
+ACCELERATION_WAIT_S = 4.0  # of further ECG, for which a reading waits for the last of its movement
 
 
 def check_chunk(chunk: EcgChunk) -> None:
@@ -31,6 +34,8 @@ def check_chunk(chunk: EcgChunk) -> None:
         raise InputError(f'a message has {count} samples, above the limit of {MAX_CHUNK_SAMPLES}')
     if chunk.ppg is not None and len(chunk.ppg) != count:
         raise InputError(f'ppg has {len(chunk.ppg)} values for {count} ECG samples')
+    for each in chunk.acceleration:
+        check_acceleration(each)
 
 
 class Patch:
@@ -122,11 +127,40 @@ class _Run:
         missed = round(first.first_sample % (STEP_S * rate_hz))
         self._origin_sample = first.first_sample - missed
         self.monitor.push([math.nan] * missed)
+        self._track = Track()
+        self._held: deque[EcgChunk] = deque()
 
     def add(self, chunk: EcgChunk) -> list[Vitals]:
-        return [self._vitals(part, reading) for part in self.sequence.add(chunk)
-                for reading in self.monitor.push(part.millivolts, part.ppg,
-                                                 lead_off=part.lead_off)]
+        for each in chunk.acceleration:
+            self._track.add(each)
+        self._held += self.sequence.add(chunk)
+        found = []
+        while self._held and (not self._track.kept or self._place_acceleration()):
+            part = self._held.popleft()
+            found += [self._vitals(part, reading) for reading in self.monitor.push(
+                part.millivolts, part.ppg, lead_off=part.lead_off)]
+        return found
+
+    def _place_acceleration(self) -> bool:
+        """Give it to the step that the next part ends, if any. False while it is awaited."""
+        part, (filled, lacking) = self._held[0], self.monitor.progress
+        if len(part.millivolts) < lacking:
+            return True
+        track, rate_hz = self._track, part.sample_rate_hz
+        first, end = part.first_sample - filled, part.first_sample + lacking
+        newest_s = self.sequence.next_sample / rate_hz
+        track.keep_between(first / rate_hz, newest_s + MAX_GAP_S)  # or it is another run's
+        if not track.kept:
+            return True
+        if (track.falls_short(first / rate_hz, end / rate_hz)
+                and newest_s - end / rate_hz < ACCELERATION_WAIT_S):
+            return False
+        self.monitor.place_acceleration(track.rows(first, end - first, rate_hz),
+                                        track.kept[-1].upright_axis)
+        if len(part.millivolts) > lacking:
+            self._held[0] = part.part(lacking)
+            self._held.appendleft(part.part(0, lacking))
+        return True
 
     def _vitals(self, chunk: EcgChunk, reading: Reading) -> Vitals:
         chunk_start_s = (chunk.first_sample - self._origin_sample) / chunk.sample_rate_hz

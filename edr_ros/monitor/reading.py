@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from edr_ros.breathing.estimator import Waveform
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.heart.event import HeartEvent
+from edr_ros.motion.state import NO_MOTION, Motion
 from edr_ros.status import Status
 
 STEP_S = 5.0  # ECG between two readings
+CALM_PER_MINUTE = (10.0, 26.0)
+_ALARMING = (Status.AMBIGUOUS, Status.APNOEA, Status.NO_BEATS, Status.FIBRILLATION)
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,14 @@ class Reading:
     recent_breaths_per_minute: float = math.nan  # of the last few breaths: shows a change sooner
     heart_events: tuple[HeartEvent, ...] = ()  # that were seen, or went on, in the last 5 s
     rhythm_fading: bool = False  # a clear breathing rhythm may be vanishing; not yet `apnoea`
+    motion: Motion = NO_MOTION  # what the accelerometer shows, where there is one
+
+    @property
+    def is_worrying(self) -> bool:
+        """Whether it is near or beyond a triage limit, so that the next should not wait."""
+        rate = self.breaths_per_minute
+        return (self.status in _ALARMING or bool(self.heart_events) or self.rhythm_fading
+                or rate < CALM_PER_MINUTE[0] or rate > CALM_PER_MINUTE[1])
 
 
 @dataclass(frozen=True)

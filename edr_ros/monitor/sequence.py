@@ -78,9 +78,7 @@ class Sequence:
         if known >= len(chunk.millivolts):
             return []
         if known:
-            chunk = replace(chunk, time_s=chunk.time_s + known / self._rate_hz,
-                            first_sample=self.next_sample, millivolts=chunk.millivolts[known:],
-                            ppg=None if chunk.ppg is None else chunk.ppg[known:])
+            chunk = chunk.part(known)
         self._losses.received_s += len(chunk.millivolts) / self._rate_hz
         self._advance(chunk)
         return [chunk]

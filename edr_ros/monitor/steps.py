@@ -20,6 +20,7 @@ class Step:
     ecg: FloatArray
     ppg: FloatArray | None
     lead_off: BoolArray
+    acceleration_g: FloatArray | None = None
 
 
 class StepCutter:
@@ -29,19 +30,26 @@ class StepCutter:
     _filled: int
     _lead_off: BoolArray
     _ppg: FloatArray | None
+    acceleration_g: FloatArray | None
 
     def __init__(self, sample_rate_hz: float) -> None:
         self._rate_hz = sample_rate_hz
         self._steps = 0
         self._begin_step()
 
-    def push(self, millivolts: npt.ArrayLike, ppg: npt.ArrayLike | None,
-             lead_off: bool) -> Iterator[Step]:
+    @property
+    def progress(self) -> tuple[int, int]:
+        """How many samples the unfinished step has, and how many it lacks."""
+        return self._filled, len(self._ecg) - self._filled
+
+    def push(self, millivolts: npt.ArrayLike, ppg: npt.ArrayLike | None, lead_off: bool,
+             acceleration_g: npt.ArrayLike | None = None) -> Iterator[Step]:
         """The steps that these samples complete."""
         ecg = _channel(millivolts, 'millivolts')
         pulse = None if ppg is None else _channel(ppg, 'ppg')
         if pulse is not None and len(pulse) != len(ecg):
             raise InputError(f'ppg has {len(pulse)} samples and millivolts has {len(ecg)}')
+        rows = None if acceleration_g is None else _rows(acceleration_g, len(ecg))
         taken = 0
         while taken < len(ecg):
             count = min(len(ecg) - taken, len(self._ecg) - self._filled)
@@ -53,6 +61,10 @@ class StepCutter:
                 if self._ppg is None:
                     self._ppg = np.full(len(self._ecg), np.nan)
                 self._ppg[target] = pulse[source]
+            if rows is not None:
+                if self.acceleration_g is None:
+                    self.acceleration_g = np.full((len(self._ecg), 3), np.nan)
+                self.acceleration_g[target] = rows[source]
             taken += count
             self._filled += count
             if self._filled == len(self._ecg):
@@ -62,7 +74,7 @@ class StepCutter:
         start, end = (round(steps * STEP_S * self._rate_hz)
                       for steps in (self._steps, self._steps + 1))
         self._ecg = np.empty(end - start)
-        self._ppg = None
+        self._ppg = self.acceleration_g = None
         self._lead_off = np.zeros(end - start, bool)
         self._filled = 0
 
@@ -70,9 +82,21 @@ class StepCutter:
         self._steps += 1
         self._ecg[self._lead_off] = np.nan
         step = Step(self._steps * STEP_S, as_samples(self._ecg),
-                    None if self._ppg is None else as_samples(self._ppg), self._lead_off)
+                    None if self._ppg is None else as_samples(self._ppg), self._lead_off,
+                    self.acceleration_g)
         self._begin_step()
         return step
+
+
+def _rows(values: npt.ArrayLike, count: int) -> np.ndarray:
+    try:
+        rows = np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f'acceleration_g must be numbers: {error}') from None
+    if rows.shape != (count, 3) and not (rows.size == 3 * count and count <= 1):
+        raise InputError(f'acceleration_g must have a row of x, y and z for each of the {count} '
+                         f'samples, not the shape {rows.shape}')
+    return rows.reshape(count, 3)
 
 
 def _channel(values: npt.ArrayLike, name: str) -> np.ndarray:

@@ -5,7 +5,7 @@ import math
 import zlib
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from edr_ros.errors import InputError
 from edr_ros.monitor.chunk import EcgChunk
@@ -21,8 +21,6 @@ MAX_WAIT_S = 15.0  # older ECG is dropped, since its reading would pass for a cu
 MAX_PATCHES_PER_CASUALTY = 8  # so that one driver with ever new patch ids cannot fill the ward
 MAX_MESSAGES_PER_TURN = 250
 URGENT_TURNS = 3  # for each routine turn while both kinds wait, so that nobody starves
-CALM_PER_MINUTE = (10.0, 26.0)  # outside this a casualty is near a limit, and is served first
-_ALARMING = (Status.AMBIGUOUS, Status.APNOEA, Status.NO_BEATS, Status.FIBRILLATION)
 
 
 def shard_of(casualty_id: str, shard_count: int) -> int:
@@ -48,13 +46,6 @@ class Bed:
     failed_s: float = -math.inf  # on the patch's clock
     second: tuple[int, int] = (0, 0)  # in which the next field is counted, on both clocks
     messages_this_second: int = 0
-
-    @property
-    def urgent(self) -> bool:
-        """Whether the newest reading is near or beyond a triage limit."""
-        rate = self.reading.breaths_per_minute
-        return (self.reading.status in _ALARMING or bool(self.reading.heart_events)
-                or rate < CALM_PER_MINUTE[0] or rate > CALM_PER_MINUTE[1])
 
     def take(self) -> EcgChunk:
         """Remove the oldest waiting chunk."""
@@ -151,7 +142,7 @@ class Ward:
         return bed
 
     def _queue(self, bed: Bed) -> None:
-        (self._urgent if bed.urgent else self._routine).append(bed)
+        (self._urgent if bed.reading.is_worrying else self._routine).append(bed)
 
     def _feed(self, bed: Bed, chunk: EcgChunk) -> list[Vitals]:
         try:
@@ -174,7 +165,4 @@ def _pieces(chunk: EcgChunk) -> Iterator[EcgChunk]:
         yield chunk
         return
     for start in range(0, len(chunk.millivolts), size):
-        part = slice(start, start + size)
-        yield replace(chunk, time_s=chunk.time_s + start / chunk.sample_rate_hz,
-                      first_sample=chunk.first_sample + start, millivolts=chunk.millivolts[part],
-                      ppg=None if chunk.ppg is None else chunk.ppg[part])
+        yield chunk.part(start, start + size)

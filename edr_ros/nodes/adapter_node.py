@@ -1,4 +1,4 @@
-"""`adapter_node`: another driver's messages in, `Ecg` out."""
+"""`adapter_node`: another driver's messages in, `Ecg` and `Acceleration` out."""
 from __future__ import annotations
 
 import importlib
@@ -9,20 +9,23 @@ from typing import Any
 from rclpy.exceptions import NameValidationException
 from rclpy.subscription import Subscription
 from rclpy.validate_topic_name import validate_topic_name
+from sensor_msgs.msg import Imu
 
 from edr_ros.adapters.counter import SampleCounter
 from edr_ros.adapters.field_path import FieldPath
+from edr_ros.adapters.imu import ImuAligner
 from edr_ros.adapters.presets import PRESETS, Preset
 from edr_ros.dsp.samples import checked_sample_rate
 from edr_ros.errors import InputError
-from edr_ros.msg import Ecg
+from edr_ros.motion.state import AXES
 from edr_ros.nodes import diagnostics, topics
 from edr_ros.nodes.base import BaseNode
 from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
 from edr_ros.nodes.parameters import Parameter, about_parameter
 from edr_ros.nodes.runner import run
+from edr_ros.nodes.signal_sender import SignalSender
 from edr_ros.text import MAX_ID_LENGTH
-from edr_ros.wire.ecg import fill_ecg
+from edr_ros.wire.stamps import seconds_from
 
 PARAMETERS = (
     Parameter('casualty_id', '', 'Whose ECG this is. It is required.'),
@@ -38,6 +41,9 @@ PARAMETERS = (
               'or 1.', (-1e9, 1e9)),
     Parameter('reliable', False, 'Subscribe reliably. Best-effort drivers are then not heard.'),
     Parameter('chunk_s', 0.2, 'Time between the messages that are published.', (0.01, 10)),
+    Parameter('imu_topic', '', "The sensor_msgs/Imu of the same patch's accelerometer, if any."),
+    Parameter('upright_axis', '', "That accelerometer's axis from head to foot, if it is known.",
+              choices=('', *AXES)),
     diagnostics.PERIOD,
 )
 DISCOVERY_PERIOD_S = 0.2
@@ -59,12 +65,16 @@ class AdapterNode(BaseNode):
             self._field = FieldPath(params.field or preset.field)
         self._scale = params.scale or preset.scale
         self._rate = self._rate_source(preset)
-        self._topic = self._driver_topic()
+        self._topic = self._topic_in('topic')
         self._counter: SampleCounter | None = None
         self._subscription: Subscription | None = None
         self._heard_s = self.now_s()
         self._recent_refusals = Recent()
-        self._publisher = self.create_publisher(Ecg, topics.ECG, topics.reliable())
+        self._signals = SignalSender(self)
+        self._imu, self._imu_heard_s = ImuAligner(params.upright_axis), self._heard_s
+        if params.imu_topic:
+            self.create_subscription(Imu, self._topic_in('imu_topic'), self._buffer_imu,
+                                     topics.best_effort())
         if params.type or preset.type:
             self._subscribe(params.type or preset.type)
         else:
@@ -84,15 +94,16 @@ class AdapterNode(BaseNode):
         with about_parameter('sample_rate_field'):
             return FieldPath(params.sample_rate_field or preset.sample_rate_field)
 
-    def _driver_topic(self) -> str:
+    def _topic_in(self, parameter: str) -> str:
+        name = getattr(self.params, parameter)
         try:
-            validate_topic_name(self.params.topic)
+            validate_topic_name(name)
         except NameValidationException:
-            raise InputError(f'parameter topic: {self.params.topic!r} is no topic name') from None
-        topic = str(self.resolve_topic_name(self.params.topic))
-        if topic == self.resolve_topic_name(topics.ECG):
-            raise InputError(f'parameter topic: {topic} is where the adapter publishes. Remap the '
-                             "driver's topic to another name")
+            raise InputError(f'parameter {parameter}: {name!r} is no topic name') from None
+        topic = str(self.resolve_topic_name(name))
+        if topic in map(self.resolve_topic_name, topics.SIGNALS):
+            raise InputError(f'parameter {parameter}: {topic} is where the adapter publishes. '
+                             "Remap the driver's topic to another name")
         return topic
 
     def _discover(self) -> None:
@@ -122,6 +133,12 @@ class AdapterNode(BaseNode):
         self._heard_s = self.now_s()
         self._counter.add(millivolts, self._heard_s)
 
+    def _buffer_imu(self, message: Imu) -> None:
+        if message.linear_acceleration_covariance[0] != -1:  # which says that there is none
+            vector, self._imu_heard_s = message.linear_acceleration, self.now_s()
+            self._imu.add(seconds_from(message.header.stamp), self._imu_heard_s,
+                          vector.x, vector.y, vector.z)
+
     def _rate_of(self, message: Any) -> float:
         if not isinstance(self._rate, FieldPath):
             return self._rate
@@ -132,7 +149,7 @@ class AdapterNode(BaseNode):
 
     def _publish(self) -> None:
         for chunk in self._counter.take(self.now_s()) if self._counter else ():
-            self._publisher.publish(fill_ecg(Ecg(), chunk))
+            self._signals.send(self._imu.loaded(chunk))
 
     def _health(self) -> Health:
         counter = self._counter
@@ -150,6 +167,8 @@ class AdapterNode(BaseNode):
             health.errors.append('messages are being refused: see the log')
         elif self.now_s() - self._heard_s > SILENT_S:
             health.errors.append(f'no ECG is arriving on {self._topic}')
+        if self.params.imu_topic and self.now_s() - self._imu_heard_s > SILENT_S:
+            health.warnings.append(f'no acceleration is arriving on {self.params.imu_topic}')
         if counter and counter.rate_disagrees:
             health.warnings.append(
                 f'samples arrive at about {observed_hz:.0f} Hz, but the sample rate is set to '

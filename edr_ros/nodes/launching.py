@@ -21,7 +21,7 @@ from edr_ros.resources import resource_path
 RESPAWN_DELAY_S = 1.0
 MAX_SHARDS = 64
 _SHARED_TOPICS = (topics.BREATHING_RATE, topics.CASUALTIES, topics.PROGRESS)
-_ROBOT_TOPICS = (topics.ECG, topics.TRACES)  # too busy for a radio
+_ROBOT_TOPICS = (*topics.SIGNALS, topics.TRACES)  # too busy for a radio
 
 
 def argument(name: str, default: str, description: str) -> DeclareLaunchArgument:
@@ -120,15 +120,18 @@ class Launch:
         parameters['method'] = self.text('method')
         below = f'/{self.robot}' if self.robot else ''
         remappings = [*((topic, f'{self.namespace}/{topic}') for topic in _SHARED_TOPICS),
-                      *self._robot_remappings()]
-        if self.robot:  # it has an entry for each patch, every second
-            remappings.append((topics.DIAGNOSTICS, self.namespace + below + topics.DIAGNOSTICS))
+                      *self._robot_remappings(), *self._own_diagnostics()]
         if count == 1:
             return [self.node('monitor_node', parameters, below, remappings=remappings)]
         return [self.node('monitor_node',
                           {**parameters, 'shard_count': int(count), 'shard_index': index},
                           below=f'{below}/shard_{index}', remappings=remappings)
                 for index in range(int(count))]
+
+    def driver(self, executable: str, parameters: Mapping[str, Any]) -> Node:
+        """A node that publishes this robot's signals."""
+        below = f'/{self.robot}' if self.robot else ''
+        return self.node(executable, parameters, below, remappings=self._own_diagnostics())
 
     def viewers(self) -> list[Node]:
         """Rviz and rqt, where they are asked for."""
@@ -161,6 +164,11 @@ class Launch:
         return {'ROS_SECURITY_ENABLE': 'true', 'ROS_SECURITY_STRATEGY': 'Enforce',
                 'ROS_SECURITY_KEYSTORE': keystore,
                 'ROS_SECURITY_ENCLAVE_OVERRIDE': f'/edr_ros/{enclave}'}
+
+    def _own_diagnostics(self) -> list[tuple[str, str]]:
+        """Those with an entry for each patch, every second, stay off the radio."""
+        own = f'{self.namespace}/{self.robot}{topics.DIAGNOSTICS}'
+        return [(topics.DIAGNOSTICS, own)] if self.robot else []
 
     def _robot_remappings(self) -> list[tuple[str, str]]:
         own = f'{self.namespace}/{self.robot}'.rstrip('/')

@@ -17,6 +17,7 @@ from edr_ros.viewing.legend import (
     breaths_text,
     colour_word,
     duration_text,
+    traits,
 )
 from edr_ros.viewing.roster import Listing
 
@@ -25,7 +26,7 @@ LABEL_HEIGHT = 0.42
 REASON_HEIGHT = 0.33
 SUMMARY_HEIGHT = 0.55
 RING_RADIUS = 0.76
-CELL_WIDTH, CELL_HEIGHT = 4.6, 4.4  # a symbol with its label and its longest reason
+CELL_WIDTH, CELL_HEIGHT = 4.6, 4.8  # a symbol with its label and its longest reason
 
 ROW_LENGTH = 6
 REASON_COLUMNS, REASON_LINES = 26, 3
@@ -117,7 +118,7 @@ def _casualty(listing: Listing, at: Position, size_m: float, placed: bool) -> di
     mark = '! ' if assessment.needs_attention else ''
     name, word = _short_id(state.casualty_id), colour_word(assessment)
     label = [f'{mark}{name}  {word}'] if len(name) <= SHORT_ID_COLUMNS else [mark + name, word]
-    label += _vitals(listing)
+    label += [*_vitals(listing), *filter(None, [traits(state)])]
     if not placed:
         label.append('position unknown')
     cursor = _Cursor(at, size_m, gap=RING_RADIUS + 0.05)

@@ -13,12 +13,14 @@ from edr_ros.beats.table import DETECTORS
 from edr_ros.breathing.table import DEFAULT_METHOD, METHODS
 from edr_ros.errors import InputError
 from edr_ros.monitor import STEP_S, Monitor, Reading
+from edr_ros.monitor.acceleration import Carrier
 from edr_ros.monitor.patch import Patch
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.monitor.ward import Bed, Ward, shard_of
-from edr_ros.msg import BreathingRate, Ecg, Trace
+from edr_ros.msg import Acceleration, BreathingRate, BreathingRateDetail, Ecg, Trace
 from edr_ros.nodes import diagnostics, topics
 from edr_ros.nodes.base import BaseNode
+from edr_ros.nodes.details import open_below, open_optional
 from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
 from edr_ros.nodes.monitor_health import PatchHealth
 from edr_ros.nodes.parameters import Parameter
@@ -27,7 +29,8 @@ from edr_ros.nodes.reading_sender import ReadingSender
 from edr_ros.nodes.runner import EVENT_DRIVEN, run
 from edr_ros.status import Status
 from edr_ros.text import MAX_ID_LENGTH, printable, topic_token
-from edr_ros.wire.ecg import chunk_from, fill_trace
+from edr_ros.wire.ecg import chunk_from, fill_breathing_rate_detail, fill_trace
+from edr_ros.wire.motion import acceleration_from
 
 PARAMETERS = (
     Parameter('method', DEFAULT_METHOD, 'The breathing method.', choices=tuple(METHODS)),
@@ -82,6 +85,11 @@ class MonitorNode(BaseNode):
                                    'drop the newest ECG and keep the old')
         qos = (topics.reliable if params.reliable else topics.best_effort)(depth)
         self._ecg = self.create_subscription(Ecg, topics.ECG, self._buffer, qos)
+        self._carrier = Carrier(params.max_casualties)
+        open_optional(self, self.create_subscription, Acceleration, topics.ACCELERATION,
+                      self._buffer_acceleration, qos=qos)
+        self._for_drivers = open_below(self, self.create_publisher, BreathingRateDetail,
+                                       topics.ECG, topics.READINGS)
         self.every(params.timer_period_s, self._work)
         self.every(STEP_S, self._report_unserved)
         if self.uses_sim_time:
@@ -97,14 +105,28 @@ class MonitorNode(BaseNode):
         return Ward(lambda: Patch(params.method, params.detector or None), params.max_casualties,
                     self._report_failure)
 
-    def _buffer(self, message: Ecg) -> None:
+    def _takes(self, casualty_id: str) -> bool:
+        """Count a message, and say whether it is for this shard."""
         self._heard += 1
         shards = self.params.shard_count
-        if shards > 1 and shard_of(message.casualty_id, shards) != self.params.shard_index:
-            return
+        if shards > 1 and shard_of(casualty_id, shards) != self.params.shard_index:
+            return False
         self._follow_rewind()
         self._messages += 1
-        chunk, now_s = chunk_from(message), self.now_s()
+        return True
+
+    def _buffer_acceleration(self, message: Acceleration) -> None:
+        try:
+            if self._takes(message.casualty_id):
+                self._carrier.add(message.casualty_id, message.patch_id,
+                                  acceleration_from(message))
+        except InputError as error:
+            self.refuse('acceleration', message.casualty_id, error)
+
+    def _buffer(self, message: Ecg) -> None:
+        if not self._takes(message.casualty_id):
+            return
+        chunk, now_s = self._carrier.loaded(chunk_from(message)), self.now_s()
         if self.predates_rewind(chunk.time_s):
             return
         if not chunk.time_s:  # the driver does not stamp its messages
@@ -150,6 +172,8 @@ class MonitorNode(BaseNode):
 
     def _publish(self, vitals: Vitals) -> None:
         message = self._sender.send(vitals, len(self._ward.beds))
+        if self._for_drivers and self._for_drivers.get_subscription_count():
+            self._for_drivers.publish(fill_breathing_rate_detail(BreathingRateDetail(), vitals))
         if self.params.per_casualty_topics:
             if vitals.casualty_id not in self._own_topics:
                 folder = self.resolve_topic_name(topics.CASUALTIES)  # so that it can be remapped
@@ -183,7 +207,7 @@ class MonitorNode(BaseNode):
         }, f'{len(beds)} patches')
         health.errors += topics.mismatches(self, self._ecg, 'Set the parameter reliable to false.')
         if self._recent_refusals.rose(self.refused, now_s):
-            health.errors.append('ECG messages are being refused: see the log')
+            health.errors.append('messages are being refused: see the log')
         if self._recent_drops.rose(dropped, now_s):
             health.errors.append('overloaded: ECG is being dropped')
         elif wait_s > OVERLOAD_WAIT_S:

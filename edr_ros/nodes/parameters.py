@@ -28,12 +28,15 @@ class Parameter:
     description: str
     limits: tuple[float, float] | None = None
     choices: Sequence[str] = ()
+    listed: bool = False  # text with commas between its items, which may also come as a list
 
     def checked(self, value: Any) -> Any:
         """The value in the parameter's type, or an InputError."""
         kind: Any = type(self.default)
         if kind is float and type(value) is int:
             value = float(value)
+        if self.listed and isinstance(value, list) and all(type(each) is str for each in value):
+            value = ', '.join(value)
         if type(value) is not kind:
             hint = f' (quote it: {self.name}:="\'...\'")' if kind is str else ''
             raise InputError(f'parameter {self.name} must be {_KINDS[kind]}, not {value!r}{hint}')

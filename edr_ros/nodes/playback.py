@@ -8,14 +8,14 @@ from dataclasses import replace
 from rclpy.duration import Duration
 
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.msg import Ecg, Triage
+from edr_ros.msg import Triage
 from edr_ros.nodes import topics
 from edr_ros.nodes.base import BaseNode
 from edr_ros.nodes.parameters import Parameter
 from edr_ros.nodes.sender import RESEND_PERIOD_S, ObservationSender
+from edr_ros.nodes.signal_sender import SignalSender
 from edr_ros.simulation.playback import SPEEDS, due_s
 from edr_ros.triage.observation import Observation
-from edr_ros.wire.ecg import fill_ecg
 
 PLAYBACK_PARAMETERS = (
     Parameter('speed', 1.0, 'Seconds of ECG played in each second.', SPEEDS),
@@ -41,7 +41,7 @@ class PlaybackNode(BaseNode):
         self._start_at_wall_s = time.monotonic() + self.params.wait_s
         self._started_s: float | None = None
         self._ended_wall_s: float | None = None
-        self._ecg = self.create_publisher(Ecg, topics.ECG, topics.reliable())
+        self._signals = SignalSender(self)
         self._sender = ObservationSender(self)
         self.create_subscription(Triage, topics.TRIAGE, self._hear, topics.reliable())
         self.every(RESEND_PERIOD_S, self._sender.resend)
@@ -64,12 +64,13 @@ class PlaybackNode(BaseNode):
 
     def _wait_to_start(self) -> None:
         wall_s = time.monotonic()
-        if self._ecg.get_subscription_count() >= self.params.subscribers:
+        if self._signals.ecg.get_subscription_count() >= self.params.subscribers:
             self._start_at_wall_s = min(self._start_at_wall_s, wall_s + SETTLE_S)
         if wall_s >= self._start_at_wall_s and self.now_s():  # simulated time starts at zero
             self._started_s = self.now_s()
-            if not self._ecg.get_subscription_count():
-                self.complain(f'playing, although nothing subscribes to {self._ecg.topic_name}')
+            if not self._signals.ecg.get_subscription_count():
+                self.complain('playing, although nothing subscribes to '
+                              + self._signals.ecg.topic_name)
 
     def _publish_due(self, started_s: float) -> None:
         played_s = (self.now_s() - started_s) * self.params.speed
@@ -77,7 +78,7 @@ class PlaybackNode(BaseNode):
         while (self._next is not None and due_s(self._next) <= played_s
                and time.monotonic() < deadline_s):
             if isinstance(self._next, EcgChunk):
-                self._ecg.publish(fill_ecg(Ecg(), self._next, started_s))
+                self._signals.send(self._next, started_s)
             else:  # it is seen now, and is new to a triage_node that has met this file before
                 self._sender.send(replace(self._next, time_s=self.now_s(), observation_id=''))
             self._next = next(self._events, None)
@@ -88,6 +89,6 @@ class PlaybackNode(BaseNode):
         late_s = time.monotonic() - self._ended_wall_s - (FAREWELL_S if unconfirmed else SETTLE_S)
         # A little at a time, so that a stalled subscriber cannot keep the node from stopping.
         if late_s > FAREWELL_S or (
-                late_s > 0 and self._ecg.wait_for_all_acked(Duration(seconds=TICK_S))):
+                late_s > 0 and self._signals.ecg.wait_for_all_acked(Duration(seconds=TICK_S))):
             self.get_logger().info('played to the end')
             self.finished = True

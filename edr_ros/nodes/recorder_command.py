@@ -31,13 +31,13 @@ def require_rosbag2() -> None:
 def recorded_topics(namespace: str, robot: str = '', whole: bool = True) -> dict[str, Any]:
     """The full names, each with the QoS to subscribe with, if any.
 
-    A robot's ECG and its monitor's diagnostics lie below its name. Unless `whole`, only they and
-    the accepted observations are recorded, so that no other robot's readings cross the radio.
+    A robot's signals and its monitor's diagnostics lie below its name. Unless `whole`, only they
+    and the accepted observations are recorded, so that no other robot's readings cross the radio.
     """
     shipped = yaml.safe_load(resource_path('config/bag_record_qos.yaml').read_text())
     own = f'{namespace}/{robot}' if robot else namespace
-    found = {(own if name == f'/{topics.ECG}' else namespace) + name: qos
-             for name, qos in shipped.items() if whole or name[1:] in (topics.ECG, _ACCEPTED)}
+    found = {(own if name[1:] in topics.SIGNALS else namespace) + name: qos
+             for name, qos in shipped.items() if whole or name[1:] in (*topics.SIGNALS, _ACCEPTED)}
     return found | dict.fromkeys([topics.DIAGNOSTICS] * whole
                                  + [own + topics.DIAGNOSTICS] * bool(robot))
 

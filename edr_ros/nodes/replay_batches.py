@@ -40,7 +40,8 @@ class Batches:
                  on_bad: Callable[[Topic, Exception], None]) -> None:
         self.recorded: dict[str, int] = {}
         self._archive, self._programme, self._on_bad = archive, programme, on_bad
-        self._inputs = [*programme.ecg, *programme.readings, *programme.observations]
+        self._inputs = [*programme.ecg, *programme.acceleration, *programme.readings,
+                        *programme.observations]
         self.start_s, self.end_s = (each / NANOSECONDS for each in archive.span_ns(self._inputs))
         self._findings_s: list[float] = []
         self._skipped: set[int] = set()  # observations, by their place in the bag

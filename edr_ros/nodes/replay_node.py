@@ -65,6 +65,8 @@ class ReplayNode(BaseNode):
         self._colours: dict[str, int] = {}
         self._time = self.create_publisher(Clock, '/clock', topics.reliable(1))
         self._ecg = self.create_publisher(msg.Ecg, topics.ECG, topics.reliable())
+        self._acceleration = self.create_publisher(msg.Acceleration, topics.ACCELERATION,
+                                                   topics.reliable())
         self._observations = self.create_publisher(msg.Observation, topics.OBSERVATIONS,
                                                    topics.reliable())
         self._readings = self.create_publisher(
@@ -121,6 +123,7 @@ class ReplayNode(BaseNode):
     def _absent(self) -> list[str]:
         absent = self._followers.absent
         if not absent and (self._ecg.get_subscription_count() < self.params.ecg_subscribers
+                           or self._acceleration.get_subscription_count() < self.params.monitors
                            or not self._observations.get_subscription_count()):
             return ['the subscribers']
         return absent
@@ -159,8 +162,8 @@ class ReplayNode(BaseNode):
         if batch.needs_clock:
             yield from self._catch_up(batch.time_s)
         for topic, _, data in batch.messages:
-            if topic in self._programme.ecg:
-                self._ecg.publish(data)
+            if topic in self._programme.ecg or topic in self._programme.acceleration:
+                (self._ecg if topic in self._programme.ecg else self._acceleration).publish(data)
                 self._followers.ecg_sent += 1
                 continue
             self._followers.triage_sent += 1

@@ -15,6 +15,8 @@ from rclpy.subscription import Subscription
 from rclpy.utilities import get_rmw_implementation_identifier
 
 ECG = 'ecg'
+ACCELERATION = 'acceleration'
+SIGNALS = (ECG, ACCELERATION)
 BREATHING_RATE = 'breathing_rate'
 OBSERVATIONS = 'observations'
 TRIAGE = 'triage'
@@ -29,6 +31,7 @@ DETAIL = 'detail'
 BACKLOG = 'backlog'
 RECEIPTS = 'receipts'
 ACCEPTED = 'accepted'
+READINGS = 'readings'  # below ECG: the readings of just those patches, for their drivers
 
 # A second of ECG from a thousand patches, or every casualty's state at once. It is also all that
 # Fast DDS before 3.5 holds for a topic. Given more, it turns the newest messages away.

@@ -1,9 +1,10 @@
-"""Choosing the ECG and the PPG among a file's channels."""
+"""Choosing the ECG, the PPG and the acceleration among a file's channels."""
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from edr_ros.errors import InputError
+from edr_ros.motion.state import AXES
 from edr_ros.recordings import labels
 from edr_ros.recordings.contents import Channel
 
@@ -29,12 +30,19 @@ def find_ecg(channels: Sequence[Channel], wanted: str | None) -> Channel:
 
 def find_ppg(channels: Sequence[Channel], ecg: Channel) -> Channel | None:
     """The first pulse waveform that can be lined up with the ECG."""
-    for channel in channels:
-        both_timed = channel.sample_rate_hz and ecg.sample_rate_hz
-        alignable = both_timed or channel.sample_count == ecg.sample_count
-        if channel != ecg and alignable and labels.is_ppg(channel.name):
-            return channel
-    return None
+    return next((each for each in _alignable(channels, ecg) if labels.is_ppg(each.name)), None)
+
+
+def find_acceleration(channels: Sequence[Channel], ecg: Channel) -> list[Channel]:
+    """The first x, y and z that can be lined up with the ECG, or none."""
+    found = {labels.acceleration_axis(each.name): each
+             for each in reversed(_alignable(channels, ecg))}
+    return [found[axis] for axis in AXES] if found.keys() >= set(AXES) else []
+
+
+def _alignable(channels: Sequence[Channel], ecg: Channel) -> list[Channel]:
+    return [each for each in channels if each != ecg and (
+        (each.sample_rate_hz and ecg.sample_rate_hz) or each.sample_count == ecg.sample_count)]
 
 
 def _named(channels: Sequence[Channel], wanted: str) -> Channel:

@@ -31,6 +31,8 @@ _DERIVED_WORDS = {'rate', 'hr', 'bpm', 'rr', 'peak', 'peaks', 'onsets', 'offsets
 _OTHER_SIGNAL_WORDS = {'resp', 'rsp', 'respiration', 'breathing', 'co', 'abp', 'art', 'bp', 'cvp',
                        'pap', 'spo', 'eda', 'gsr', 'eeg', 'emg', 'eog', 'acc', 'accel', 'gyro',
                        'temp', 'temperature', 'battery', 'di', 'nasal', 'airflow'}
+_ACCELERATION = re.compile(r'a([xyz])(?:m?g)?|.*acc[a-z]*?([xyz])(?:cal|raw|axis|m?g|ms2)*|'
+                           r'([xyz])(?:axis)?acc.*')
 _LEAD_II = re.compile(r'(ml)?ii')
 _OTHER_LEAD = re.compile(r'(ml)?(i|iii)|av[rlf]|v\d?|mcl\d?|lead\d*')
 _RATE = re.compile(r'(fs|sr|srate|sfreq|sampl(e|ing)(rate|freq|frequency))(hz)?')
@@ -81,10 +83,17 @@ def is_ppg(name: str) -> bool:
     return bool(found & _PPG_WORDS) and not found & _DERIVED_WORDS
 
 
+def acceleration_axis(name: str) -> str:
+    """The axis in a name such as `acc_x`, `AccelZ (mg)` or `ay`, or ''."""
+    plain = re.sub(r'[(\[].*', '', name)
+    match = _ACCELERATION.fullmatch(''.join(words(plain)))
+    return next(filter(None, match.groups())) if match else ''
+
+
 def is_not_ecg(name: str) -> bool:
     """Whether the name is that of something known to be no ECG."""
     known = _PPG_WORDS | _DERIVED_WORDS | _OTHER_SIGNAL_WORDS
-    return bool(known.intersection(words(name)))
+    return bool(known.intersection(words(name)) or acceleration_axis(name))
 
 
 def is_time(name: str) -> bool:

@@ -7,16 +7,18 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from scipy import constants
 
 from edr_ros.dsp.samples import MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ, FloatArray, as_samples
 from edr_ros.errors import InputError
 from edr_ros.recordings import labels
-from edr_ros.recordings.channels import find_ecg, find_ppg
+from edr_ros.recordings.channels import find_acceleration, find_ecg, find_ppg
 from edr_ros.recordings.contents import Channel, Contents
 from edr_ros.recordings.files import naming, without_gz
 from edr_ros.recordings.limits import DAY_S, MAX_DURATION_S
 
 _SAME_RATE = 0.005  # rates closer than this share differ only by rounding or a clock's error
+_UNITS_PER_G = (1.0, constants.g, 1000.0)
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class Block:
 
     millivolts: FloatArray  # as stored, where the file gives no unit
     ppg: FloatArray | None = None  # one value for each ECG sample
+    acceleration_g: FloatArray | None = None  # one row for each
 
 
 class Recording:
@@ -36,6 +39,8 @@ class Recording:
         self._contents = contents
         self._ecg = _choose_ecg(contents, channel, sample_rate_hz)
         self._ppg = find_ppg(contents.channels, self._ecg)
+        self._axes = find_acceleration(contents.channels, self._ecg)
+        self._units_per_g = self._find_gravity() if self._axes else None
 
         self.name = without_gz(path).stem
         self.channel = self._ecg.name
@@ -50,7 +55,7 @@ class Recording:
     def blocks(self) -> Iterator[Block]:
         """Stream the samples from the start, in bounded memory."""
         scale = labels.millivolts_per(self._ecg.unit) or 1.0
-        wanted = [self._ecg] if self._ppg is None else [self._ecg, self._ppg]
+        wanted = [self._ecg, *filter(None, [self._ppg]), *(self._axes * bool(self._units_per_g))]
         count = 0
         with naming(self.path):
             for ecg, *others in self._contents.read(wanted):
@@ -58,8 +63,20 @@ class Recording:
                     continue
                 count += len(ecg)
                 _check_duration(count / self.sample_rate_hz)
-                ppg = _stretched(as_samples(others[0]), len(ecg)) if others else None
-                yield Block(as_samples(ecg) * scale, ppg)
+                others = [_stretched(as_samples(each), len(ecg)) for each in others]
+                yield Block(as_samples(ecg) * scale, others[0] if self._ppg else None,
+                            np.array(others[-3:]).T / self._units_per_g if self._units_per_g
+                            else None)
+
+    def _find_gravity(self) -> float | None:
+        """Its size in the first samples tells the unit, which files often leave out."""
+        for _, *axes in self._contents.read([self._ecg, *self._axes]):
+            count = min(map(len, axes))
+            sizes = np.linalg.norm([as_samples(axis[:count]) for axis in axes], axis=0)
+            if np.isfinite(sizes).any():
+                size = np.nanmedian(sizes)
+                return next((unit for unit in _UNITS_PER_G if 0.7 < size / unit < 1.5), None)
+        return None
 
     def _notes_on_choices(self, channel: str | None) -> Iterator[str]:
         """What a user should know: a wrong rate or channel would give wrong readings."""
@@ -67,6 +84,10 @@ class Recording:
         if stated_hz and not math.isclose(stated_hz, self.sample_rate_hz, rel_tol=_SAME_RATE):
             yield (f'the file gives {stated_hz:g} Hz, but {self.sample_rate_hz:g} Hz is used, '
                    'as --sample-rate asks')
+        if self._axes:
+            names = ', '.join(repr(each.name) for each in self._axes)
+            yield (f'the acceleration is {names}' if self._units_per_g else
+                   f'{names} are not used: they do not show gravity in g, mg or m/s²')
         others = [each.name for each in self._contents.channels
                   if each != self._ecg and labels.ecg_rank(each.name) is not None]
         if channel is None and others:

@@ -57,7 +57,7 @@ def open_source(path: AnyPath, *, sample_rate_hz: float | None = None,
     name = (casualty_id or recording.name[:MAX_ID_LENGTH]).encode(errors='replace').decode()
 
     def events() -> Iterator[Event]:
-        blocks = ((block.millivolts, block.ppg) for block in recording.blocks())
+        blocks = ((each.millivolts, each.ppg, each.acceleration_g) for each in recording.blocks())
         return cut(name, recording.sample_rate_hz, blocks, chunk_s)
 
     return Source(events, recording.duration_s, recording.notes)

@@ -13,11 +13,13 @@ from edr_ros.nodes.runner import Session
 from edr_ros.rqt.detail import DetailPanel
 from edr_ros.rqt.node import BoardNode
 from edr_ros.rqt.qt import Qt, QtCore, QtGui, QtWidgets
+from edr_ros.rqt.sound import Alarm
 from edr_ros.rqt.style import ALERT_STYLE, Badge, plain_label
 from edr_ros.rqt.table import REASON, CasualtyTable
 from edr_ros.text import MAX_ID_LENGTH, printable
 from edr_ros.triage.observation import Observation
-from edr_ros.viewing.legend import SYMBOLS, duration_text
+from edr_ros.viewing.alarms import NewReds
+from edr_ros.viewing.legend import SYMBOLS, case_twin, duration_text
 from edr_ros.viewing.roster import Listing
 
 TICK_MS = 50
@@ -25,7 +27,7 @@ REFRESH_S = 0.33  # of all but the ECG, which is drawn as it arrives
 OVERDUE_S = 3.0  # an observation that is pending for longer is announced across the board
 MAX_NAMED = 5
 SIZE = (1360, 760)
-SPARE_PX = 170  # the least for the list's reasons, the scroll bars and the margins
+SPARE_PX = 80  # for the scroll bars and the margins
 LEGEND = '!  needs attention      ?  provisional      -  withheld      ( )  the last rate'
 
 
@@ -40,6 +42,7 @@ class TriageBoard(QtWidgets.QWidget):
         self._session, self.node = session, session.node
         self._refreshed_wall_s = self._ecg_wall_s = 0.0
         self._ids: set[str] = set()
+        self._new_reds, self.alarm = NewReds(), Alarm(self)
         self.setObjectName('TriageBoard')
         self.setWindowTitle(printable(title))
         self.title = plain_label(printable(title), bold=True, scale=1.15, wrap=True)
@@ -92,7 +95,10 @@ class TriageBoard(QtWidgets.QWidget):
         listings = self.node.roster.listings(wall_s)
         present = [each for each in listings if not each.state.discharged]
         self._ids = {each.state.casualty_id for each in listings}
-        sought = self.search.text().strip().casefold()
+        if self._new_reds.among(each.state for each in listings):
+            self.alarm.sound()
+        typed = self.search.text().strip()
+        sought, twin = typed.casefold(), self._twin(typed)
         offered = listings if self.discharged.isChecked() or sought else present
         shown = [each for each in offered if sought in each.state.casualty_id.casefold()]
         self.table.show_listings(shown, self.node.watched_id)
@@ -102,8 +108,9 @@ class TriageBoard(QtWidgets.QWidget):
             badge.show_category(colour, f'{counts[colour]} {colour}')
             badge.setEnabled(counts[colour] > 0)
         hidden = len(present) - sum(not each.state.discharged for each in shown)
-        self.footer.setText(f'THE SEARCH HIDES {hidden} OF {len(present)} CASUALTIES' if hidden
-                            else LEGEND)
+        notes = [f'Did you mean {printable(twin)}? Press Enter.'] if twin else []
+        notes += [f'THE SEARCH HIDES {hidden} OF {len(present)} CASUALTIES'] * bool(hidden)
+        self.footer.setText('   '.join(notes) or LEGEND)
         alerts = self._alerts(present, wall_s)
         self.banner.setText('\n'.join(alerts))
         self.banner.setVisible(bool(alerts))
@@ -191,8 +198,12 @@ class TriageBoard(QtWidgets.QWidget):
         self.node.send(replace(observation, observer=self.observer.text().strip()))
         self.refresh()
 
+    def _twin(self, typed: str) -> str | None:
+        return None if not typed or typed in self._ids else case_twin(typed, self._ids)
+
     def _select_only_match(self) -> None:
         ids, sought = self.table.ids(), self.search.text().strip()
+        sought = self._twin(sought) or sought
         if sought and (sought in ids or len(ids) == 1):
             self.select(sought if sought in ids else ids[0])
             self.search.clear()

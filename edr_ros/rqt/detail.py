@@ -7,7 +7,6 @@ from edr_ros.rqt.form import ObservationForm, summary
 from edr_ros.rqt.node import BoardNode
 from edr_ros.rqt.plots import Plot
 from edr_ros.rqt.qt import Qt, QtWidgets
-from edr_ros.rqt.signals import Trend
 from edr_ros.rqt.style import Badge, plain_label, plain_tip
 from edr_ros.rqt.table import AGE, BEATS, CONFIDENCE, REASON, TRIAGE, cells
 from edr_ros.text import MAX_ID_LENGTH, printable
@@ -15,6 +14,7 @@ from edr_ros.triage.observation import Colour, Observation
 from edr_ros.triage.protocol import Protocol
 from edr_ros.viewing.legend import SYMBOLS, breaths_text, duration_text
 from edr_ros.viewing.roster import Listing
+from edr_ros.viewing.signals import Trend
 
 # No triage colours here, so that a curve is never read as a category.
 HEART_INK, BREATH_INK = (226, 232, 255), (80, 214, 255)

@@ -18,10 +18,10 @@ from edr_ros.msg import Ecg, Trace
 from edr_ros.nodes import topics
 from edr_ros.nodes.roster_node import RosterNode
 from edr_ros.nodes.sender import RESEND_PERIOD_S, ObservationSender
-from edr_ros.rqt.signals import Derived, Sweep, Trend
 from edr_ros.text import printable
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Observation
+from edr_ros.viewing.signals import Derived, Sweep, Trend
 from edr_ros.wire.ecg import chunk_from
 
 TAKE_S = 0.012  # the longest that one topic may keep Qt's thread from the user

@@ -8,12 +8,12 @@ import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.rqt.plots import Picture
-from edr_ros.rqt.signals import QUIET_S, SWEEP_S, TREND_GAP_S, Derived, Sweep, Trend
 from edr_ros.status import Status
 from edr_ros.triage import protocol as limits
 from edr_ros.triage.protocol import Protocol
 from edr_ros.viewing.legend import duration_text
 from edr_ros.viewing.roster import Listing
+from edr_ros.viewing.signals import QUIET_S, SWEEP_S, TREND_GAP_S, Derived, Sweep, Trend
 
 TREND_SPANS_S = (120.0, 300.0, 600.0, 1800.0)
 _LIMITS = {Protocol.START: (limits.START_MAX_PER_MINUTE,),

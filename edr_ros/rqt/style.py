@@ -37,6 +37,17 @@ def scaled_font(font: QtGui.QFont, scale: float = 1.0, bold: bool = False) -> Qt
     return font
 
 
+def wrapped(text: str, metrics: QtGui.QFontMetrics, width_px: int) -> list[str]:
+    """The text broken at its spaces, into lines of that width."""
+    lines: list[str] = []
+    for word in text.split():
+        if lines and metrics.horizontalAdvance(f'{lines[-1]} {word}') <= width_px:
+            lines[-1] += f' {word}'
+        else:
+            lines.append(word)
+    return lines
+
+
 def plain_tip(*lines: str) -> str:
     """A tooltip that shows the lines as they are. Qt has no plain mode for these, so escape."""
     return ''.join(f'<p>{html.escape(printable(line))}</p>' for line in lines)

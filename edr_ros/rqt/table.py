@@ -6,6 +6,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
+from edr_ros.bounded import keep_newest
 from edr_ros.monitor.reading import Reading
 from edr_ros.rqt.qt import Qt, QtCore, QtGui, QtWidgets
 from edr_ros.rqt.style import (
@@ -17,9 +18,17 @@ from edr_ros.rqt.style import (
     paint_badge,
     plain_tip,
     scaled_font,
+    wrapped,
 )
 from edr_ros.text import cell, printable
-from edr_ros.viewing.legend import ATTENTION, breaths_text, colour_word, duration_text
+from edr_ros.viewing.legend import (
+    ATTENTION,
+    breaths_text,
+    colour_word,
+    duration_text,
+    position_text,
+    traits,
+)
 from edr_ros.viewing.roster import Listing
 
 # Each column's heading, its tooltip, and the widest text that it has room for.
@@ -31,12 +40,15 @@ COLUMNS = (
      '00 s ago '),
     ('Beats', 'Heartbeats a minute. A dash means withheld', 'Beats'),
     ('Conf.', 'Confidence in the breathing rate', '100 %'),
-    ('Age', 'Time since the newest reading', 'no patch'),
+    ('Heard', 'Time since the newest reading', 'no patch'),
+    ('X, Y', 'Where the casualty is, in metres', '-00.0, -00.0'),
     ('Reason', 'Why the casualty has this colour', ''),
 )
-MARK, TRIAGE, ID, BREATHS, BEATS, CONFIDENCE, AGE, REASON = range(len(COLUMNS))
+MARK, TRIAGE, ID, BREATHS, BEATS, CONFIDENCE, AGE, PLACE, REASON = range(len(COLUMNS))
 AIM_S = 1.5  # rows stay put for this long after the pointer moves over them,
 MAX_HOLD_S = 4.0  # but a new red waits no longer than this for its place at the top
+MIN_REASON_COLUMNS = 42  # with less room in its column, a reason goes below the other cells
+PADDING_PX = 5
 
 _Role = Qt.ItemDataRole
 _View = QtWidgets.QAbstractItemView
@@ -48,13 +60,19 @@ def cells(listing: Listing) -> tuple[str, ...]:
     reading = state.reading or Reading()
     measured = math.isfinite(reading.breaths_per_minute)
     age = 'no patch' if listing.age_s is None else duration_text(listing.age_s)
-    reason = printable(assessment.reason)
     return ('!' if assessment.needs_attention else '', colour_word(assessment),
             printable(state.casualty_id), breaths_text(state, '\n'),
             cell(reading.beats_per_minute),
             f'{cell(100 * reading.confidence)} %' if measured else '-',
-            f'STALE\n{age}' if listing.stale else age,
-            f'DISCHARGED; {reason}' if state.discharged else reason)
+            f'STALE\n{age}' if listing.stale else age, position_text(state, '\n'),
+            reason_text(listing))
+
+
+def reason_text(listing: Listing) -> str:
+    """The reason, after all else that must be read with it."""
+    state, known = listing.state, traits(listing.state)
+    return ('DISCHARGED; ' * state.discharged + f'[{known}] ' * bool(known)
+            + printable(state.assessment.reason))
 
 
 class _Model(QtCore.QAbstractTableModel):
@@ -119,6 +137,7 @@ class _Painter(QtWidgets.QStyledItemDelegate):
         if selected:
             painter.fillRect(option.rect, palette.highlight())
         box = QtCore.QRectF(option.rect).adjusted(4, 1, -4, -1)
+        box.setHeight(2 * option.fontMetrics.height() + PADDING_PX - 3)
         painter.save()
         font = QtGui.QFont(option.font)
         font.setBold(column < BREATHS or (column == BREATHS and not listing.state.last_rate)
@@ -134,22 +153,9 @@ class _Painter(QtWidgets.QStyledItemDelegate):
         elif column == ID:  # ids differ at their ends
             painter.drawText(box, LEFT, painter.fontMetrics().elidedText(
                 text, Qt.TextElideMode.ElideMiddle, int(box.width())))
-        elif column == REASON:
-            box.adjust(6, 0, 0, 0)
-            painter.drawText(box, LEFT, _two_lines(text, painter.fontMetrics(), int(box.width())))
-        else:
+        elif column != REASON:  # which the table draws, as it may not keep to its cell
             painter.drawText(box, RIGHT, text)
         painter.restore()
-
-
-def _two_lines(text: str, metrics: QtGui.QFontMetrics, width: int) -> str:
-    """The text broken at a space, and cut with an ellipsis after the second line."""
-    first = metrics.elidedText(text, Qt.TextElideMode.ElideRight, width)
-    if first == text:
-        return text
-    first = first[:-1].rpartition(' ')[0] or first[:-1]
-    rest = metrics.elidedText(text[len(first):].lstrip(), Qt.TextElideMode.ElideRight, width)
-    return f'{first}\n{rest}'
 
 
 class CasualtyTable(QtWidgets.QTableView):
@@ -161,6 +167,7 @@ class CasualtyTable(QtWidgets.QTableView):
         super().__init__()
         self._model = _Model(self)
         self._updating = False
+        self._wrapped: dict[tuple[str, int], list[str]] = {}
         self._aimed_wall_s = self._sorted_wall_s = -math.inf
         self.setModel(self._model)
         self.setItemDelegate(_Painter(self._model, self))
@@ -183,6 +190,7 @@ class CasualtyTable(QtWidgets.QTableView):
         self._updating = True
         self.setAutoScroll(False)  # the view stays where the user has put it
         self._model.replace(self._ordered(listings))
+        self._fit_rows()
         ids = self.ids()
         if selected_id in ids:
             self.setCurrentIndex(self._model.index(ids.index(selected_id), ID))
@@ -190,6 +198,30 @@ class CasualtyTable(QtWidgets.QTableView):
             self.selectionModel().clear()
         self.setAutoScroll(True)
         self._updating = False
+
+    def reason_at(self, row: int) -> tuple[QtCore.QRect, list[str]]:
+        """A row's whole reason in lines, and their place in the viewport."""
+        left_px, top_px, width_px = self._reason_place()
+        lines = self._lines(self._model.listings[row], width_px)
+        return QtCore.QRect(left_px, self.rowViewportPosition(row) + top_px, width_px,
+                            self.rowHeight(row) - top_px - 2), lines
+
+    def paintEvent(self, event: QtGui.QPaintEvent) -> None:
+        """Draw the cells, and then the reasons of the rows in sight."""
+        super().paintEvent(event)
+        last, palette = self.rowAt(event.rect().bottom()), self.palette()
+        with QtGui.QPainter(self.viewport()) as painter:
+            for row in range(max(0, self.rowAt(event.rect().top())),
+                             last + 1 if last >= 0 else self._model.rowCount()):
+                selected = self.selectionModel().isRowSelected(row, QtCore.QModelIndex())
+                painter.setPen((palette.highlightedText() if selected else palette.text()).color())
+                box, lines = self.reason_at(row)
+                painter.drawText(box, LEFT, '\n'.join(lines))
+
+    def resizeEvent(self, event: QtGui.QResizeEvent) -> None:
+        """Wrap the reasons anew."""
+        super().resizeEvent(event)
+        self._fit_rows()
 
     def mouseMoveEvent(self, _event: QtGui.QMouseEvent) -> None:
         """Note that the user is aiming at a row. A drag selects nobody else."""
@@ -210,6 +242,27 @@ class CasualtyTable(QtWidgets.QTableView):
         rows = {casualty_id: row for row, casualty_id in enumerate(self.ids())}
         return sorted(listings, key=lambda each: rows.get(each.state.casualty_id, len(rows)))
 
+    def _reason_place(self) -> tuple[int, int, int]:
+        """Left, top and width within a row: in the last column, or else below the others."""
+        metrics, whole_px = self.fontMetrics(), self.viewport().width()
+        left_px, top_px = self.columnViewportPosition(REASON), 0
+        if whole_px - left_px < MIN_REASON_COLUMNS * metrics.averageCharWidth():
+            left_px, top_px = self.columnWidth(MARK) - PADDING_PX, 2 * metrics.height() + 2
+        return left_px + 2 * PADDING_PX, top_px, whole_px - left_px - 3 * PADDING_PX
+
+    def _lines(self, listing: Listing, width_px: int) -> list[str]:
+        key = reason_text(listing), width_px
+        if key not in self._wrapped:
+            keep_newest(self._wrapped, key, wrapped(key[0], self.fontMetrics(), width_px),
+                        2 * self._model.rowCount())
+        return self._wrapped[key]
+
+    def _fit_rows(self) -> None:
+        (_, top_px, width_px), line_px = self._reason_place(), self.fontMetrics().lineSpacing()
+        for row, listing in enumerate(self._model.listings):
+            count = max(len(self._lines(listing, width_px)), 1 if top_px else 2)
+            self.setRowHeight(row, top_px + count * line_px + PADDING_PX + 1)
+
     def _announce(self, *_change: object) -> None:
         rows = self.selectionModel().selectedRows()
         if rows and not self._updating:
@@ -224,6 +277,7 @@ class CasualtyTable(QtWidgets.QTableView):
         header.setSectionsClickable(False)
         header.setHighlightSections(False)
         header.setMinimumSectionSize(metrics.height())
+        header.resizeSection(REASON, metrics.height())
         for column, (_, _, widest) in enumerate(COLUMNS[:REASON]):
             width = (badge_width(metrics, widest) if column == TRIAGE
                      else metrics.horizontalAdvance(widest))

@@ -26,6 +26,7 @@ MUSCLE_MODULATION = 0.25  # the breathing muscles' share of the noise
 DRIFT_MV = 0.02
 SLOWEST_BEATS_PER_MINUTE = 10.0  # a slower heart has stopped
 FIBRILLATION_MV = 0.3
+STEP_MODULATION, STEP_MV = 0.1, 0.03  # each step's swing of the beats and of the baseline
 MAINS_HZ, MAINS_MV = 50.0, 0.02  # all that a loose patch picks up
 
 
@@ -109,8 +110,18 @@ class _Rhythm:
                 self._random.random() < body.ectopic_share or body.bigeminy)
 
 
-def simulate(subject: Subject, random: np.random.Generator) -> Iterator[tuple[FloatArray, Body]]:
-    """Endless blocks of millivolts from when the patch goes on, each with the body it shows."""
+@dataclass(frozen=True)
+class Block:
+    """A second of one casualty. The arrays have a value for each sample of the ECG."""
+
+    body: Body
+    millivolts: FloatArray
+    chest: FloatArray  # from about -1 to 1
+    steps: FloatArray  # how many have been taken
+
+
+def simulate(subject: Subject, random: np.random.Generator) -> Iterator[Block]:
+    """Endless blocks from when the patch goes on."""
     rate_hz = subject.sample_rate_hz
     count, lead = round(BLOCK_S * rate_hz), math.ceil(BEFORE_S * rate_hz)
     heart, lungs, rhythm = Heart(random), _Lungs(random), _Rhythm(random)
@@ -119,6 +130,7 @@ def simulate(subject: Subject, random: np.random.Generator) -> Iterator[tuple[Fl
     # The chest and the beats run `lead` samples ahead, because a P wave precedes its R peak.
     chest = lungs.move(subject.body.breaths_per_minute, lead, rate_hz)
     beats: list[_Beat] = []
+    steps = np.zeros(count)
     for first in itertools.count(0, count):
         body = subject.body_at(subject.start_s + first / rate_hz)
         ahead_s = np.arange(first, first + count + lead) / rate_hz
@@ -133,6 +145,9 @@ def simulate(subject: Subject, random: np.random.Generator) -> Iterator[tuple[Fl
         for beat in beats:
             millivolts += heart.beat(times_s - beat.time_s, beat.interval_s, beat.swing,
                                      beat.ectopic, beat.body)
+        steps = steps[-1] + np.arange(1, count + 1) * body.steps_per_minute / 60 / rate_hz
+        if body.steps_per_minute:
+            millivolts += (STEP_MODULATION * millivolts + STEP_MV) * np.sin(2 * np.pi * steps)
         if body.motion_mv:
             millivolts += body.motion_mv * motion.take(count)
         if body.fibrillation:
@@ -141,4 +156,4 @@ def simulate(subject: Subject, random: np.random.Generator) -> Iterator[tuple[Fl
             millivolts += ATRIAL_WAVE_MV * fibrillation.take(count)
         if body.lead_off:
             millivolts = MAINS_MV * np.sin(2 * np.pi * MAINS_HZ * times_s)
-        yield body.gain * millivolts, body
+        yield Block(body, body.gain * millivolts, chest[:count], steps)

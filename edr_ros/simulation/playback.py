@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from edr_ros.monitor.chunk import EcgChunk
+from edr_ros.simulation.accelerometer import acceleration_of
 from edr_ros.simulation.ecg import simulate
 from edr_ros.simulation.scenario import Scenario, Subject
 from edr_ros.triage.observation import Observation
@@ -29,17 +30,20 @@ def play(scenario: Scenario, chunk_s: float = 0.2) -> Iterator[EcgChunk | Observ
 
 def _chunks(subject: Subject, scenario: Scenario, chunk_s: float) -> Iterator[EcgChunk]:
     # Seeded by id, so that adding a casualty to a scenario does not change the others.
-    random = np.random.default_rng([scenario.seed, zlib.crc32(subject.casualty_id.encode())])
+    seed = [scenario.seed, zlib.crc32(subject.casualty_id.encode())]
+    random, shaking = np.random.default_rng(seed), np.random.default_rng([*seed, 1])
     rate_hz = float(np.float32(subject.sample_rate_hz))
     size = max(1, round(chunk_s * rate_hz))
     total = round((scenario.duration_s - subject.start_s) * rate_hz)
     first = 0
-    for block, body in simulate(subject, random):
+    for block in simulate(subject, random):
         if first >= total:
             return
-        millivolts = block[:total - first].astype(np.float32)
+        body, millivolts = block.body, block.millivolts[:total - first].astype(np.float32)
+        moved = (acceleration_of(block, first / rate_hz, shaking),) if body.accelerometer else ()
         for start in range(0, 0 if body.radio_lost else len(millivolts), size):
             yield EcgChunk(subject.casualty_id, subject.start_s + (first + start) / rate_hz,
                            first + start, rate_hz, millivolts[start:start + size],
-                           lead_off=body.lead_off)
+                           lead_off=body.lead_off,
+                           acceleration=moved * (start + size >= len(millivolts)))
         first += len(millivolts)

@@ -29,6 +29,11 @@ class Body:
     atrial_fibrillation: bool = False
     paced: bool = False  # a pacemaker fires before the atria and before the ventricles
     qrs_width: float = 1.0  # of the usual beats; about 2 in bundle branch block
+    accelerometer: bool = False  # the patch has one
+    chest_tilt_g: float = 0.015  # each breath's swing of it
+    upright: bool = False
+    steps_per_minute: float = 0.0  # they shake the ECG too
+    rocking_g: float = 0.0  # the swing of a vehicle that rolls and heaves
 
 
 BODY_RANGES = {
@@ -42,6 +47,9 @@ BODY_RANGES = {
     'ectopic_share': (0.0, 0.5),
     'gain': (-1e6, 1e6),
     'qrs_width': (0.5, 3.0),
+    'chest_tilt_g': (0.0, 0.5),
+    'steps_per_minute': (0.0, 240.0),
+    'rocking_g': (0.0, 0.5),
 }
 
 

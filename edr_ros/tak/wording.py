@@ -105,7 +105,7 @@ def _vitals(state: CasualtyState) -> list[str]:
         heart = f'Heart {reading.beats_per_minute:.0f}/min'
     if reading.heart_events:
         heart += f' ({", ".join(event.words for event in reading.heart_events)})'
-    return [breathing, heart]
+    return [breathing, heart, *filter(None, [reading.motion.words.capitalize()])]
 
 
 def _utc(time_s: float, pattern: str) -> str:

@@ -6,15 +6,23 @@ from dataclasses import dataclass, replace
 
 from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading
+from edr_ros.motion.state import Chest
+from edr_ros.named import Named
 from edr_ros.status import Status
 from edr_ros.triage.course import SPELL_WORDS
 from edr_ros.triage.feeds import SensorView
 from edr_ros.triage.memory import Memory
 from edr_ros.triage.notes import Notes, is_grave
-from edr_ros.triage.observation import Colour, Findings, Named
+from edr_ros.triage.observation import Colour, Findings
 from edr_ros.triage.protocol import Protocol, Verdict, decide, protocol_for, undecided_yellow
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.triage.watch import EMERGENCIES, breach, is_short_lapse, is_vanishing
+from edr_ros.triage.watch import (
+    DOUBTS_OF_THE_CHEST,
+    EMERGENCIES,
+    breach,
+    is_short_lapse,
+    is_vanishing,
+)
 
 WARM_UP_READINGS = 15  # longer than any method needs for its first window
 _FADING = 'breathing rhythm is fading: check airway and breathing'
@@ -196,12 +204,15 @@ def _signal_concerns(sensor: SensorView, protocol: Protocol,
         return [_ambiguity(reading)]
     if reading.breaths_per_minute < settings.slow_per_minute:
         return [f'slow breathing, under {settings.slow_per_minute:g} a minute']
-    return []
+    doubt = DOUBTS_OF_THE_CHEST.get(reading.motion.chest)
+    return [doubt] if doubt else []
 
 
 def _ambiguity(reading: Reading) -> str:
     rates = ' or '.join(f'{rate:.0f}' for rate in sorted(reading.candidates_per_minute))
     doubt = f'breathing could be {rates} a minute' if rates else Status.AMBIGUOUS.description
+    if reading.motion.chest is Chest.DISAGREES:
+        doubt = f'the ECG and the chest disagree, so {doubt}'
     return f'{doubt}: count the breaths'
 
 
@@ -215,7 +226,8 @@ def _concerns_for_black(notes: Notes, sensor: SensorView) -> list[str]:
     if reading is None or reading.status in (Status.NO_BEATS, Status.FLAT_LINE, Status.WARMING_UP):
         return []
     if reading.status is Status.OK:
-        return ['signs of life: the ECG shows breathing']
+        by_chest = reading.motion.chest in (Chest.ALONE, Chest.CARRIES_ON)
+        return [f'signs of life: the {"accelerometer" if by_chest else "ECG"} shows breathing']
     if math.isfinite(reading.beats_per_minute):
         return ['signs of life: the ECG shows heartbeats']
     return [reading.status.description]

@@ -1,26 +1,16 @@
 """What a responder can report. The enums' numbers travel in messages and never change."""
 from __future__ import annotations
 
-import enum
 import math
 from dataclasses import dataclass
 
 from edr_ros.errors import InputError
+from edr_ros.named import Named
 from edr_ros.text import MAX_ID_LENGTH
 
 MAX_NOTE_LENGTH = 2000
 FINDING_MAXIMA = {'capillary_refill_s': 60.0, 'breaths_per_minute': 200.0}
 YES_NO_FINDINGS = ('walking', 'breathing', 'airway_opened', 'rescue_breaths', 'pulse', 'child')
-
-
-class Named(enum.IntEnum):
-    """A number on the wire, and a lower-case word to people."""
-
-    def __str__(self) -> str:
-        return self.name.lower()
-
-    def __format__(self, spec: str) -> str:
-        return format(str(self), spec)
 
 
 class Colour(Named):

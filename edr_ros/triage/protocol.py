@@ -3,7 +3,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from edr_ros.triage.observation import Colour, Findings, Mental, Named
+from edr_ros.named import Named
+from edr_ros.triage.observation import Colour, Findings, Mental
 
 START_MAX_PER_MINUTE = 30.0
 JUMPSTART_MIN_PER_MINUTE = 15.0

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.reading import STEP_S, Reading
+from edr_ros.motion.state import Chest
 from edr_ros.status import Status
 from edr_ros.triage.heart_watch import HeartLimits, HeartWatch
 from edr_ros.triage.protocol import Protocol, rate_breach
@@ -25,6 +26,11 @@ EMERGENCIES = {
     Status.APNOEA: 'breathing rhythm vanished: check airway and breathing',
     Status.NO_BEATS: 'heartbeats stopped: check the pulse and the patch',
     Status.FIBRILLATION: 'possible ventricular fibrillation: check the pulse',
+}
+# A rate with one of these is shown, but someone should look: the sensor may be in a vehicle.
+DOUBTS_OF_THE_CHEST = {
+    Chest.ALONE: 'only the accelerometer shows breathing: check it',
+    Chest.STOPPED: 'the chest has stopped moving, though the ECG shows breathing: check it',
 }
 
 
@@ -102,13 +108,15 @@ def with_reading(watch: Watch, reading: Reading, protocol: Protocol, limits: Hea
 
     alarm = None
     if reading.status is Status.APNOEA:
-        if apnoea * STEP_S >= settings.apnoea_red_after_s or _heart_reacts(watch, reading):
+        if (apnoea * STEP_S >= settings.apnoea_red_after_s or _heart_reacts(watch, reading)
+                or reading.motion.chest is Chest.STOPPED):
             alarm = Alarm(reading.status)
     elif reading.status in EMERGENCIES:
         alarm = Alarm(reading.status)
     elif rate_beyond and beyond >= settings.confirm_readings:
         alarm = Alarm(Status.OK, rate)
-    normal = measured and not rate_beyond and rate >= settings.slow_per_minute
+    normal = (measured and not rate_beyond and rate >= settings.slow_per_minute
+              and reading.motion.chest not in DOUBTS_OF_THE_CHEST)
     trouble = alarm.status if alarm else None if normal else watch.trouble
     lapses = 0 if normal else None
     if reading.status in LAPSES and watch.lapse_count is not None and not (limit or apnoea):

@@ -2,13 +2,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from edr_ros.monitor.reading import Reading
-from edr_ros.text import cell
+from edr_ros.text import cell, printable
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.casualty import CasualtyState
-from edr_ros.triage.observation import Colour
+from edr_ros.triage.observation import Colour, Position
+from edr_ros.triage.protocol import Protocol
 
 Rgb = tuple[int, int, int]
 Outline = tuple[tuple[float, float], ...]
@@ -56,6 +58,28 @@ def breaths_text(state: CasualtyState, separator: str = ' ') -> str:
     if last := state.last_rate:
         return f'({last.per_minute:.0f}){separator}{duration_text(last.age_s)} ago'
     return cell((state.reading or Reading()).breaths_per_minute, 1)
+
+
+def traits(state: CasualtyState) -> str:
+    """What changes the meaning of their rates, such as 'child, moving'. It may be empty."""
+    child = state.assessment.protocol is Protocol.JUMPSTART
+    return ', '.join(filter(None, ['child' * child, (state.reading or Reading()).motion.words]))
+
+
+def position_text(state: CasualtyState, separator: str = ' ') -> str:
+    """The metres along x and y, with the frame unless it is the usual one; or a dash."""
+    if (position := state.position) is None:
+        return '-'
+    frame = position.frame_id.removeprefix('/')
+    metres = ', '.join(f'{value:.0f}' if 100 <= abs(value) < 1e8 else f'{round(value, 1) + 0:.3g}'
+                       for value in (position.x, position.y))
+    return metres if frame == Position.frame_id else f'{metres}{separator}{printable(frame)}'
+
+
+def case_twin(casualty_id: str, known: Collection[str]) -> str | None:
+    """Another id that differs from this one only by its letters' case."""
+    return next((each for each in known
+                 if each != casualty_id and each.casefold() == casualty_id.casefold()), None)
 
 
 def duration_text(duration_s: float) -> str:

@@ -8,22 +8,18 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import numpy.typing as npt
 
 from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Reading, Trace
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.status import Status
+from edr_ros.wire.arrays import float32_array
+from edr_ros.wire.motion import fill_motion, motion_from
 from edr_ros.wire.outbox import Envelope
 from edr_ros.wire.stamps import fill_stamp, seconds_from
 
 MAX_WAIT_S = 30 * 86_400.0
-
-
-def float32_array(values: npt.ArrayLike) -> array.array[float]:
-    """The form of `float32[]` that rclpy takes without checking each element."""
-    return array.array('f', np.asarray(values, dtype=np.float32).tobytes())
 
 
 def chunk_from(message: Any) -> EcgChunk:
@@ -76,7 +72,8 @@ def with_events(reading: Reading, names: Collection[str]) -> Reading:
 def detailed_vitals_from(message: Any) -> Vitals:
     """The vitals in a `BreathingRateDetail`."""
     vitals = vitals_from(message.reading)
-    reading = replace(vitals.reading, rhythm_fading=bool(message.rhythm_fading))
+    reading = replace(vitals.reading, rhythm_fading=bool(message.rhythm_fading),
+                      motion=motion_from(message.motion))
     return replace(vitals, reading=with_events(reading, message.heart_events))
 
 
@@ -107,6 +104,7 @@ def fill_breathing_rate_detail(message: Any, vitals: Vitals) -> Any:
     fill_breathing_rate(message.reading, vitals)
     message.heart_events = list(map(str, vitals.reading.heart_events))
     message.rhythm_fading = bool(vitals.reading.rhythm_fading)
+    fill_motion(message.motion, vitals.reading.motion)
     return message
 
 

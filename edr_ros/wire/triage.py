@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from edr_ros.errors import InputError
 from edr_ros.monitor.reading import Reading
+from edr_ros.named import Named
 from edr_ros.text import MAX_ID_LENGTH
 from edr_ros.triage.assessment import Assessment, Threat, threat_of
 from edr_ros.triage.casualty import CasualtyState, LastRate
@@ -17,12 +18,12 @@ from edr_ros.triage.observation import (
     Colour,
     Findings,
     Mental,
-    Named,
     Observation,
     Position,
 )
 from edr_ros.triage.protocol import Protocol
 from edr_ros.wire.ecg import fill_rates, status_from, with_events
+from edr_ros.wire.motion import fill_motion, motion_from
 from edr_ros.wire.stamps import fill_stamp, seconds_from
 
 _ANSWERS = (None, True, False)  # NOT_CHECKED, YES and NO
@@ -77,9 +78,10 @@ def detailed_state_from(message: Any) -> CasualtyState:
     threat = Threat(min(message.threat, max(Threat)))  # a later release may know graver ones
     last = LastRate(message.last_breaths_per_minute, message.last_breaths_age_s)
     known = 0 < last.per_minute < math.inf and 0 <= last.age_s < math.inf
+    reading = state.reading and replace(with_events(state.reading, message.heart_events),
+                                        motion=motion_from(message.motion))
     return replace(state, assessment=replace(state.assessment, threat=threat),
-                   last_rate=last if known else None,
-                   reading=state.reading and with_events(state.reading, message.heart_events))
+                   last_rate=last if known else None, reading=reading)
 
 
 def fill_triage(message: Any, state: CasualtyState, now_s: float) -> Any:
@@ -109,7 +111,9 @@ def fill_triage_detail(message: Any, state: CasualtyState, now_s: float) -> Any:
     """Fill a `TriageDetail`, and return it."""
     fill_triage(message.triage, state, now_s)
     message.threat = int(state.assessment.threat)
-    message.heart_events = list(map(str, (state.reading or Reading()).heart_events))
+    reading = state.reading or Reading()
+    message.heart_events = list(map(str, reading.heart_events))
+    fill_motion(message.motion, reading.motion)
     last = state.last_rate or LastRate(math.nan, math.nan)
     message.last_breaths_per_minute = float(last.per_minute)
     message.last_breaths_age_s = float(last.age_s)

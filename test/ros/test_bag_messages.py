@@ -8,8 +8,9 @@ import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 
 from edr_ros import msg
+from edr_ros.monitor.acceleration import Carrier
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.recordings.bags.messages import ECG_TYPE, OBSERVATION_TYPE, decode, encode, typestore
+from edr_ros.recordings.bags.messages import TOPICS, decode, encode, typestore
 from edr_ros.triage.observation import Colour, Findings, Observation, Position
 from edr_ros.wire.ecg import chunk_from, fill_ecg
 from edr_ros.wire.triage import fill_observation, observation_from
@@ -26,13 +27,13 @@ SEEN = Observation('Zoë', 2.5, Findings(walking=False, capillary_refill_s=2.5),
     (CHUNK, msg.Ecg, fill_ecg, chunk_from),
     (SEEN, msg.Observation, fill_observation, observation_from)])
 def test_ros_and_the_bag_read_each_others_bytes(event, kind, fill, read):
-    type_name, data = encode(event, 0.0)
+    (type_name, data), = encode(event, 0.0)
     np.testing.assert_equal(vars(read(deserialize_message(data, kind))), vars(event))
-    np.testing.assert_equal(vars(decode(serialize_message(fill(kind(), event)), type_name)),
-                            vars(event))
+    decoded = decode(serialize_message(fill(kind(), event)), type_name, Carrier(1))
+    np.testing.assert_equal(vars(decoded), vars(event))
 
 
-@pytest.mark.parametrize('type_name', [ECG_TYPE, OBSERVATION_TYPE])
+@pytest.mark.parametrize('type_name', TOPICS)
 def test_the_type_hash_is_the_one_that_rosidl_generates(type_name):
     generated = [json.loads(path.read_text())['type_hashes']
                  for prefix in os.environ['AMENT_PREFIX_PATH'].split(os.pathsep)

@@ -9,7 +9,7 @@ from benchmarks.trials import simulated_ecg
 from edr_ros import msg
 from edr_ros.nodes import topics
 from edr_ros.nodes.processes import node_command
-from edr_ros.wire.ecg import float32_array
+from edr_ros.wire.arrays import float32_array
 
 
 def ecg_flood():

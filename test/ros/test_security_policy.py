@@ -7,7 +7,7 @@ import pytest
 from edr_ros.resources import resource_path
 
 POLICY = ElementTree.parse(resource_path('config/security_policy.xml'))
-ONLY_ON_REQUEST = {'/clock', '/casualties/*', '/fix', '/pose'}
+ONLY_ON_REQUEST = {'/clock', '/casualties/*', '/fix', '/pose', '/driver/imu'}
 
 
 def allowed(enclave, kind, verb):
@@ -36,7 +36,8 @@ def test_a_node_has_exactly_the_rights_that_it_uses(ros, executable, parameters)
 
 @pytest.mark.parametrize(('topic', 'sources'), [
     ('/observations', {'responder'}), ('/triage', {'triage_node'}),
-    ('/breathing_rate', {'monitor_node'}), ('/ecg', {'adapter_node', 'patch'})])
+    ('/breathing_rate', {'monitor_node'}),
+    ('/ecg', {'adapter_node', 'bluetooth_node', 'patch'})])
 def test_who_may_publish(topic, sources):
     enclaves = [each.get('path').rpartition('/')[2] for each in POLICY.iter('enclave')]
     assert {name for name in enclaves if topic in allowed(name, 'topic', 'publish')} == sources

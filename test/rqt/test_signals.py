@@ -13,9 +13,9 @@ from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Reading
 from edr_ros.rqt import pictures
 from edr_ros.rqt.plots import Plot, thinned
-from edr_ros.rqt.signals import SWEEP_S, Derived, Sweep, Trend
 from edr_ros.status import Status
 from edr_ros.viewing.roster import Listing
+from edr_ros.viewing.signals import SWEEP_S, Derived, Sweep, Trend
 
 SIZE = round(SWEEP_S * 100)
 

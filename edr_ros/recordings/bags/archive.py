@@ -7,7 +7,12 @@ from pathlib import Path
 
 from edr_ros.errors import InputError
 from edr_ros.recordings.bags import paths
-from edr_ros.recordings.bags.messages import ECG_TYPE, OBSERVATION_TYPE, has_our_definition
+from edr_ros.recordings.bags.messages import (
+    ACCELERATION_TYPE,
+    ECG_TYPE,
+    OBSERVATION_TYPE,
+    has_our_definition,
+)
 from edr_ros.recordings.bags.parts import Part, find_files
 from edr_ros.recordings.bags.stored import Stored, Topic
 from edr_ros.recordings.files import naming
@@ -42,6 +47,10 @@ class Archive:
                 raise InputError(f'{self.path}: {topic.name} was recorded with another definition '
                                  f'of {type_name} than this release has')
         return found
+
+    def acceleration(self) -> list[Topic]:
+        """Those of the patches' accelerometers."""
+        return self.named(ACCELERATION_TYPE, 'acceleration')
 
     def observations(self) -> list[Topic]:
         """Those that triage says it took in, or else those that the recorder happened to hear."""

@@ -6,19 +6,22 @@ from typing import Any
 
 import numpy as np
 
+from edr_ros.monitor.acceleration import Carrier
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.optional import require
 from edr_ros.recordings.bags.stored import Topic
 from edr_ros.resources import resource_path
 from edr_ros.triage.observation import Observation
 from edr_ros.wire.ecg import chunk_from, fill_ecg
+from edr_ros.wire.motion import acceleration_from, fill_acceleration
 from edr_ros.wire.triage import fill_observation, observation_from
 
 Event = EcgChunk | Observation
 
 ECG_TYPE = 'edr_ros/msg/Ecg'
 OBSERVATION_TYPE = 'edr_ros/msg/Observation'
-TOPICS = {ECG_TYPE: 'ecg', OBSERVATION_TYPE: 'observations'}
+ACCELERATION_TYPE = 'edr_ros/msg/Acceleration'
+TOPICS = {ECG_TYPE: 'ecg', OBSERVATION_TYPE: 'observations', ACCELERATION_TYPE: 'acceleration'}
 NANOSECONDS = 1_000_000_000
 
 
@@ -53,22 +56,34 @@ def _fields(definition: str) -> list[tuple[str, str]]:
             if '=' not in line and len(words := line.split()) > 1]
 
 
-def decode(data: bytes, type_name: str) -> Event:
-    """The event in a serialized message, with the time of its stamp."""
+def decode(data: bytes, type_name: str, carrier: Carrier) -> Event | None:
+    """The event in a serialized message, with the time of its stamp.
+
+    Acceleration is none: it waits in the carrier for its patch's next ECG.
+    """
     message = typestore().deserialize_cdr(data, type_name)
-    return chunk_from(message) if type_name == ECG_TYPE else observation_from(message)
+    if type_name == ACCELERATION_TYPE:
+        carrier.add(message.casualty_id, message.patch_id, acceleration_from(message))
+        return None
+    if type_name == ECG_TYPE:
+        return carrier.loaded(chunk_from(message))
+    return observation_from(message)
 
 
-def encode(event: Event, offset_s: float) -> tuple[str, bytes]:
-    """An event's type and its serialized message, with `offset_s` added to its stamp."""
+def encode(event: Event, offset_s: float) -> list[tuple[str, bytes]]:
+    """The type and the bytes of each of an event's messages, with `offset_s` added to stamps."""
     if isinstance(event, EcgChunk):
-        name = ECG_TYPE
-        message = fill_ecg(_blank(name), event, offset_s,
-                           lambda values: np.ascontiguousarray(values, dtype=np.float32))
+        found = [(ACCELERATION_TYPE, fill_acceleration(_blank(ACCELERATION_TYPE), each, event,
+                                                       offset_s, _singles))
+                 for each in event.acceleration]
+        found.append((ECG_TYPE, fill_ecg(_blank(ECG_TYPE), event, offset_s, _singles)))
     else:
-        name = OBSERVATION_TYPE
-        message = fill_observation(_blank(name), event, offset_s)
-    return name, bytes(typestore().serialize_cdr(message, name))
+        found = [(OBSERVATION_TYPE, fill_observation(_blank(OBSERVATION_TYPE), event, offset_s))]
+    return [(name, bytes(typestore().serialize_cdr(message, name))) for name, message in found]
+
+
+def _singles(values: Any) -> np.ndarray:
+    return np.ascontiguousarray(values, dtype=np.float32)
 
 
 def _blank(type_name: str) -> Any:

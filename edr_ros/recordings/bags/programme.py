@@ -21,6 +21,7 @@ class Programme:
     readings: list[Topic]  # only where there is no ECG, as at a command post
     observations: list[Topic]
     triage: list[Topic]
+    acceleration: list[Topic]
 
 
 def choose(archive: Archive, namespace: str) -> Programme:
@@ -37,7 +38,8 @@ def choose(archive: Archive, namespace: str) -> Programme:
                              f'({", ".join(each or "/" for each in found)})')
         namespace = found[0]
     return Programme(namespace, *(_nearest(topics, namespace) for topics in (
-        ecg, readings, archive.observations(), archive.named(_TRIAGE_TYPE, 'triage'))))
+        ecg, readings, archive.observations(), archive.named(_TRIAGE_TYPE, 'triage'),
+        archive.acceleration() if ecg else [])))
 
 
 def _nearest(topics: list[Topic], namespace: str) -> list[Topic]:

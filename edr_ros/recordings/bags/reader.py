@@ -1,4 +1,4 @@
-"""The ECG and the observations in a bag. Recorded results are left out: they are computed anew."""
+"""The signals and the observations in a bag. Recorded results are computed anew."""
 from __future__ import annotations
 
 import logging
@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from edr_ros.errors import InputError
+from edr_ros.monitor.acceleration import Carrier
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.patch import check_chunk
 from edr_ros.recordings.bags import messages, zstd
@@ -17,6 +18,7 @@ from edr_ros.text import printable
 from edr_ros.triage.observation import Observation
 
 _LOG = logging.getLogger(__name__)
+_MAX_PATCHES = 10_000
 _TIME_DECIMALS = 9  # a bag counts nanoseconds
 _STAMP_DECIMALS = 6  # a float holds today's date only to a microsecond
 
@@ -29,7 +31,7 @@ class Bag:
         if not (ecg := archive.named(ECG_TYPE, TOPICS[ECG_TYPE])):
             raise archive.no_ecg()
         messages.typestore()  # this fails now, and not at each message, without the library
-        self._topics = [*ecg, *archive.observations()]
+        self._topics = [*ecg, *archive.acceleration(), *archive.observations()]
         first_ns, last_ns = archive.span_ns(self._topics)
         self.duration_s = (last_ns - first_ns) / NANOSECONDS
         self.notes = archive.notes
@@ -40,16 +42,18 @@ class Bag:
         A message that the nodes would refuse is skipped, so that one bad patch stops no other.
         """
         origin_ns = None
-        skipped = 0
+        skipped, carrier = 0, Carrier(_MAX_PATCHES)
         observed: set[tuple[str, str]] = set()
         for topic, arrival_ns, data in self._archive.messages(self._topics):
             try:
-                event = _checked(data, topic.type_name)
+                event = _checked(data, topic.type_name, carrier)
             except InputError as error:
                 if not skipped:
                     _LOG.warning('skipping a message on %s: %s', TOPICS[topic.type_name],
                                  printable(str(error)))
                 skipped += 1
+                continue
+            if event is None:
                 continue
             if isinstance(event, Observation) and event.observation_id:
                 if (event.casualty_id, event.observation_id) in observed:
@@ -64,9 +68,9 @@ class Bag:
             _LOG.warning('skipped %d bad messages in all', skipped)
 
 
-def _checked(data: bytes, type_name: str) -> Event:
+def _checked(data: bytes, type_name: str, carrier: Carrier) -> Event | None:
     with parsing('message'):
-        event = messages.decode(zstd.unpack_message(data), type_name)
+        event = messages.decode(zstd.unpack_message(data), type_name, carrier)
     if isinstance(event, EcgChunk):
         check_chunk(event)
     return event

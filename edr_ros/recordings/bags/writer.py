@@ -1,6 +1,7 @@
 """Writing events as a bag that `ros2 bag play` can play."""
 from __future__ import annotations
 
+import functools
 import os
 import sqlite3
 import tempfile
@@ -68,17 +69,20 @@ def _write(events: Iterable[Event], folder: Path, storage: str, namespace: str) 
     count, end_s, casualties = 0, 0.0, set()
     with rosbag2.Writer(folder, version=_METADATA_VERSION,
                         storage_plugin=rosbag2.StoragePlugin[storage.upper()]) as writer:
-        connections = {
-            type_name: writer.add_connection(f'{namespace}/{topic}', type_name,
-                                             typestore=messages.typestore(),
-                                             offered_qos_profiles=[_offer(type_name)])
-            for type_name, topic in TOPICS.items()}
+        @functools.cache
+        def connection(type_name: str) -> Any:
+            return writer.add_connection(f'{namespace}/{TOPICS[type_name]}', type_name,
+                                         typestore=messages.typestore(),
+                                         offered_qos_profiles=[_offer(type_name)])
+
+        for type_name in (messages.ECG_TYPE, OBSERVATION_TYPE):  # which every bag lists
+            connection(type_name)
         for event in events:
             end_s = max(end_s, due_s(event))
-            type_name, data = messages.encode(event, start_s)
             arrival_ns = start_s * NANOSECONDS + round(end_s * NANOSECONDS)
-            writer.write(connections[type_name], arrival_ns, data)
-            count += 1
+            for type_name, data in messages.encode(event, start_s):
+                writer.write(connection(type_name), arrival_ns, data)
+                count += 1
             casualties.add(event.casualty_id)
         if not count:
             raise InputError('there is nothing to write: the input holds no ECG or observation')

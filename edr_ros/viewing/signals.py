@@ -1,4 +1,4 @@
-"""What the board remembers of casualties' signals, ready to draw. No Qt and no ROS."""
+"""What a board remembers of casualties' signals, ready to draw."""
 from __future__ import annotations
 
 import math
@@ -86,6 +86,11 @@ class Sweep:
             return millivolts, millivolts
         millivolts[self._places(self._end, self._end + round(ERASED_S * self._rate_hz))] = np.nan
         return np.arange(len(millivolts)) / self._rate_hz, millivolts
+
+    def newest(self, duration_s: float) -> tuple[float, FloatArray]:
+        """The sample rate, and the millivolts of the last seconds in their order."""
+        ordered = np.roll(self._millivolts, -(self._end % max(1, len(self._millivolts))))
+        return self._rate_hz, ordered[-round(duration_s * self._rate_hz):]
 
     def beats(self, derived: Derived | None) -> FloatArray:
         """The places in the sweep of those R peaks that are known to belong to its samples."""

@@ -1,0 +1,59 @@
+"""What each make of sensor must say about itself."""
+from __future__ import annotations
+
+import abc
+import enum
+import re
+from dataclasses import dataclass
+from typing import ClassVar
+
+from edr_ros.dsp.samples import FloatArray
+
+
+class Signal(enum.Enum):
+    """What a sensor can stream."""
+
+    ECG = 'ECG'
+    ACCELERATION = 'acceleration'
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The samples of one notification: millivolts, or rows of x, y and z in g."""
+
+    signal: Signal
+    values: FloatArray
+    stamp_ns: int  # on the sensor's clock
+    stamped: int  # the place of the sample that the stamp belongs to
+
+
+@dataclass(frozen=True)
+class Reply:
+    """The answer to a command that starts a stream."""
+
+    signal: Signal
+    refusal: str = ''
+
+
+class Make(abc.ABC):
+    """One make's protocol. Each link has an instance of its own, which may keep state."""
+
+    title: ClassVar[str]
+    advertises: ClassVar[re.Pattern[str]]  # its name, with the serial number as the only group
+    control: ClassVar[str]  # the characteristic that takes commands
+    notifying: ClassVar[tuple[str, ...]]
+    rates_hz: ClassVar[dict[Signal, float]]  # as asked for; the true ones come from the stamps
+    clock_period_ns: ClassVar[int]  # after which the stamps start again
+    upright_axis: ClassVar[str] = ''  # where the make can be worn only one way
+
+    @abc.abstractmethod
+    def start(self, signal: Signal) -> bytes:
+        """The command that starts a stream."""
+
+    @abc.abstractmethod
+    def stop(self, signal: Signal) -> bytes:
+        """The command that stops it."""
+
+    @abc.abstractmethod
+    def decode(self, characteristic: str, data: bytes) -> Frame | Reply | None:
+        """What a notification says, if anything. Raises InputError for a malformed one."""

@@ -1,0 +1,1 @@
+"""What a chest sensor's accelerometer shows: movement, steps, posture and breathing."""

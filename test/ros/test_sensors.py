@@ -1,0 +1,96 @@
+"""From a sensor's frames, and from another driver's accelerometer, to a colour over DDS."""
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
+from sensor_msgs.msg import Imu
+from std_msgs.msg import Float32MultiArray
+
+from edr_ros import msg, pipeline, simulation
+from edr_ros.wire.ecg import detailed_vitals_from
+
+SCENE = """\
+duration_s: 61
+casualties:
+  - {id: A, accelerometer: yes, events: [{at_s: 30, breaths_per_minute: 0}]}
+  - {id: B, accelerometer: yes, steps_per_minute: 110}
+"""
+
+
+def test_virtual_sensors_take_turns_turn_red_and_are_stopped_on_exit(ros):
+    pytest.importorskip('bumble', reason='the virtual sensors need bumble, and so Python 3.11')
+    states = ros.listen(msg.TriageDetail, 'triage/detail')
+    reports = ros.listen(DiagnosticArray, '/diagnostics')
+    ros.start('triage_node', stale_after_s=3.0)
+    ros.start('monitor_node')
+    ros.wait_for(lambda: ros.node.count_subscribers('breathing_rate/detail')
+                 and ros.node.count_subscribers('ecg'))
+    sensors = [{'make': 'Movesense', 'serial': '0012', 'speed': 6},
+               {'make': 'Polar', 'serial': 'A1B2C3D4', 'battery': 10, 'speed': 6,
+                'breaths_per_minute': 38, 'beats_per_minute': 120}]
+    node = ros.run(sys.executable, Path(__file__).parents[1] / 'virtual_sensors.py', '--ros-args',
+                   '-p', "sensors:=['A1B2C3D4=bed 4', '0012']", '-p', 'links:=1',
+                   '-p', 'turn_s:=5', SENSORS=json.dumps(sensors))
+
+    def told(casualty_id, holds):
+        return any(each.triage.casualty_id == casualty_id and holds(each) for each in states)
+
+    ros.wait_for(lambda: told('bed 4', lambda each: each.triage.colour == msg.Triage.RED
+                              and each.motion.posture == msg.Motion.LYING))
+    ros.wait_for(lambda: told('0012', lambda each: each.triage.colour == msg.Triage.YELLOW
+                              and each.triage.stale and np.isnan(each.triage.breaths_per_minute)))
+    status = ros.wait_for(lambda: next((
+        each for report in reports for each in report.status
+        if each.hardware_id == 'A1B2C3D4' and 'low battery, 10 %' in each.message), None))
+    assert status.level == DiagnosticStatus.WARN
+    assert node.stop() == 0
+    assert 'streams left running: 0' in node.output()
+
+
+def test_without_bluez_the_node_says_so_and_keeps_trying(ros, tmp_path):
+    pytest.importorskip('bleak')
+    from edr_ros.nodes.processes import node_command
+    node = ros.run(*node_command('bluetooth_node', {'sensors': '*'}),
+                   DBUS_SYSTEM_BUS_ADDRESS=f'unix:path={tmp_path}/absent')
+    ros.wait_for(lambda: 'BlueZ cannot be reached' in node.output())
+    assert node.running
+
+
+def test_simulated_acceleration_gives_the_same_readings_live_as_offline(ros, tmp_path):
+    (tmp_path / 'scene.yaml').write_text(SCENE)
+    expected = list(pipeline.analyze(simulation.play(
+        simulation.load_scenario(tmp_path / 'scene.yaml'))))
+    details = ros.listen(msg.BreathingRateDetail, 'breathing_rate/detail')
+    ros.start('monitor_node', reliable=True)
+    ros.wait_for(lambda: ros.node.count_publishers('breathing_rate/detail'))
+    ros.start('simulator_node', scenario=str(tmp_path / 'scene.yaml'), speed=20.0)
+    ros.wait_for(lambda: len(details) == len(expected))
+    live = {(each.casualty_id, each.reading.time_s): each.reading
+            for each in map(detailed_vitals_from, details)}
+    for row in expected:
+        found = live[row.casualty_id, row.reading.time_s]
+        assert (found.status, repr(found.motion)) == (row.reading.status, repr(row.reading.motion))
+    assert (str(live['A', 60].status), live['B', 60].motion.steps_per_minute) == ('apnoea', 110)
+
+
+def test_the_adapter_passes_an_imu_on_in_g(ros):
+    moved = ros.listen(msg.Acceleration, 'acceleration')
+    ros.start('adapter_node', casualty_id='A', preset='float32_multi_array', sample_rate_hz=250.0,
+              imu_topic='driver/imu', upright_axis='y')
+    ecg, imu = ros.publisher(Float32MultiArray, 'driver/ecg'), ros.publisher(Imu, 'driver/imu')
+    sample = Imu()
+    sample.linear_acceleration.y = 9.80665
+
+    def send():
+        ecg.publish(Float32MultiArray(data=[0.0] * 5))
+        imu.publish(sample)
+        ros.spin(0.02)
+        return len(moved) > 3
+
+    ros.wait_for(send)
+    assert (moved[-1].casualty_id, moved[-1].upright_axis) == ('A', 'y')
+    assert list(moved[-1].y_g) == pytest.approx([1] * len(moved[-1].x_g))
+    assert 0 < moved[-1].ecg_time_s < 60
