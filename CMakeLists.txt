@@ -34,7 +34,7 @@ function(install_executable name module destination)
   install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/executables/${name} DESTINATION ${destination})
 endfunction()
 
-foreach(node adapter bluetooth marker monitor player recorder replay simulator tak triage)
+foreach(node adapter bluetooth marker monitor player recorder replay simulator tak triage web)
   install_executable(${node}_node edr_ros.nodes.${node}_node lib/${PROJECT_NAME})
 endforeach()
 install_executable(edr edr_ros.cli.main lib/${PROJECT_NAME})

@@ -1,4 +1,4 @@
-# make demo [RECORD=file] [GUI=1] [ARGS='--speed 4']   the nodes on a simulated scene or a recording
+# make demo [RECORD=file] [GUI=1] [WEB=1] [ARGS='--speed 4']   the nodes on a simulated scene or a recording
 # make test [ARGS='-k triage']                         every test
 # make lint                                            ruff and mypy
 # make test-versions                                   the tests on other distributions' versions
@@ -8,7 +8,8 @@ export RECORD
 
 demo:
 	@scripts/build $(if $(GUI),gui)
-	@scripts/ros-env edr demo $(if $(value RECORD),"$$RECORD") $(if $(GUI),--gui) $(ARGS)
+	@scripts/ros-env edr demo $(if $(value RECORD),"$$RECORD") $(if $(GUI),--gui) \
+	  $(if $(WEB),--web) $(ARGS)
 
 test:
 	@scripts/build test

@@ -59,6 +59,7 @@ def cases(folder: Path, tak_port: int) -> dict[str, tuple[list[str], str]]:
                       'triage'),
         'player': (node_command('player_node', {'file': str(bag), 'wait_s': 0.0}), 'triage'),
         'replay': (node_command('replay_node', {'bag': str(bag)}), 'triage'),
+        'web': (node_command('web_node', {'port': 0}), 'triage'),
         'board': (['edr', 'board'], 'triage'),
         'window': (['edr', 'board', '--gui'], 'triage')}
 

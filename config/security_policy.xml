@@ -42,6 +42,7 @@
             <topic>triage/detail</topic>
             <topic>breathing_rate/receipts</topic>
             <topic>observations/accepted</topic>
+            <topic>next_casualty</topic>
             <topic>/diagnostics</topic>
             <topic>/rosout</topic>
             <topic>/parameter_events</topic>
@@ -51,6 +52,7 @@
             <topic>breathing_rate/detail</topic>
             <topic>breathing_rate/backlog</topic>
             <topic>observations</topic>
+            <topic>pose</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
@@ -164,7 +166,7 @@
         </profile>
       </profiles>
     </enclave>
-    <!-- For edr observe, edr board and the rqt board: the only source of observations. -->
+    <!-- For edr observe, edr board and the rqt board: with web_node, the only source of observations. -->
     <enclave path="/edr_ros/responder">
       <profiles>
         <profile ns="/" node="responder">
@@ -178,12 +180,36 @@
             <topic>triage/detail</topic>
             <topic>ecg</topic>
             <topic>traces</topic>
+            <topic>pose</topic>
             <topic>/diagnostics</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
             <service>/*edr_*/*</service>
             <service>/*rqt*/*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+    <enclave path="/edr_ros/web_node">
+      <profiles>
+        <profile ns="/" node="web_node">
+          <topics publish="ALLOW">
+            <topic>observations</topic>
+            <topic>/diagnostics</topic>
+            <topic>/rosout</topic>
+            <topic>/parameter_events</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>triage</topic>
+            <topic>triage/detail</topic>
+            <topic>observations/accepted</topic>
+            <topic>ecg</topic>
+            <topic>pose</topic>
+            <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>/*web_node/*</service>
           </services>
         </profile>
       </profiles>

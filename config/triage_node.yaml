@@ -46,5 +46,14 @@
     journal: ''
     # The journal of a recent incident that is not being resumed, to warn of its living casualties.
     unresumed_journal: ''
+    # How far from the casualty the pose on next_casualty lies. From 0.1 to 100.
+    standoff_m: 1.5
+    # How long the robot must stay near them for a visit. From 0 to 3600.
+    visit_s: 15.0
+    # For how long after a visit they come last, unless they get worse. From 0 to 86400.
+    revisit_after_s: 300.0
+    # Time between repeats of an unchanged pose. With 0 it is not repeated, as Nav2 needs. From 0
+    # to 3600.
+    goal_repeat_s: 2.0
     # Time between diagnostics. From 0.1 to 60.
     diagnostics_period_s: 1.0

@@ -28,6 +28,10 @@ def generate_launch_description() -> LaunchDescription:
         argument('incident', '', 'The name of an incident to start or resume. Empty starts a new '
                  'one, named by the time.'),
         argument('journal_dir', '', 'Where journals are kept. Empty means edr_ros in ROS_HOME.'),
+        argument('web', 'false', "Serve the responders' page."),
+        argument('web_host', '', 'The address that it listens on, such as 0.0.0.0 for phones. '
+                 'Empty means this machine alone.'),
+        argument('pose_topic', '', "Where the robot's pose is published, if not on pose."),
         argument('tak_url', '', 'Send casualties to this TAK address, such as tls://HOST:8089.'),
         argument('keystore', '', 'An SROS2 keystore. The nodes then refuse to run unsecured.'),
         argument('replay', '', 'A bag to replay, in the namespace replay.'),

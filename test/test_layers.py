@@ -14,7 +14,7 @@ LAYERS = [
     {'monitor'},
     {'triage'},
     {'adapters', 'bluetooth', 'incident', 'pipeline', 'simulation', 'viewing', 'wire'},
-    {'recordings', 'tak'},
+    {'recordings', 'tak', 'web'},
     {'evaluation'},
     {'msg'},
     {'nodes'},
@@ -55,4 +55,4 @@ def test_the_default_method_and_the_command_need_no_optional_package():
                             capture_output=True, text=True).stdout.split()
     assert 'scipy' in loaded
     assert not {'rclpy', 'sklearn', 'PyEMD', 'wfdb', 'h5py', 'matplotlib', 'rosbags', 'pytak',
-                'PySide6', 'tqdm', 'bleak'} & set(loaded)
+                'PySide6', 'tqdm', 'bleak', 'aiohttp', 'qrcode'} & set(loaded)

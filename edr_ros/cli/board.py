@@ -29,17 +29,20 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def show(title: str, gui: bool, keep_open: Callable[[], bool], ros_args: Sequence[str]) -> None:
+def show(title: str, gui: bool, keep_open: Callable[[], bool], ros_args: Sequence[str],
+         notes: Sequence[str] = ()) -> None:
     """Show the board until it is closed or interrupted, or `keep_open` says no."""
     if gui:
         from edr_ros.rqt import standalone
+        for note in notes:
+            print(note, flush=True)
         standalone.show(title, keep_open, ros_args)
         return
     from edr_ros.nodes.roster_node import RosterNode
     from edr_ros.nodes.runner import session
 
     with (session(lambda: RosterNode(f'edr_board_{os.getpid()}', ()), ros_args) as running,
-          TerminalBoard(title, sys.stdout) as board):
+          TerminalBoard(title, sys.stdout, notes) as board):
         roster = running.node.roster
         running.node.every(REDRAW_S, lambda: board.show(
             [listing.state for listing in roster.listings(time.monotonic())]))

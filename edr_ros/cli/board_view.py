@@ -32,8 +32,8 @@ _HOME, _CLEAR_LINE, _CLEAR_REST = '\x1b[H', '\x1b[K', '\x1b[J'
 class TerminalBoard:
     """Use it in a `with` block, which ends by printing the last board."""
 
-    def __init__(self, title: str, stream: TextIO) -> None:
-        self._title = printable(title)
+    def __init__(self, title: str, stream: TextIO, notes: Sequence[str] = ()) -> None:
+        self._heading = list(map(printable, [title, *notes]))
         self._stream = stream
         self._live = stream.isatty() and os.environ.get('TERM') != 'dumb'
         self._coloured = self._live and not os.environ.get('NO_COLOR')
@@ -42,7 +42,7 @@ class TerminalBoard:
         self._started_s = time.monotonic()
 
     def __enter__(self) -> TerminalBoard:
-        self._write(_ENTER if self._live else f'{self._title}\n')
+        self._write(_ENTER if self._live else '\n'.join([*self._heading, '']))
         return self
 
     def __exit__(self, *_error: object) -> None:
@@ -78,7 +78,7 @@ class TerminalBoard:
         place_width = min(MAX_PLACE_WIDTH, max(map(_width, ['X, Y', *places]))) if places else 0
         header += f'{"X, Y":<{place_width}}  ' if places else ''
         top = [_fit(text, width).rstrip() for text in (
-            self._title, tally or 'Waiting for casualties...', '', header + 'REASON')]
+            *self._heading, tally or 'Waiting for casualties...', '', header + 'REASON')]
         room = max(1, height - len(top) - 2)
         reason_width = max(MIN_REASON_WIDTH, width - len(header))
 

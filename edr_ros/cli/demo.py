@@ -8,6 +8,8 @@ import argparse
 import contextlib
 import os
 import sys
+import tempfile
+import time
 from pathlib import Path
 
 from edr_ros.breathing.table import DEFAULT_METHOD, find_method
@@ -18,10 +20,13 @@ from edr_ros.errors import InputError
 from edr_ros.resources import resource_path
 from edr_ros.text import printable
 from edr_ros.triage.settings import TriageSettings
+from edr_ros.web import qr
+from edr_ros.web.addresses import is_local
+from edr_ros.web.keys import read_keys
 
 DEMO_S = 60.0  # the default speed plays anything in about this long
 SLOWEST, FASTEST = 2.0, 200.0
-GUI_SPEED = 1.0  # the window shows the ECG itself, which is best seen in real time
+GUI_SPEED = 1.0  # a window or a page shows the ECG itself, which is best in real time
 EXIT_NODE_FAILED = 1
 
 
@@ -32,19 +37,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         '(default: enough to take about a minute)')
     parser.add_argument('--method', default=DEFAULT_METHOD, help='the breathing method')
     parser.add_argument('--gui', action='store_true', help='open the board in a window')
+    parser.add_argument('--web', action='store_true', help="also serve the responders' page")
+    parser.add_argument('--host', default='127.0.0.1', metavar='ADDRESS',
+                        help='for that page, such as 0.0.0.0 for a phone (default: %(default)s)')
 
 
 def run(args: argparse.Namespace) -> int:
-    """Play to the end, or until Ctrl-C."""
+    """Play to the end, or until Ctrl-C. A window or a page stays open after the end."""
     require_ros('demo')
     from edr_ros.nodes.processes import Child, node_command, private_domain
 
     args.file = Path(args.file or resource_path('config/demo_scenario.yaml')).expanduser()
     duration_s = source_from(args).duration_s or DEMO_S  # a bad file is reported here, in full
     find_method(args.method)
-    speed = args.speed
+    speed, stays = args.speed, args.gui or args.web
     if speed is None:
-        speed = GUI_SPEED if args.gui else min(max(round(duration_s / DEMO_S), SLOWEST), FASTEST)
+        speed = GUI_SPEED if stays else min(max(round(duration_s / DEMO_S), SLOWEST), FASTEST)
     if not 0.1 <= speed <= FASTEST:
         raise InputError(f'--speed must be from 0.1 to {FASTEST:g}, not {speed:g}')
     simulated = args.file.suffix.lower() in ('.yaml', '.yml')
@@ -60,14 +68,27 @@ def run(args: argparse.Namespace) -> int:
     with private_domain() as domain, contextlib.ExitStack() as stack:
         os.environ.update(domain)
         stale_after_s = TriageSettings.stale_after_s / min(speed, 1.0)
-        commands = (node_command('triage_node', {'stale_after_s': stale_after_s}),
-                    node_command('monitor_node', {'method': args.method, 'reliable': True}),
-                    source)
-        children = [stack.enter_context(contextlib.closing(Child(each))) for each in commands]
         what = 'SIMULATED casualties' if simulated else f'recording {args.file.name}'
-        board.show(f'edr_ros demo: {what}, at {speed:g}x speed '
-                   f'(ROS_DOMAIN_ID={domain["ROS_DOMAIN_ID"]})', args.gui,
-                   lambda: all(child.running for child in children), ['--ros-args'])
+        title = (f'edr_ros demo: {what}, at {speed:g}x speed '
+                 f'(ROS_DOMAIN_ID={domain["ROS_DOMAIN_ID"]})')
+        commands = [source, node_command('triage_node', {'stale_after_s': stale_after_s}),
+                    node_command('monitor_node', {'method': args.method, 'reliable': True})]
+        # Keys of its own, so that a phone from a demo cannot report to a real incident.
+        key_file = Path(stack.enter_context(tempfile.TemporaryDirectory()), 'keys.json')
+        web = {'host': args.host, 'port': 0, 'title': f'Demo: {what}', 'key_file': str(key_file)}
+        commands += [node_command('web_node', web)] * args.web
+        children = [stack.enter_context(contextlib.closing(Child(each))) for each in commands]
+        while args.web and children[-1].running and not key_file.exists():
+            time.sleep(0.1)
+        notes = []
+        if keys := read_keys(key_file):
+            notes.append(f'Open {keys.link("report")}')
+            if sys.stdout.isatty() and not is_local(keys.url):
+                print(*qr.terminal_lines(qr.modules(keys.link('report'))), sep='\n')
+                input('Scan that with the phone, and then press Enter.')
+        board.show(title, args.gui, lambda: all(
+            child.running or (stays and child is children[0] and not child.process.returncode)
+            for child in children), ['--ros-args'], notes)
         failed = [child for child in children if child.process.poll() not in (None, 0, 130)]
         for child in failed:
             lines = child.output().splitlines() or [f'exit code {child.process.returncode}']

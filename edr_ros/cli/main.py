@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from edr_ros.errors import EXIT_BAD_INPUT, InputError
 from edr_ros.text import printable
 
-COMMANDS = ('analyze', 'convert', 'evaluate', 'observe', 'board', 'demo', 'report', 'scan')
+COMMANDS = ('analyze', 'convert', 'evaluate', 'observe', 'board', 'demo', 'report', 'scan', 'tags')
 EXIT_INTERRUPTED = 130
 
 

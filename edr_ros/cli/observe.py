@@ -7,8 +7,8 @@ from __future__ import annotations
 
 import argparse
 import math
+import shlex
 import sys
-import time
 from dataclasses import replace
 
 from edr_ros.cli.ros_options import add_namespace_argument, require_ros, ros_arguments
@@ -26,6 +26,8 @@ from edr_ros.triage.observation import (
 
 EXIT_UNCONFIRMED = 1
 PATIENCE_S = 4.0  # after this long, say what the wait is for
+POSE_S = 5.0  # the longest wait for the robot's pose
+ROUND_S = 3.2  # in which triage_node repeats everyone, and so shows an id that was meant
 _ANSWERS = {'yes': True, 'no': False}
 _QUESTIONS = {
     'walking': 'can walk',
@@ -48,7 +50,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         'responds wrongly to pain; or does not respond')
     parser.add_argument('--capillary-refill', type=float, metavar='SECONDS')
     parser.add_argument('--breaths-per-minute', type=float, metavar='RATE', help='as counted')
-    parser.add_argument('--position', type=float, nargs='+', metavar='METRES', help='X Y [Z]')
+    place = parser.add_mutually_exclusive_group()
+    place.add_argument('--position', type=float, nargs='+', metavar='METRES', help='X Y [Z]')
+    place.add_argument('--here', action='store_true', help="at the robot's present pose")
     parser.add_argument('--frame', default=Position.frame_id,
                         help='the frame of the position (default: %(default)s)')
     parser.add_argument('--override-colour', choices=list(map(str, OVERRIDES)), type=str.lower,
@@ -74,7 +78,7 @@ def observation_from_arguments(args: argparse.Namespace) -> Observation:
     position = replace(Position(*args.position), frame_id=args.frame) if args.position else None
     override = args.override_colour and Colour[args.override_colour.upper()]
     if findings == Findings() and not any((position, override, args.reassessed, args.discharge,
-                                           args.note)):
+                                           args.note, args.here)):
         raise InputError('nothing to report: give at least one finding, such as --walking yes')
     return Observation(args.casualty_id, 0.0, findings, position, override, args.reassessed,
                        args.discharge, args.observer, args.note)
@@ -89,13 +93,20 @@ def run(args: argparse.Namespace) -> int:
     from edr_ros.nodes.observer import ObserverNode
     from edr_ros.nodes.runner import session
 
-    with session(lambda: ObserverNode(observation), ros_arguments(args.namespace)) as running:
-        node, started_s = running.node, time.monotonic()
-        running.spin_until(lambda: time.monotonic() - started_s > min(PATIENCE_S, args.timeout))
-        if not (node.finished or running.interrupted) and args.timeout > PATIENCE_S:
+    with session(lambda: ObserverNode(args.casualty_id, args.here),
+                 ros_arguments(args.namespace)) as running:
+        node = running.node
+        if poses := node.poses:
+            running.spin_until(lambda: bool(poses.heard_within(POSE_S)), POSE_S)
+            observation = replace(observation, position=poses.fresh().position)
+        node.send(observation)
+        running.spin_until(lambda: node.confirmed, min(PATIENCE_S, args.timeout))
+        if not (node.confirmed or running.interrupted) and args.timeout > PATIENCE_S:
             print('Waiting for triage_node to confirm...', file=sys.stderr)
-        running.spin_until(lambda: time.monotonic() - started_s > args.timeout)
-        state, confirmed = node.state, node.finished
+            running.spin_until(lambda: node.confirmed, args.timeout - PATIENCE_S)
+        if node.confirmed and node.state and node.state.reading is None:
+            running.spin_until(lambda: bool(node.twin), ROUND_S)
+        state, confirmed, twin = node.state, node.confirmed, node.twin
     if state is None or not confirmed:
         advice = ('It knows this casualty, so see its log: the journal may not be writable'
                   if state else 'Is it running, in this namespace and with this ROS_DOMAIN_ID?')
@@ -105,4 +116,7 @@ def run(args: argparse.Namespace) -> int:
     print(printable(f'{state.casualty_id} is {colour}: {state.assessment.reason}'))
     if state.reading is None:
         print('No patch has reported under this id.')
+    if twin:
+        print(printable(f'Did you mean {twin}? If so, send it again for them, and then: edr '
+                        f'observe {shlex.quote(state.casualty_id)} --discharge'))
     return 0

@@ -134,8 +134,13 @@ class Launch:
         return self.node(executable, parameters, below, remappings=self._own_diagnostics())
 
     def viewers(self) -> list[Node]:
-        """Rviz and rqt, where they are asked for."""
+        """The page, rviz and rqt, where they are asked for."""
         nodes = []
+        if self.flag('web'):
+            nodes.append(self.node('web_node', {'host': self.text('web_host')},
+                                   remappings=self._robot_remappings()))
+        elif self.text('web_host'):
+            raise InputError('argument web_host needs web:=true')
         if self.flag('rviz'):
             nodes.append(self._node(
                 'rviz2', 'rviz2', 'viewer',
@@ -176,6 +181,8 @@ class Launch:
 
     def _node(self, package: str, executable: str, enclave: str, below: str = '',
               parameters: list[Any] | None = None, **options: Any) -> Node:
+        if pose_topic := self.text('pose_topic'):
+            options['remappings'] = [*options.get('remappings', ()), (topics.POSE, pose_topic)]
         return Node(package=package, executable=executable, output='screen',
                     namespace=self.namespace + below or '/',
                     parameters=[*(parameters or []), {'use_sim_time': self.use_sim_time}],

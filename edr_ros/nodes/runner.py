@@ -2,8 +2,10 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import signal
 import sys
+import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Generic, TypeVar
 
@@ -48,10 +50,13 @@ class Session(Generic[_NodeT]):
         """
         self._executor.spin_once(duration_s)
 
-    def spin_until(self, done: Callable[[], bool] = lambda: False) -> None:
+    def spin_until(self, done: Callable[[], bool] = lambda: False,
+                   timeout_s: float = math.inf) -> None:
         """Run the node until it finishes, the process is asked to stop, or `done` says so."""
+        end_s = time.monotonic() + timeout_s
         with contextlib.suppress(ExternalShutdownException):
-            while rclpy.ok() and not (self.interrupted or self.node.finished or done()):
+            while (rclpy.ok() and time.monotonic() < end_s
+                   and not (self.interrupted or self.node.finished or done())):
                 self.spin()
 
     def close(self) -> None:

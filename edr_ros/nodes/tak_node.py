@@ -23,12 +23,10 @@ from edr_ros.tak.picture import Picture, PictureSettings
 from edr_ros.tak.survey import Survey
 from edr_ros.text import printable
 from edr_ros.triage.casualty import CasualtyState
+from edr_ros.wire.pose import POSE_PACKAGES
 from edr_ros.wire.stamps import seconds_from
 
 FIX = 'fix'
-POSE = 'pose'
-POSE_PACKAGES = {'PoseWithCovarianceStamped': 'geometry_msgs', 'PoseStamped': 'geometry_msgs',
-                 'Odometry': 'nav_msgs'}
 PARAMETERS = (
     Parameter('url', '', 'Where to send: tls://HOST:PORT, tcp://HOST:PORT or udp://HOST:PORT.'),
     Parameter('tls_ca_file', '', "The authority that signed the server's certificate, as PEM."),
@@ -123,7 +121,7 @@ class TakNode(BaseNode):
         qos = topics.best_effort(SENSOR_DEPTH)
         self._inputs += [
             self.create_subscription(NavSatFix, FIX, self._add_fix, qos),
-            self.create_subscription(getattr(module, name), POSE, self._add_pose, qos)]
+            self.create_subscription(getattr(module, name), topics.POSE, self._add_pose, qos)]
 
     def _add_triage(self, state: CasualtyState, sent_s: float) -> None:
         self._follow_rewind()

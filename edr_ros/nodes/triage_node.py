@@ -18,6 +18,7 @@ from edr_ros.nodes import diagnostics, topics
 from edr_ros.nodes.base import IN_FLIGHT_S, BaseNode
 from edr_ros.nodes.details import open_detail
 from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
+from edr_ros.nodes.goal_sender import GOAL_PARAMETERS, GoalSender
 from edr_ros.nodes.observation_echo import ObservationEcho
 from edr_ros.nodes.parameters import Parameter, about_parameter
 from edr_ros.nodes.progress import ProgressReporter
@@ -71,6 +72,7 @@ PARAMETERS = (
               'keeps none.'),
     Parameter('unresumed_journal', '', 'The journal of a recent incident that is not being '
               'resumed, to warn of its living casualties.'),
+    *GOAL_PARAMETERS,
     diagnostics.PERIOD,
 )
 TICK_S = 0.05  # changes wait at most this long, so that one write stores many of them
@@ -108,6 +110,7 @@ class TriageNode(BaseNode):
             self.create_subscription(msg.Observation, topics.OBSERVATIONS, self._add_observation,
                                      topics.reliable()),
         ]
+        self._goals = GoalSender(self)
         self.every(TICK_S, self._publish)
         if self.uses_sim_time:
             self._progress = ProgressReporter(
@@ -154,6 +157,7 @@ class TriageNode(BaseNode):
             self._incident = self._new_incident()
             self._colours.clear()
             self._listener.start_afresh()
+            self._goals.start_afresh()
             for wall_s, observation in self._just_observed:  # these may have overtaken /clock
                 if (time.monotonic() - wall_s < IN_FLIGHT_S
                         and not self.predates_rewind(observation.time_s)):
@@ -189,6 +193,7 @@ class TriageNode(BaseNode):
             if self._details and self._details.get_subscription_count():
                 self._details.publish(detail)
             self._publisher.publish(detail.triage)
+            self._goals.guide.hear(state, now_s)
             colour = state.assessment.colour
             if self._colours.get(state.casualty_id, Colour.UNKNOWN) is not colour:
                 self._colours[state.casualty_id] = colour

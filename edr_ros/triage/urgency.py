@@ -15,12 +15,13 @@ def by_urgency(states: Iterable[CasualtyState]) -> list[CasualtyState]:
 
     Among reds a stopped heart comes first, then stopped breathing, then who has waited longest.
     """
-    return sorted(states, key=_rank)
+    return sorted(states, key=lambda state: (rank(state), state.casualty_id))
 
 
-def _rank(state: CasualtyState) -> tuple[bool, int, bool, float, str]:
+def rank(state: CasualtyState) -> tuple[int, int, int, float]:
+    """The lowest is the most urgent. Ids break ties."""
     assessment = state.assessment
     if assessment.colour is Colour.RED:
-        return False, -assessment.threat, False, state.colour_since_s, state.casualty_id
-    return (True, -assessment.threat, not assessment.needs_attention,
-            _ORDER.index(assessment.colour), state.casualty_id)
+        return 0, -assessment.threat, 0, state.colour_since_s
+    return (1, -assessment.threat, int(not assessment.needs_attention),
+            _ORDER.index(assessment.colour))

@@ -67,6 +67,15 @@ class Roster:
         states.sort(key=lambda state: state.discharged)
         return [found[state.casualty_id] for state in states]
 
+    def listing(self, casualty_id: str, wall_s: float) -> Listing:
+        """One who has been heard of."""
+        return self._listing(self._reports[casualty_id], wall_s)
+
+    def unreported(self, wall_s: float) -> list[str]:
+        """The ids that triage_node has stopped repeating."""
+        return [casualty_id for casualty_id, report in self._reports.items()
+                if wall_s - report.heard_wall_s > self._silent_after_s]
+
     def _listing(self, report: _Report, wall_s: float) -> Listing:
         state, waited_s = report.state, wall_s - report.heard_wall_s
         now_s = report.sent_s + waited_s

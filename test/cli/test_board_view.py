@@ -1,10 +1,14 @@
 import io
+import os
+import pty
 
 from edr_ros import Reading, Status
 from edr_ros.cli.board_view import TerminalBoard
+from edr_ros.motion.state import Activity, Motion
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.casualty import CasualtyState
-from edr_ros.triage.observation import Colour
+from edr_ros.triage.observation import Colour, Position
+from edr_ros.triage.protocol import Protocol
 
 
 def state(casualty_id, colour=Colour.YELLOW, rate=18.0, reason='why', **fields):
@@ -37,3 +41,26 @@ def test_odd_ids_stay_text_and_stay_apart():
     rows = board.lines(100)[4:8]
     assert '\x1b' not in ''.join(rows)
     assert len(set(rows)) == 4
+
+
+def test_a_row_shows_the_position_a_child_and_movement():
+    board = TerminalBoard('title', io.StringIO())
+    board.show([CasualtyState(
+        'a', Assessment(Colour.YELLOW, False, False, 'why', protocol=Protocol.JUMPSTART),
+        reading=Reading(5, Status.OK, 34, 120, motion=Motion(Activity.MOVING)),
+        position=Position(4.26, -130.4))])
+    assert board.lines(100)[4].endswith('120  4.3, -130  [child, moving] why')
+
+
+def test_a_terminal_rings_once_for_a_new_red():
+    screen, terminal = pty.openpty()
+    with open(terminal, 'w') as stream:
+        board = TerminalBoard('title', stream)
+        for colour in (Colour.YELLOW, Colour.RED, Colour.RED):
+            board.show([state('a', colour)])
+        print('end', file=stream, flush=True)
+        shown = b''
+        while b'end' not in shown:
+            shown += os.read(screen, 10_000)
+    os.close(screen)
+    assert shown.count(b'\a') == 1

@@ -35,7 +35,7 @@ def test_a_node_has_exactly_the_rights_that_it_uses(ros, executable, parameters)
 
 
 @pytest.mark.parametrize(('topic', 'sources'), [
-    ('/observations', {'responder'}), ('/triage', {'triage_node'}),
+    ('/observations', {'responder', 'web_node'}), ('/triage', {'triage_node'}),
     ('/breathing_rate', {'monitor_node'}),
     ('/ecg', {'adapter_node', 'bluetooth_node', 'patch'})])
 def test_who_may_publish(topic, sources):

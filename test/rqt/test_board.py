@@ -228,3 +228,35 @@ def test_it_stops_quietly_when_ros_ends_under_it(desk):
     desk.wait_for(lambda: not desk.board.isEnabled())
     assert not desk.table.isVisible()
     assert 'ROS has stopped' in desk.board.banner.text()
+
+
+@pytest.mark.parametrize('width', [600, 1360])
+def test_reasons_are_whole_at_any_width(desk, width):
+    reason = 'possible ventricular fibrillation: check the pulse; ' * 4 + 'the end'
+    desk.board.resize(width, 450)
+    desk.report(state('A1', reason=reason), state('A2'))
+    box, lines = desk.table.reason_at(0)
+    metrics = desk.table.fontMetrics()
+    assert ' '.join(lines) == reason
+    assert max(map(metrics.horizontalAdvance, lines)) <= box.width()
+    assert len(lines) * metrics.lineSpacing() <= box.height()
+    assert desk.table.viewport().rect().contains(box)
+    assert '0, 100' in desk.rows()[0]
+
+
+def test_a_new_red_sounds_once(desk):
+    sounded = []
+    desk.board.alarm.sounded.connect(lambda: sounded.append(True))
+    for colour, reason, count in ((Colour.YELLOW, 'a', 0), (Colour.RED, 'a', 1),
+                                  (Colour.RED, 'b', 1), (Colour.GREEN, 'a', 1),
+                                  (Colour.RED, 'a', 2)):
+        desk.report(state('A1', colour, reason))
+        assert len(sounded) == count
+
+
+def test_an_id_in_the_wrong_case_gets_a_suggestion(desk):
+    desk.report(state('A1'), state('A10'))
+    desk.board.search.setText('a1')
+    assert 'Did you mean A1?' in desk.board.footer.text()
+    desk.key(desk.board.search, Qt.Key.Key_Return)
+    assert desk.board.node.watched_id == 'A1'

@@ -1,0 +1,144 @@
+// Asks one question at a time, and offers the other things that a responder can report.
+import {expectRed} from './alarm.js';
+import {badge, button, draw, html} from './dom.js';
+import {ask} from './link.js';
+import {newId, report} from './outbox.js';
+import {isLive, serverTime, store} from './store.js';
+
+const BOUNCE_MS = 300;  // a second touch this soon is the same glove, and must not answer for it
+const OVERRIDES = ['red', 'yellow', 'green', 'black'];
+
+// It belongs to one casualty, and is thrown away when another is opened.
+export class Assessment {
+  constructor(id) {
+    this.id = id;
+    this.answers = [];
+    this.dialogue = null;  // what is asked in place of the next question
+    this.dialogueNumber = 0;
+    this.pressedMs = -Infinity;
+    this.questions = html('div', {class: 'assess'});
+    this.actions = html('div', {class: 'choices'});
+  }
+
+  show(casualty) {
+    this.casualty = casualty;
+    const patchRate = isLive() && casualty?.counted_per_minute === null && casualty.breaths_per_minute;
+    const question = this.answers.at(-1)?.then ?? store.setup.questions;
+    const offered = question.answers.some((each) => each.by_patch) && patchRate && Math.round(patchRate);
+    draw(this.questions, [this.answers.length, this.dialogueNumber, !this.dialogue && offered],
+      () => this.dialogue?.() ?? this.question(question, offered));
+    draw(this.actions, [casualty?.discharged, casualty?.override_colour], () => this.others());
+  }
+
+  press(label, act, kind) {
+    return button(label, () => {
+      if (performance.now() - this.pressedMs < BOUNCE_MS) return;
+      this.pressedMs = performance.now();
+      act();
+      this.show(this.casualty);
+    }, kind);
+  }
+
+  open(dialogue) {
+    this.dialogue = dialogue;
+    this.dialogueNumber += 1;
+    this.show(this.casualty);
+    this.questions.scrollIntoView({block: 'nearest'});
+  }
+
+  question({text, answers}, patchRate) {
+    const last = this.answers.at(-1);
+    const choices = answers.filter((each) => patchRate || !each.by_patch).map((each) => this.press(
+      each.by_patch ? `${each.label}: ${patchRate}` : each.label, () => this.answer(each),
+      each.by_patch || each.label === 'Not breathing' ? 'wide' : ''));
+    return [html('h2', {}, text), html('div', {class: 'choices'}, choices,
+      last && this.press('Back', () => this.answers.pop(), 'minor'),
+      last && this.press('Send this much', () => this.finish(last), 'minor'))];
+  }
+
+  answer(answer) {
+    if (answer.then) {
+      this.answers.push(answer);
+      this.open(null);
+    } else if (answer.colour === 'black') {
+      this.confirm('BLACK: dead or expectant', () => this.finish(answer));
+    } else {
+      this.finish(answer);
+    }
+  }
+
+  // The answers stay, so that a slip can be put right from the last question.
+  finish(answer) {
+    const note = answer.findings.breaths_per_minute ? 'the rate is an estimate' : '';
+    const words = [...new Set([...this.answers, answer])].map((each) => each.label).join(' \u203a ');
+    this.send({...answer.findings, note}, words, answer.colour,
+      this.press('Wrong? Correct it', () => this.open(null)));
+  }
+
+  send(fields, words, colour, remedy) {
+    if (colour === 'red') expectRed(this.id);
+    report(this.id, fields, words);
+    this.open(() => [
+      html('h2', {}, 'You reported ', colour && badge(colour, colour.toUpperCase())), html('p', {}, words),
+      html('div', {class: 'choices'}, remedy, this.press('Assess anew', () => this.restart()),
+        html('a', {class: 'button wide', href: '#list'}, 'Back to the list'))]);
+  }
+
+  restart() {
+    this.answers = [];
+    this.open(null);
+  }
+
+  confirm(what, act) {
+    this.open(() => [html('h2', {}, `${this.casualty?.name ?? this.id}: ${what}?`),
+      html('div', {class: 'choices'}, this.press('Cancel', () => this.open(null), 'wide'),
+        this.press(`Confirm ${what.split(':')[0]}`, act, 'wide'))]);
+  }
+
+  others() {
+    const {discharged, override_colour} = this.casualty ?? {};
+    return [
+      this.press(override_colour ? 'End the override' : 'Reassessed', () => this.reassess()),
+      this.press('Override', () => this.override()), this.press('Note', () => this.note()),
+      this.press('Here, at the robot', () => this.here()),
+      discharged ? this.press('Undo the discharge', () => this.bringBack(), 'wide')
+        : this.press('Discharge', () => this.confirm('discharge', () => this.send(
+          {discharge: true}, 'discharged', null, this.press('Undo', () => this.bringBack()))), 'wide')];
+  }
+
+  reassess() {
+    this.confirm('reassessed: end any override, and a red whose cause has passed',
+      () => this.send({reassessed: true}, 'reassessed'));
+  }
+
+  // Any finding does it, so this repeats one that is known.
+  bringBack() {
+    this.send({child: Boolean(this.casualty?.child)}, 'back at the scene');
+  }
+
+  override() {
+    const choose = (colour) => () => this.send({override_colour: colour}, 'your own colour', colour,
+      this.press('Wrong? Correct it', () => this.override()));
+    this.open(() => [html('h2', {}, 'Your own colour'), html('div', {class: 'choices'},
+      OVERRIDES.map((colour) => this.press(badge(colour, colour.toUpperCase()), colour === 'black'
+        ? () => this.confirm('BLACK: dead or expectant', choose(colour)) : choose(colour))),
+      this.press('Cancel', () => this.open(null), 'minor wide'))]);
+  }
+
+  note() {
+    const text = html('textarea', {rows: 3, maxlength: 2000, 'aria-label': 'Note'});
+    this.open(() => [html('h2', {}, 'Note'), text, html('div', {class: 'choices'},
+      this.press('Cancel', () => this.open(null), 'minor'),
+      this.press('Send the note', () => text.value.trim() && this.send({note: text.value}, text.value)))]);
+    text.focus();
+  }
+
+  // It is never kept for later, when the robot would be somewhere else.
+  async here() {
+    const {status, data} = await ask('observations',
+      {casualty_id: this.id, here: true, observation_id: newId(), time_s: serverTime()});
+    const words = {200: 'Placed at the robot.', 202: 'Sent, and not yet confirmed.'}[status];
+    this.open(() => [html('h2', {}, words ?? `NOT placed: ${data.error}`),
+      html('div', {class: 'choices'}, this.press('OK', () => this.open(null), 'wide'))]);
+  }
+}

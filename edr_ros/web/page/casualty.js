@@ -1,0 +1,88 @@
+// One casualty's page.
+import {Assessment} from './assess.js';
+import {drawCard} from './card.js';
+import {badge, button, byId, draw, duration, html, linkTo} from './dom.js';
+import {ask} from './link.js';
+import {drop} from './outbox.js';
+import {ecgPlot, trendPlots} from './plots.js';
+import {isLive, mayReport, serverTime, store} from './store.js';
+
+const DETAILS_MS = 3000;
+const ECG_MS = 300;
+const ECG_CURRENT_MS = 2500;
+let page = null;
+
+class Page {
+  constructor(id) {
+    Object.assign(this, {id, details: null, ecg: null, ecgMs: -Infinity, wantsEcg: false});
+    this.asked = new Map();
+    this.assessment = new Assessment(id);
+    for (const name of ['card', 'notices', 'found', 'wave', 'trends', 'history']) this[name] = html('div');
+    this.ecgButton = button('Show live ECG', () => {
+      this.wantsEcg = !this.wantsEcg;
+      this.ecgButton.textContent = `${this.wantsEcg ? 'Hide' : 'Show'} live ECG`;
+      store.changed();
+    });
+    byId('casualty').replaceChildren(this.card, this.notices, this.assessment.questions, this.found,
+      this.ecgButton, this.wave, this.trends, this.assessment.actions, this.history);
+    byId('casualty').scrollTop = 0;
+  }
+
+  // One request at a time for each route.
+  async poll(route, periodMs, take) {
+    if (!isLive() || document.hidden || performance.now() < this.asked.get(route)) return;
+    this.asked.set(route, Infinity);
+    const {status, data} = await ask(`${route}?id=${encodeURIComponent(this.id)}`);
+    this.asked.set(route, performance.now() + periodMs);
+    if (status === 200) take(data);
+    setTimeout(() => store.changed(), status === 200 ? 0 : periodMs);
+  }
+
+  show(findings) {
+    const casualty = store.casualties.get(this.id);
+    if (casualty) drawCard(this.card, casualty, 'h1', false);
+    else draw(this.card, null, () => [html('h1', {}, this.id), html('p', {}, 'Not on the board yet.')]);
+    this.showNotices(findings, casualty);
+    this.assessment.questions.hidden = this.assessment.actions.hidden = !mayReport();
+    this.assessment.show(casualty);
+    draw(this.found, casualty?.found, () => casualty?.found && `Found so far: ${casualty.found}`);
+    this.ecgButton.hidden = !casualty?.has_patch;
+    this.poll('casualty', DETAILS_MS, (data) => { this.details = data; });
+    if (this.wantsEcg) {
+      this.poll('ecg', ECG_MS, (data) => Object.assign(this, {ecg: data, ecgMs: performance.now()}));
+    }
+    const width = this.card.clientWidth;
+    const current = performance.now() - this.ecgMs < ECG_CURRENT_MS;
+    draw(this.wave, [this.wantsEcg, current && this.ecgMs],
+      () => this.wantsEcg && ecgPlot(current ? this.ecg : null, width));
+    if (this.details) this.showPast(casualty, width);
+  }
+
+  showNotices(findings, casualty) {
+    const twin = !casualty?.has_patch && [...store.casualties.values()].find((each) => !each.discharged
+      && each.casualty_id !== this.id && each.casualty_id.toLowerCase() === this.id.toLowerCase());
+    draw(this.notices, [findings, twin && twin.name, mayReport()], () => [
+      twin && html('a', {class: 'button', href: linkTo(twin.casualty_id)}, `Did you mean ${twin.name}?`),
+      !mayReport() && html('p', {class: 'hint'}, 'This key only views.'),
+      ...findings.map((each) => html('p', {class: 'notice'},
+        each.refusal ? `REFUSED (${each.refusal}): ${each.words} ` : `PENDING: ${each.words}`,
+        each.refusal && button('Discard', () => drop(each))))]);
+  }
+
+  showPast(casualty, width) {
+    const {trend, history} = this.details;
+    const now_s = 5 * Math.ceil(serverTime() / 5);
+    draw(this.trends, [trend.time_s.at(-1), now_s, width], () => trendPlots(
+      trend, store.setup.limits[casualty?.child ? 'child' : 'adult'], now_s, width));
+    draw(this.history, [history, now_s], () => history.length > 0 && [html('h2', {}, 'History'),
+      html('ol', {class: 'history'}, history.map((each) => html('li', {},
+        html('b', {}, `${duration(serverTime() - each.time_s)} ago `),
+        each.colour ? badge(each.colour, each.colour.toUpperCase()) : `${each.observer || 'Responder'}:`,
+        ` ${each.text}`)))]);
+  }
+}
+
+export function showCasualty(id, findings) {
+  if (id !== page?.id) page = id === null ? null : new Page(id);
+  page?.show(findings.filter((each) => each.body.casualty_id === id));
+}

@@ -1,0 +1,76 @@
+"""A finding as JSON: it is checked in full, since anyone with the key can send anything."""
+from __future__ import annotations
+
+import math
+import uuid
+from dataclasses import fields
+from typing import Any
+
+from edr_ros.errors import InputError, unknown_name
+from edr_ros.triage.observation import (
+    FINDING_MAXIMA,
+    OVERRIDES,
+    YES_NO_FINDINGS,
+    Findings,
+    Mental,
+    Observation,
+    Position,
+)
+
+_NUMBER = (int, float)
+_TYPES: dict[str, tuple[type, ...]] = {
+    **dict.fromkeys(('casualty_id', 'observation_id', 'observer', 'note', 'mental_status',
+                     'override_colour'), (str,)),
+    **dict.fromkeys((*YES_NO_FINDINGS, 'reassessed', 'discharge', 'here'), (bool,)),
+    **dict.fromkeys((*FINDING_MAXIMA, 'time_s', 'age_s'), _NUMBER), 'position': (dict,)}
+_POSITION_TYPES = {'x': _NUMBER, 'y': _NUMBER, 'z': _NUMBER, 'frame_id': (str,)}
+_WORDS = {(str,): 'text', (bool,): 'true or false', _NUMBER: 'a number', (dict,): 'an object'}
+_MAX_NUMBER = 1e12
+_AHEAD_S = 2.0  # a time further ahead than this is from a clock that was set
+
+
+def observation_in(data: Any, now_s: float) -> tuple[Observation, bool]:
+    """The observation, and whether it is to be placed at the robot. Raises InputError."""
+    given = _checked(data, _TYPES, ('casualty_id',))
+    for name, members in (('mental_status', Mental), ('override_colour', OVERRIDES)):
+        choices = {str(each): each for each in members}
+        if name in given:
+            if given[name] not in choices:
+                raise unknown_name(name, given[name][:40], choices)
+            given[name] = choices[given[name]]
+    if 'position' in given:
+        given['position'] = Position(**_checked(given['position'], _POSITION_TYPES, ('x', 'y')))
+    time_s, age_s = given.pop('time_s', math.inf), max(0.0, given.pop('age_s', 0.0))
+    time_s = min(now_s, time_s if 0 < time_s < now_s + _AHEAD_S else max(1.0, now_s - age_s))
+    findings = Findings(**{each.name: given.pop(each.name, None) for each in fields(Findings)})
+    here = given.pop('here', False)
+    given['observation_id'] = given.get('observation_id') or uuid.uuid4().hex
+    observation = Observation(time_s=time_s, findings=findings, **given)
+    if not (observation.changes_state or observation.position or observation.note or here):
+        raise InputError('there is nothing to report')
+    if here and observation.position:
+        raise InputError('give either here or position')
+    return observation, here
+
+
+def findings_record(findings: Findings) -> dict[str, Any]:
+    """Those that were checked, as `observation_in` takes them."""
+    return {name: str(value) if isinstance(value, Mental) else value
+            for name, value in vars(findings).items() if value is not None}
+
+
+def _checked(data: Any, types: dict[str, Any], required: tuple[str, ...]) -> dict[str, Any]:
+    if not isinstance(data, dict):
+        raise InputError('the body must be a JSON object')
+    given = {name: value for name, value in data.items() if value is not None}
+    for name, value in given.items():
+        if name not in types:
+            raise unknown_name('field', name[:40], types)
+        if type(value) not in types[name] or (types[name] is _NUMBER
+                                              and not abs(value) < _MAX_NUMBER):
+            raise InputError(f'{name} must be {_WORDS[types[name]]}')
+        if isinstance(value, str):  # neither half a character nor a zero can travel in a message
+            given[name] = value.encode(errors='replace').decode().replace('\0', '?')
+    if missing := [name for name in required if name not in given]:
+        raise InputError(f'{missing[0]} is required')
+    return given
