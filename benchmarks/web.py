@@ -37,14 +37,14 @@ def cpu_s(child: Child) -> float:
 async def send_readings(node: Any, count: int, sent_s: dict[tuple[str, float], float]) -> None:
     """One for each casualty every 5 s, with both rates changed."""
     publisher = node.create_publisher(msg.BreathingRate, topics.BREATHING_RATE, topics.reliable())
-    started_s = time.monotonic()
+    started_s, random = time.monotonic(), np.random.default_rng(0)
     for number in range(10**9):
         step, index = divmod(number, count)
         await asyncio.sleep(started_s + 5 * number / count - time.monotonic())
-        name, rate = f'{210330000000 + index}', 14 + step % 16 / 2
+        name, rate = f'{210330000000 + index}', int(random.integers(140, 240)) / 10
         sent_s[name, rate] = time.monotonic()
         publisher.publish(msg.BreathingRate(
-            casualty_id=name, breaths_per_minute=rate, beats_per_minute=80.0 + step % 5,
+            casualty_id=name, breaths_per_minute=rate, beats_per_minute=random.uniform(75, 90),
             ecg_time_s=5.0 * step))
 
 

@@ -49,7 +49,8 @@ export class Assessment {
   question({text, answers}, patchRate) {
     const last = this.answers.at(-1);
     const choices = answers.filter((each) => patchRate || !each.by_patch).map((each) => this.press(
-      each.by_patch ? `${each.label}: ${patchRate}` : each.label, () => this.answer(each),
+      each.by_patch ? `${each.label}: ${patchRate}` : each.label.replace(': ', ':\n'),
+      () => this.answer(each),
       each.by_patch || each.label === 'Not breathing' ? 'wide' : ''));
     return [html('h2', {}, text), html('div', {class: 'choices'}, choices,
       last && this.press('Back', () => this.answers.pop(), 'minor'),

@@ -51,7 +51,7 @@ class Page {
     if (this.wantsEcg) {
       this.poll('ecg', ECG_MS, (data) => Object.assign(this, {ecg: data, ecgMs: performance.now()}));
     }
-    const width = this.card.clientWidth;
+    const width = this.card.querySelector('.head, h1').clientWidth;
     const current = performance.now() - this.ecgMs < ECG_CURRENT_MS;
     draw(this.wave, [this.wantsEcg, current && this.ecgMs],
       () => this.wantsEcg && ecgPlot(current ? this.ecg : null, width));

@@ -34,14 +34,14 @@ function marker({id, at, colour, name, flagged, hollow, labelled, selected}, rad
       stroke: flagged ? '#0086c3' : 'none', 'stroke-width': radius / 4}),
     svg('polygon', {points: outline(colour, radius), fill, stroke: '#000', 'stroke-width': 2}),
     hollow && svg('polygon', {points: outline(colour, radius / 2), fill: '#fff', stroke: '#000'}),
-    labelled && svg('text', {y: 1.7 * radius + 17}, name.length > 12 ? `\u2026${name.slice(-10)}` : name));
+    labelled && svg('text', {y: (flagged ? 1.7 : 1) * radius + 17}, name.length > 12 ? `\u2026${name.slice(-10)}` : name));
 }
 
 function robotMarker(at, yaw_rad) {
   return svg('g', {transform: `translate(${at})`, 'pointer-events': 'none'},
     svg('polygon', {points: '18,0 -12,12 -5,0 -12,-12', fill: '#0b3d91', stroke: '#fff',
       'stroke-width': 2, transform: `rotate(${-yaw_rad * 180 / Math.PI})`}),
-    svg('text', {y: -20, fill: '#0b3d91'}, 'Robot'));
+    svg('text', {y: 28, fill: '#0b3d91', 'font-size': 13}, 'Robot'));
 }
 
 export function showMap(selectedId) {
@@ -72,7 +72,7 @@ export function showMap(selectedId) {
     labelled: !crowded || each.colour === 'red' || each.casualty_id === selectedId}));
   const robotAt = shownRobot && [pixels(shownRobot), shownRobot.yaw_rad];
   draw(ground, [markers, robotAt, view.pxPerM, height], () => [
-    ...markers.map((each) => marker(each, crowded ? 8 : 13)), robotAt && robotMarker(...robotAt),
+    robotAt && robotMarker(...robotAt), ...markers.map((each) => marker(each, crowded ? 8 : 13)),
     scaleBar(height)]);
 
   const missing = present.filter((each) => !placed.includes(each));
