@@ -8,7 +8,7 @@ from functools import partial
 from edr_ros.breathing.estimator import Estimator
 from edr_ros.breathing.fusion import FusionEstimator
 from edr_ros.breathing.papers import ica, modulation, spline, ten_features, wavelet
-from edr_ros.breathing.papers.features import FEATURES
+from edr_ros.breathing.papers.live import AsPublished, Guarded
 from edr_ros.errors import unknown_name
 
 
@@ -20,23 +20,32 @@ class Method:
     detector: str | None = None  # None: the beats that the monitor finds for the heart rate
 
 
+_PAPERS = {
+    'ica': (ica.PAPER, 'emd'),
+    **{name: (paper, 'pan_tompkins') for name, paper in ten_features.PAPERS.items()},
+    'wavelet': (wavelet.PAPER, None),
+    'modulation': (modulation.PAPER, None),
+    **{name: (paper, None) for name, paper in spline.PAPERS.items()},
+}
 DEFAULT_METHOD = 'fusion'
 METHODS: dict[str, Method] = {
     'fusion': Method(FusionEstimator),
-    'ica': Method(ica.IcaEstimator, 'emd'),
-    **{name: Method(partial(ten_features.FeatureEstimator, name, 'mason'), 'pan_tompkins')
-       for name in FEATURES},
-    **{f'{name}_ar': Method(partial(ten_features.FeatureEstimator, name, 'ar'), 'pan_tompkins')
-       for name in FEATURES},
-    'wavelet': Method(wavelet.WaveletEstimator),
-    'modulation': Method(modulation.ModulationEstimator),
-    **{f'spline_{name}': Method(partial(spline.SplineEstimator, name)) for name in spline.SOURCES},
-    'spline': Method(spline.AdaptiveSplineEstimator),
+    **{name: Method(partial(Guarded, paper), detector)
+       for name, (paper, detector) in _PAPERS.items()},
 }
+PUBLISHED_SUFFIX = '_published'  # after a paper's method: exactly as published, with no guard
+PUBLISHED_METHODS = {name + PUBLISHED_SUFFIX: Method(partial(AsPublished, paper), detector)
+                     for name, (paper, detector) in _PAPERS.items()}
+
+
+def is_as_published(name: str) -> bool:
+    """Whether the method of that name has no guard."""
+    return name.endswith(PUBLISHED_SUFFIX)
 
 
 def find_method(name: str) -> Method:
     """The method of that name."""
-    if name not in METHODS:
-        raise unknown_name('method', name, METHODS)
-    return METHODS[name]
+    methods = PUBLISHED_METHODS if is_as_published(name) else METHODS
+    if name not in methods:
+        raise unknown_name('method', name, methods)
+    return methods[name]

@@ -202,6 +202,8 @@ def _signal_concerns(sensor: SensorView, protocol: Protocol,
             return [f'a reading {limit} is not confirmed yet']
     elif any(breach(other, protocol, settings) for other in reading.candidates_per_minute):
         return [_ambiguity(reading)]
+    elif reading.as_published:
+        return ['this rate is from a method as published, with no guard: count the breaths']
     if reading.breaths_per_minute < settings.slow_per_minute:
         return [f'slow breathing, under {settings.slow_per_minute:g} a minute']
     doubt = DOUBTS_OF_THE_CHEST.get(reading.motion.chest)

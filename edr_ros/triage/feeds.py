@@ -86,7 +86,7 @@ class Feeds:
         keep_newest(self._feeds, key, _Feed(watch, reading, now_s), MAX_FEEDS)
 
         shown = self.view(now_s)
-        if shown.reading and shown.reading.status is Status.OK:
+        if shown.reading and shown.reading.status is Status.OK and not shown.reading.as_published:
             rate, self.last_rate_s = shown.reading.breaths_per_minute, shown.arrived_s
             within = not watching.breach(rate, protocol, self._settings)
             self.memory = replace(self.memory, last_per_minute=rate,
@@ -116,7 +116,7 @@ class Feeds:
                                       self._settings)
         keep_newest(self._behind, key, _Feed(watch, reading, made_s), MAX_FEEDS)
         self._restored_s = made_s
-        if reading.status is Status.OK and not watch.beyond_count:
+        if reading.status is Status.OK and not (watch.beyond_count or reading.as_published):
             self.memory = replace(self.memory, rate_seen=True)
 
         stands, missed = made_s > self._reassessed_s, []
@@ -245,7 +245,8 @@ def _weight(feed: _Feed) -> tuple[bool, ...]:
     status = feed.reading.status
     watch = feed.watch
     return (watch.alarm is not None, watch.alarming, watching.is_vanishing(feed.reading),
-            watch.beyond_count > 0, watch.heart.fault is not None, status is Status.OK,
+            watch.beyond_count > 0, watch.heart.fault is not None,
+            status is Status.OK and not feed.reading.as_published,
             math.isfinite(feed.reading.beats_per_minute), status not in _LINK_FAULTS)
 
 

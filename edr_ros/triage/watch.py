@@ -116,7 +116,7 @@ def with_reading(watch: Watch, reading: Reading, protocol: Protocol, limits: Hea
     elif rate_beyond and beyond >= settings.confirm_readings:
         alarm = Alarm(Status.OK, rate)
     normal = (measured and not rate_beyond and rate >= settings.slow_per_minute
-              and reading.motion.chest not in DOUBTS_OF_THE_CHEST)
+              and reading.motion.chest not in DOUBTS_OF_THE_CHEST and not reading.as_published)
     trouble = alarm.status if alarm else None if normal else watch.trouble
     lapses = 0 if normal else None
     if reading.status in LAPSES and watch.lapse_count is not None and not (limit or apnoea):

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from edr_ros.breathing.table import is_as_published
 from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Reading, Trace
@@ -59,7 +60,8 @@ def vitals_from(message: Any) -> Vitals:
     reading = Reading(message.ecg_time_s, status_from(message.status), message.breaths_per_minute,
                       message.beats_per_minute, message.confidence,
                       tuple(message.candidates_per_minute),
-                      recent_breaths_per_minute=message.recent_breaths_per_minute or math.nan)
+                      recent_breaths_per_minute=message.recent_breaths_per_minute or math.nan,
+                      as_published=is_as_published(message.method))
     return Vitals(message.casualty_id, seconds_from(message.header.stamp), reading, message.method,
                   message.patch_id, message.source)
 

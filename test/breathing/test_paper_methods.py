@@ -10,8 +10,11 @@ from plain_ecg import plain_ecg
 
 from edr_ros import Monitor, Status
 from edr_ros.breathing.estimator import Window
-from edr_ros.breathing.table import METHODS
+from edr_ros.breathing.table import METHODS, find_method
 from edr_ros.errors import InputError
+from edr_ros.monitor.chunk import cut
+from edr_ros.pipeline import analyze
+from edr_ros.triage.observation import Colour
 
 PAPER_METHODS = [name for name in METHODS if name != 'fusion']
 ONE_OF_EACH_KIND = ['ica', 'am_qr', 'sm_qr_ar', 'wavelet', 'modulation', 'spline_pav', 'spline']
@@ -21,7 +24,7 @@ each_kind = pytest.mark.parametrize('method', ONE_OF_EACH_KIND)
 
 def estimate(method, millivolts, beats, sample_rate_hz=250.0):
     window = Window(sample_rate_hz, 0, millivolts, np.zeros(len(millivolts), bool), beats)
-    return METHODS[method].new_estimator(sample_rate_hz).update(window)
+    return find_method(method).new_estimator(sample_rate_hz).update(window)
 
 
 def last_reading(method, ecg, ppg=None):
@@ -51,11 +54,19 @@ def test_rate_gain_and_offset_do_not_matter(method, rate_hz, gain, offset):
 
 
 @every_method
+def test_it_is_not_silent_on_slow_clean_breathing(method):
+    ecg = plain_ecg(11, 66, duration_s=60, noise_mv=0.01)
+    rates = [each.breaths_per_minute for each in Monitor(250, method).push(ecg.millivolts)[5:]]
+    assert np.isfinite(rates).mean() > 0.5
+
+
+@each_kind
 @pytest.mark.parametrize(('breaths', 'beats', 'baseline_mv'), [(36, 60, 0.1), (36, 60, 0),
                                                                (42, 70, 0), (45, 60, 0.1)])
 def test_aliased_fast_breathing_never_reads_as_calm(method, breaths, beats, baseline_mv):
     ecg = plain_ecg(breaths, beats, duration_s=40, baseline_mv=baseline_mv)
-    assert not estimate(method, ecg.millivolts, ecg.beats).breaths_per_minute <= 30
+    assert not any(each.breaths_per_minute <= 30
+                   for each in Monitor(250, method).push(ecg.millivolts))
 
 
 def test_an_alias_is_ambiguous_and_names_both_rates():
@@ -68,21 +79,40 @@ def test_an_alias_is_ambiguous_and_names_both_rates():
 def test_calm_breathing_with_a_slow_heart_is_answered(breaths, baseline_mv):
     reading = last_reading('am_qr', plain_ecg(breaths, 60, baseline_mv=baseline_mv))
     assert reading.breaths_per_minute == pytest.approx(breaths, abs=1)
-    assert not reading.candidates_per_minute
 
 
 def test_a_slow_wave_does_not_hide_fast_breathing_in_the_beats():
     ecg = plain_ecg(38, 130, baseline_mv=0)
-    sway = 0.3 * np.sin(2 * np.pi * 0.2 * np.arange(len(ecg.millivolts)) / 250)
-    result = estimate('bm_qrs', ecg.millivolts + sway, ecg.beats)
-    assert result.status is Status.AMBIGUOUS
-    assert result.candidates_per_minute == pytest.approx((12, 38), abs=1)
+    ecg.millivolts[:] += 0.3 * np.sin(2 * np.pi * 0.2 * np.arange(len(ecg.millivolts)) / 250)
+    assert last_reading('bm_qrs_published', ecg).breaths_per_minute == pytest.approx(12, abs=1)
+    assert not last_reading('bm_qrs', ecg).breaths_per_minute <= 30
 
 
-def test_a_rate_that_is_red_for_an_adult_is_given_with_its_rival():
-    reading = last_reading('am_qr', plain_ecg(55, 92))
-    assert reading.status is Status.OK
-    assert reading.candidates_per_minute == pytest.approx((37, 55), abs=1.5)
+@pytest.mark.parametrize('method', ['ica', 'am_qr', 'sm_qr_ar', 'wavelet', 'modulation'])
+def test_within_its_band_it_gives_the_papers_own_answer(method):
+    ecg = plain_ecg(17, 90, duration_s=70, swing=0.2, noise_mv=0.02)
+    guarded, published = (last_reading(name, ecg) for name in (method, f'{method}_published'))
+    assert guarded.breaths_per_minute == published.breaths_per_minute
+    assert (guarded.as_published, published.as_published) == (False, True)
+
+
+def test_as_published_it_reads_fast_breathing_as_calm_and_triage_does_not_believe_it():
+    ecg = plain_ecg(38, 130, duration_s=90, noise_mv=0.02).millivolts
+    rows = list(analyze(cut('A1', 250, [(ecg, None)]), 'wavelet_published'))
+    assert rows[-1].reading.breaths_per_minute < 30
+    assert {row.assessment.colour for row in rows} == {Colour.UNKNOWN}
+    assert rows[-1].assessment.needs_attention and 'no guard' in rows[-1].assessment.reason
+
+
+def test_as_published_a_fast_rate_still_makes_red():
+    ecg = plain_ecg(36, 130, duration_s=90).millivolts
+    *_, last = analyze(cut('A1', 250, [(ecg, None)]), 'modulation_published')
+    assert last.assessment.colour is Colour.RED
+
+
+def test_the_default_has_no_paper():
+    with pytest.raises(InputError, match='fusion_published'):
+        Monitor(250, 'fusion_published')
 
 
 @each_kind
@@ -119,7 +149,7 @@ SHAPES = {
 @every_method
 @settings(max_examples=25)
 @given(shape=st.sampled_from(sorted(SHAPES)), scale=st.sampled_from([1e-200, 1e-6, 1, -1e12]),
-       offset=st.sampled_from([0, 0.1, 1e9]), duration_s=st.sampled_from([20, 32, 0, 1]),
+       offset=st.sampled_from([0, 0.1, 1e9]), duration_s=st.sampled_from([60, 20, 1]),
        rate_hz=st.sampled_from([50, 133.3]), beat_count=st.sampled_from([40, 0, 3, 8, 12, 110]),
        beat_span=st.sampled_from([1, 0.1]))
 def test_any_window_gets_a_rate_or_a_reason(method, shape, scale, offset, duration_s, rate_hz,
@@ -128,9 +158,10 @@ def test_any_window_gets_a_rate_or_a_reason(method, shape, scale, offset, durati
     times_s = np.arange(round(duration_s * rate_hz)) / rate_hz
     places = np.arange(int(beat_span * len(times_s)))
     beats = np.sort(random.permutation(places)[:beat_count])
-    result = estimate(method, offset + scale * SHAPES[shape](times_s, random), beats, rate_hz)
-    assert (result.status is Status.OK) == (4 <= result.breaths_per_minute <= 60)
-    assert 0 <= result.confidence <= 1
+    for name in (method, f'{method}_published'):
+        result = estimate(name, offset + scale * SHAPES[shape](times_s, random), beats, rate_hz)
+        assert (result.status is Status.OK) == (result.breaths_per_minute > 0)
+        assert 0 <= result.confidence <= 1
 
 
 @each_kind

@@ -23,7 +23,7 @@ import numpy as np
 from scipy import signal
 
 from edr_ros.breathing.estimator import Window
-from edr_ros.breathing.papers.live import WIDE_BAND, LiveEstimator, Measurement
+from edr_ros.breathing.papers.live import WIDE_BAND, Measurement, Paper
 from edr_ros.breathing.papers.qrs import around, delineate, spline_through
 from edr_ros.breathing.papers.rates import spectral_rate
 from edr_ros.dsp.bands import Band, butterworth
@@ -107,20 +107,13 @@ def _sharpness(sources: FloatArray, beat_rate_hz: float) -> FloatArray:
     return np.mean(strongest / np.maximum(np.sum(power, axis=1), np.finfo(float).tiny), axis=1)
 
 
-class IcaEstimator(LiveEstimator):
-    """The method with its post-processing, over the last minute."""
+def _measure_window(window: Window, band: Band, _last: float) -> Measurement | None:
+    component = breathing_component(window.ecg, window.sample_rate_hz, window.beats,
+                                    LIVE_ITERATIONS)
+    if component is None:
+        return None
+    waveform = post_processed(component, len(window.ecg) / window.sample_rate_hz, band)
+    return Measurement(spectral_rate(waveform, WAVEFORM_RATE_HZ, band), waveform, WAVEFORM_RATE_HZ)
 
-    window_s = WINDOW_S
 
-    def __init__(self, sample_rate_hz: float) -> None:
-        _fast_ica_class()  # so that a missing package is reported now, not mid-stream
-        super().__init__(sample_rate_hz)
-
-    def _measure(self, window: Window, band: Band) -> Measurement | None:
-        component = breathing_component(window.ecg, window.sample_rate_hz, window.beats,
-                                        LIVE_ITERATIONS)
-        if component is None:
-            return None
-        waveform = post_processed(component, len(window.ecg) / window.sample_rate_hz, band)
-        return Measurement(spectral_rate(waveform, WAVEFORM_RATE_HZ, band), waveform,
-                           WAVEFORM_RATE_HZ)
+PAPER = Paper(WINDOW_S, PUBLISHED_BAND, _measure_window, _fast_ica_class)

@@ -1,13 +1,13 @@
-"""What every paper's method needs before it may feed triage.
+"""A paper's method in a monitor: guarded for triage, or exactly as published.
 
-The papers always give a number, and most cannot give one above 24 or 30 a minute. Live, a method
-searches from 4 a minute up to 60 or half the heart rate, and its answer is withheld when it is
-unclear or may hide faster breathing. An answer that is given is the method's own, unchanged.
+The papers always give a number, and most cannot give one above 24 or 30 a minute, so a casualty
+who breathes at 36 would get a normal one. The guard asks the default method for a second opinion.
+It only ever withholds a rate or moves the band: a rate that is given is the method's own.
 """
 from __future__ import annotations
 
-import abc
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,21 +19,22 @@ from edr_ros.breathing.estimator import (
     Waveform,
     Window,
 )
-from edr_ros.breathing.papers.qrs import newest
+from edr_ros.breathing.fusion import FusionEstimator
+from edr_ros.breathing.papers.mirror import ADULT_LIMIT_PER_MINUTE, fast_mirror
+from edr_ros.breathing.papers.qrs import MIN_BEATS, newest
 from edr_ros.breathing.papers.rates import power_spectrum
-from edr_ros.breathing.papers.rivals import ADULT_LIMIT_PER_MINUTE, faster_rival
 from edr_ros.dsp.bands import Band
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.status import Status
 
 WIDE_BAND = Band(MIN_BREATHS_PER_MINUTE / 60, MAX_BREATHS_PER_MINUTE / 60)
 FIRST_WINDOW_S = 20.0
-MIN_WINDOW_S = FIRST_WINDOW_S - 0.1  # allows for rounding to whole samples
-MIN_BEATS_PER_MINUTE = 20.0  # fewer cannot sample any breathing
-NEAR_PER_MINUTE = 3.0
-MIN_CLARITY = 0.5
-CLARITY_PADDING = 4
+ROUNDING_S = 0.1  # a window has whole samples
 MAX_PAUSE_S = 7.5  # readings are 5 s apart, so a longer pause means that one was skipped
+NEAR_PER_MINUTE = 3.0
+CLARITY_PADDING = 4
+LIMITS_PER_MINUTE = (10.0, 15.0, ADULT_LIMIT_PER_MINUTE, 45.0)  # slow, JumpSTART's and START's
+OVERLAP = 1.25  # a moved band reaches this far into the published one, so no rate is at an edge
 
 
 @dataclass(frozen=True)
@@ -51,60 +52,123 @@ class Measurement:
         return float(np.sum(power[near]) / np.sum(power)) if np.any(power) else 0.0
 
 
-class LiveEstimator(abc.ABC):
-    """An `Estimator` around a paper's method. Its confidence is the clarity, not a probability."""
+@dataclass(frozen=True)
+class Paper:
+    """A paper's method, with the window and the band that it was published with."""
 
     window_s: float
+    band: Band
+    # From a window, the band to search, and the last rate or NaN.
+    measure: Callable[[Window, Band, float], Measurement | None]
+    load: Callable[[], object] = object  # raises an InputError if a package is missing
 
-    def __init__(self, sample_rate_hz: float) -> None:
-        self._sample_rate_hz = sample_rate_hz
+
+class AsPublished:
+    """The paper's answer for each whole window, whatever it is. Its confidence is the clarity."""
+
+    def __init__(self, paper: Paper, sample_rate_hz: float) -> None:
+        paper.load()
+        self.window_s = paper.window_s
+        self._paper = paper
         self._waveform: Waveform | None = None
         self._last_rate = math.nan
-        self._last_end_s = FIRST_WINDOW_S  # until then, no window is due
-        self._resumed_s = -math.inf
 
     def update(self, window: Window) -> Estimate:
         """Estimate the rate."""
         self._waveform = None
-        end_s = window.end_s
-        if end_s - self._last_end_s > MAX_PAUSE_S:
-            self._last_rate = math.nan
-            self._resumed_s = end_s
-        # Windows are skipped for bad signal, which a long window would go on holding for a minute.
-        trusted_s = max(FIRST_WINDOW_S, end_s - self._resumed_s)
-        estimate = self._estimate(newest(window, trusted_s))
-        self._last_rate, self._last_end_s = estimate.breaths_per_minute, end_s
+        estimate = self._estimate(window)
+        self._last_rate = estimate.breaths_per_minute
         return estimate
 
     def waveform(self) -> Waveform | None:
         """The breathing signal of the last window."""
         return self._waveform
 
-    @abc.abstractmethod
+    def _estimate(self, window: Window) -> Estimate:
+        if not _lasts(window, self.window_s):
+            return Estimate(Status.WARMING_UP)
+        found = self._measure(window, self._paper.band)
+        if found is None:
+            return Estimate(Status.NO_RHYTHM)
+        return Estimate(Status.OK, found.breaths_per_minute, found.clarity())
+
     def _measure(self, window: Window, band: Band) -> Measurement | None:
-        """The paper's method, searching the band."""
+        found = self._paper.measure(window, band, self._last_rate)
+        if found is None or not 0 < found.breaths_per_minute < math.inf:
+            return None
+        self._waveform = Waveform(window.first_sample / window.sample_rate_hz,
+                                  found.sample_rate_hz, found.waveform)
+        return found
+
+
+class Guarded(AsPublished):
+    """The paper's answer, where the second opinion shows that it is safe."""
+
+    def __init__(self, paper: Paper, sample_rate_hz: float) -> None:
+        super().__init__(paper, sample_rate_hz)
+        self._second = FusionEstimator(sample_rate_hz)
+        self._last_end_s = FIRST_WINDOW_S  # until then, no window is due
+        self._resumed_s = -math.inf
 
     def _estimate(self, window: Window) -> Estimate:
-        duration_s = len(window.ecg) / self._sample_rate_hz
-        if duration_s < MIN_WINDOW_S:
+        # Windows are skipped for bad signal, which a long window would go on holding for a minute.
+        if window.end_s - self._last_end_s > MAX_PAUSE_S:
+            self._resumed_s, self._last_rate = window.end_s, math.nan
+        self._last_end_s = window.end_s
+        recent = newest(window, self._second.window_s)
+        opinion = self._second.update(recent)
+        window = newest(window, max(FIRST_WINDOW_S, window.end_s - self._resumed_s))
+        if not _lasts(window, FIRST_WINDOW_S):
             return Estimate(Status.WARMING_UP)
-        if len(window.beats) < MIN_BEATS_PER_MINUTE * duration_s / 60:
+        if opinion.status is not Status.OK:
+            return Estimate(opinion.status, candidates_per_minute=opinion.candidates_per_minute,
+                            rhythm_fading=opinion.rhythm_fading)
+        second, band = opinion.breaths_per_minute, self._paper.band
+        if len(recent.beats) < MIN_BEATS:
             return Estimate(Status.NO_RHYTHM)
-        heart_hz = float(self._sample_rate_hz / np.median(np.diff(window.beats)))
-        if 60 * heart_hz < MIN_BEATS_PER_MINUTE:
-            return Estimate(Status.NO_RHYTHM)
-        # Above half the heart rate lie only mirror images of slower rates, and the heart itself.
-        measurement = self._measure(window, WIDE_BAND.below(heart_hz / 2))
-        if measurement is None:
-            return Estimate(Status.NO_RHYTHM)
-        self._waveform = Waveform(window.first_sample / self._sample_rate_hz,
-                                  measurement.sample_rate_hz, measurement.waveform)
-        rate, clarity = measurement.breaths_per_minute, measurement.clarity()
-        if clarity < MIN_CLARITY or not MIN_BREATHS_PER_MINUTE <= rate <= MAX_BREATHS_PER_MINUTE:
-            return Estimate(Status.NO_RHYTHM)
-        rival = faster_rival(window, rate, 60 * heart_hz)
-        if rival is None:
-            return Estimate(Status.OK, rate, clarity)
-        if rate > ADULT_LIMIT_PER_MINUTE:  # withholding it would lose an adult's red
-            return Estimate(Status.OK, rate, clarity, (rate, rival))
-        return Estimate(Status.AMBIGUOUS, candidates_per_minute=(rate, rival))
+        heart_hz = float(recent.sample_rate_hz / np.median(np.diff(recent.beats)))
+        if mirror := fast_mirror(recent, second, 60 * heart_hz):
+            return Estimate(Status.AMBIGUOUS, candidates_per_minute=(second, mirror))
+        if math.isnan(self._last_rate):  # so an adaptive band cannot stay locked on a wrong one
+            self._last_rate = second
+        rate = own = self._rate(window, band)
+        inside = band.low_hz <= second / 60 <= band.high_hz
+        if not inside and not _agree(own, second):
+            moved = _moved(band, second / 60, heart_hz)
+            rate = self._rate(window, moved) if moved else math.nan
+        if _agree(rate, second):
+            return Estimate(Status.OK, rate, opinion.confidence, opinion.candidates_per_minute)
+        rates = tuple(sorted(each for each in (own, second) if not math.isnan(each)))
+        if inside and not math.isnan(own) and not _straddle(own, second, *LIMITS_PER_MINUTE):
+            return Estimate(Status.OK, own, 1 - opinion.confidence, rates)
+        if rates[-1] > ADULT_LIMIT_PER_MINUTE:
+            return Estimate(Status.AMBIGUOUS, candidates_per_minute=rates)
+        return Estimate(Status.NO_RHYTHM)
+
+    def _rate(self, window: Window, band: Band) -> float:
+        found = self._measure(window, band)
+        rate = found.breaths_per_minute if found else math.nan
+        return rate if MIN_BREATHS_PER_MINUTE <= rate <= MAX_BREATHS_PER_MINUTE else math.nan
+
+
+def _lasts(window: Window, duration_s: float) -> bool:
+    return len(window.ecg) / window.sample_rate_hz >= duration_s - ROUNDING_S
+
+
+def _straddle(one: float, other: float, *limits: float) -> bool:
+    return any((one > limit) != (other > limit) for limit in limits)
+
+
+def _agree(rate: float, second: float) -> bool:
+    return (abs(rate - second) < NEAR_PER_MINUTE
+            and not _straddle(rate, second, ADULT_LIMIT_PER_MINUTE))
+
+
+def _moved(band: Band, toward_hz: float, heart_hz: float) -> Band | None:
+    """The rates on that side of the band, if the beats are frequent enough to show them."""
+    if toward_hz < band.low_hz:
+        return Band(WIDE_BAND.low_hz, band.low_hz * OVERLAP)
+    # Above half the heart rate lie only mirror images of slower rates, and the heart itself.
+    if heart_hz / 2 < toward_hz:
+        return None
+    return Band(band.high_hz / OVERLAP, WIDE_BAND.high_hz).below(heart_hz / 2)

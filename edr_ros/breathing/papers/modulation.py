@@ -18,7 +18,7 @@ import numpy as np
 from scipy import signal
 
 from edr_ros.breathing.estimator import Window
-from edr_ros.breathing.papers.live import LiveEstimator, Measurement
+from edr_ros.breathing.papers.live import Measurement, Paper
 from edr_ros.breathing.papers.rates import power_spectrum, strongest_rate
 from edr_ros.dsp.bands import Band, butterworth, kaiser_band_pass, resampled
 from edr_ros.dsp.morlet import morlet_transform
@@ -55,14 +55,12 @@ def modulation_rate(rows: FloatArray, band: Band = PUBLISHED_BAND) -> float:
     return strongest_rate(frequencies_hz, np.mean(power, axis=0), band)
 
 
-class ModulationEstimator(LiveEstimator):
-    """The method over the last minute."""
+def _measure_window(window: Window, band: Band, _last: float) -> Measurement:
+    rows = amplitudes(window.ecg, window.sample_rate_hz)
+    faded = signal.detrend(rows) * signal.windows.tukey(rows.shape[1], WAVEFORM_FADE)
+    in_band = butterworth(faded, AMPLITUDE_RATE_HZ, band, WAVEFORM_FILTER_ORDER)
+    waveform = np.linalg.svd(in_band, full_matrices=False)[2][0]
+    return Measurement(modulation_rate(rows, band), waveform, AMPLITUDE_RATE_HZ)
 
-    window_s = WINDOW_S
 
-    def _measure(self, window: Window, band: Band) -> Measurement:
-        rows = amplitudes(window.ecg, window.sample_rate_hz)
-        faded = signal.detrend(rows) * signal.windows.tukey(rows.shape[1], WAVEFORM_FADE)
-        in_band = butterworth(faded, AMPLITUDE_RATE_HZ, band, WAVEFORM_FILTER_ORDER)
-        waveform = np.linalg.svd(in_band, full_matrices=False)[2][0]
-        return Measurement(modulation_rate(rows, band), waveform, AMPLITUDE_RATE_HZ)
+PAPER = Paper(WINDOW_S, PUBLISHED_BAND, _measure_window)

@@ -9,11 +9,10 @@ Departures from the paper:
 - It calls NeuroKit2 for the rate. `correlation_rate` is the same method as one matrix product,
   on a true time axis (NeuroKit2's is 2 % too long) and without smoothing before the mean.
 - Its filter passes 6 to 60 breaths a minute, but NeuroKit2's sines end at 30, so as published it
-  can never pass START's limit. `PUBLISHED_SINES` keeps that bank; live, the sines fill the band.
+  can never pass START's limit. `PUBLISHED_SINES` is that bank.
 - The spline is sampled at 10 Hz, the rate that the correlation uses, before it is filtered.
 - It names no R-peak detector. Ours is the package's default.
-- Live, the adaptive band starts afresh after a withheld rate, so that it cannot stay locked on a
-  wrong one.
+- Guarded, the adaptive band starts from the second opinion, and again after a withheld rate.
 - An inverted lead is turned upright.
 """
 from __future__ import annotations
@@ -21,11 +20,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from edr_ros.breathing.estimator import Window
-from edr_ros.breathing.papers.live import LiveEstimator, Measurement
+from edr_ros.breathing.papers.live import Measurement, Paper
 from edr_ros.breathing.papers.qrs import MIN_BEATS, Complexes, delineate, spline_through
 from edr_ros.breathing.papers.rates import correlation_rate
 from edr_ros.dsp.bands import Band, butterworth
@@ -86,25 +86,18 @@ def measure(waveform: FloatArray, band: Band = PUBLISHED_BAND, sines: Band = PUB
                        WAVEFORM_RATE_HZ)
 
 
-class SplineEstimator(LiveEstimator):
-    """One of the paper's three first methods, over the last minute."""
-
-    window_s = WINDOW_S
-
-    def __init__(self, source: str, sample_rate_hz: float) -> None:
-        super().__init__(sample_rate_hz)
-        self._source = source
-
-    def _measure(self, window: Window, band: Band) -> Measurement:
-        waveform = spline_waveform(window.ecg, window.sample_rate_hz, window.beats, self._source)
-        return measure(waveform, sines=band)
+def _measure_first(source: str, window: Window, band: Band, _last: float) -> Measurement:
+    return measure(spline_waveform(window.ecg, window.sample_rate_hz, window.beats, source),
+                   sines=band)
 
 
-class AdaptiveSplineEstimator(LiveEstimator):
-    """The paper's final algorithm."""
+def _measure_final(window: Window, band: Band, last_per_minute: float) -> Measurement:
+    waveform = spline_waveform(window.ecg, window.sample_rate_hz, window.beats, 'bw')
+    return measure(waveform, adaptive_band(last_per_minute), band, FINAL_HOP)
 
-    window_s = FINAL_WINDOW_S
 
-    def _measure(self, window: Window, band: Band) -> Measurement:
-        waveform = spline_waveform(window.ecg, window.sample_rate_hz, window.beats, 'bw')
-        return measure(waveform, adaptive_band(self._last_rate), band, FINAL_HOP)
+PAPERS = {
+    **{f'spline_{name}': Paper(WINDOW_S, PUBLISHED_SINES, partial(_measure_first, name))
+       for name in SOURCES},
+    'spline': Paper(FINAL_WINDOW_S, PUBLISHED_SINES, _measure_final),
+}

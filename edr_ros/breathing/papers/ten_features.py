@@ -18,12 +18,13 @@ Departures from the paper:
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from edr_ros.breathing.estimator import Window
 from edr_ros.breathing.papers.features import FEATURES, low_passed
-from edr_ros.breathing.papers.live import LiveEstimator, Measurement
+from edr_ros.breathing.papers.live import Measurement, Paper
 from edr_ros.breathing.papers.qrs import MIN_BEATS, Complexes, delineate, even_times_s
 from edr_ros.breathing.papers.rates import autoregressive_rate, mason_rate
 from edr_ros.dsp.bands import Band, butterworth
@@ -52,19 +53,14 @@ def band_passed(waveform: FloatArray, band: Band = PUBLISHED_BAND) -> FloatArray
     return butterworth(waveform, WAVEFORM_RATE_HZ, band, FILTER_ORDER)
 
 
-class FeatureEstimator(LiveEstimator):
-    """One feature and one rate estimator, over the last 32 s."""
+def _measure_window(feature: str, rate: RateEstimator, window: Window, band: Band,
+                    _last: float) -> Measurement:
+    ecg = low_passed(window.ecg, window.sample_rate_hz)
+    beats = delineate(ecg, window.sample_rate_hz, window.beats)
+    waveform = band_passed(feature_waveform(beats, feature), band)
+    return Measurement(rate(waveform, WAVEFORM_RATE_HZ, band), waveform, WAVEFORM_RATE_HZ)
 
-    window_s = WINDOW_S
 
-    def __init__(self, feature: str, rate_estimator: str, sample_rate_hz: float) -> None:
-        super().__init__(sample_rate_hz)
-        self._feature = feature
-        self._rate = RATE_ESTIMATORS[rate_estimator]
-
-    def _measure(self, window: Window, band: Band) -> Measurement:
-        ecg = low_passed(window.ecg, window.sample_rate_hz)
-        beats = delineate(ecg, window.sample_rate_hz, window.beats)
-        waveform = band_passed(feature_waveform(beats, self._feature), band)
-        return Measurement(self._rate(waveform, WAVEFORM_RATE_HZ, band), waveform,
-                           WAVEFORM_RATE_HZ)
+PAPERS = {name + suffix: Paper(WINDOW_S, PUBLISHED_BAND, partial(_measure_window, name, rate))
+          for suffix, rate in (('', mason_rate), ('_ar', autoregressive_rate))
+          for name in FEATURES}

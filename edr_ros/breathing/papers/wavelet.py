@@ -9,8 +9,8 @@ Departures from the paper:
 - The signals are first resampled at 25 Hz. That loses nothing in the band, and saves time.
 - It does not say how many scales it uses or how fine its spectrum is. We take ten scales an
   octave, and a grid of an eighth of a breath a minute.
-- Its least distance between peaks, 2.1 s, caps the rate at 28.6 a minute. Here it shrinks in
-  step as the band widens.
+- Its least distance between peaks, 2.1 s, caps the rate at 28.6 a minute. Here it moves in
+  step with the top of the band.
 """
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ import numpy as np
 from scipy import signal
 
 from edr_ros.breathing.estimator import Window
-from edr_ros.breathing.papers.live import LiveEstimator, Measurement
+from edr_ros.breathing.papers.live import Measurement, Paper
 from edr_ros.breathing.papers.rates import rate_of_breaths, spectral_rate
 from edr_ros.dsp.bands import Band, resampled
 from edr_ros.dsp.morlet import morlet_transform
@@ -59,13 +59,11 @@ def measure(signals: Sequence[FloatArray], sample_rate_hz: float,
                        WAVEFORM_RATE_HZ)
 
 
-class WaveletEstimator(LiveEstimator):
-    """Fuses the ECG with the PPG when the patch sends one."""
+def _measure_window(window: Window, band: Band, _last: float) -> Measurement:
+    signals = [window.ecg]
+    if window.ppg is not None and np.ptp(window.ppg) > 0:
+        signals.append(window.ppg)
+    return measure(signals, window.sample_rate_hz, band)
 
-    window_s = WINDOW_S
 
-    def _measure(self, window: Window, band: Band) -> Measurement:
-        signals = [window.ecg]
-        if window.ppg is not None and np.ptp(window.ppg) > 0:
-            signals.append(window.ppg)
-        return measure(signals, window.sample_rate_hz, band)
+PAPER = Paper(WINDOW_S, PUBLISHED_BAND, _measure_window)
