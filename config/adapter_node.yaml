@@ -12,7 +12,7 @@
     type: ''
     # Where the samples are, such as data, vector.x or leads[0].ecg.
     field: ''
-    # The driver's sample rate. It is never guessed. From 0 to 2000.
+    # The driver's sample rate. It is never guessed. From 0 to 20000.
     sample_rate_hz: 0.0
     # Where the message tells its rate, if sample_rate_hz is 0.
     sample_rate_field: ''

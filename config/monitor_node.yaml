@@ -1,9 +1,11 @@
 # The parameters of monitor_node, at their defaults.
 /**/monitor_node:
   ros__parameters:
-    # The breathing method. docs/methods.md lists them.
+    # The breathing method that feeds triage.
     method: 'fusion'
-    # The R-peak detector. Empty means the method's own. docs/methods.md lists them.
+    # Further methods, with commas between. Each publishes on methods/NAME, and changes no colour.
+    compare_methods: ''
+    # The R-peak detector. Empty means the method's own. One of: adaptive, emd, pan_tompkins.
     detector: ''
     # Subscribe to ECG reliably. Best-effort drivers are then not heard.
     reliable: false

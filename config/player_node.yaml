@@ -7,7 +7,7 @@
     casualty_id: ''
     # The ECG channel's name or number. Empty means to find it.
     channel: ''
-    # The sample rate, for a file that does not tell it. 0 means that it does. From 0 to 2000.
+    # The sample rate, for a file that does not tell it. 0 means that it does. From 0 to 20000.
     sample_rate_hz: 0.0
     # Seconds of ECG played in each second. From 0.01 to 500.
     speed: 1.0

@@ -17,6 +17,7 @@
             <topic>ecg/readings</topic>
             <topic>traces</topic>
             <topic>casualties/*</topic>
+            <topic>methods/*</topic>
             <topic>/diagnostics</topic>
             <topic>/rosout</topic>
             <topic>/parameter_events</topic>
@@ -269,6 +270,7 @@
             <topic>observations</topic>
             <topic>observations/accepted</topic>
             <topic>recorder/padding/*</topic>
+            <topic>methods/*</topic>
             <topic>breathing_rate/backlog</topic>
             <topic>breathing_rate</topic>
             <topic>breathing_rate/detail</topic>

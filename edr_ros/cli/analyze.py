@@ -16,8 +16,9 @@ from typing import Any
 
 from edr_ros import pipeline
 from edr_ros.beats.table import DETECTORS
-from edr_ros.breathing.table import DEFAULT_METHOD, METHODS
+from edr_ros.breathing.table import DEFAULT_METHOD, METHODS, PUBLISHED_SUFFIX
 from edr_ros.cli.source_options import add_source_arguments, source_from, with_progress
+from edr_ros.cli.tally import Tally
 from edr_ros.errors import InputError
 from edr_ros.monitor.reading import STEP_S
 from edr_ros.pipeline import Row
@@ -26,7 +27,7 @@ from edr_ros.text import cell, printable, spreadsheet_safe
 
 COLUMNS = ('time_s', 'casualty_id', 'breaths_per_minute', 'beats_per_minute', 'status', 'colour',
            'confidence', 'provisional', 'needs_attention', 'reason', 'heart_events', 'activity',
-           'posture', 'chest', 'steps_per_minute')
+           'posture', 'chest', 'steps_per_minute', 'as_published')
 _DECIMALS = 3
 
 
@@ -34,7 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's arguments."""
     add_source_arguments(parser, optional=True)  # `--plot FILE` takes it for the picture
     parser.add_argument('--method', default=DEFAULT_METHOD, metavar='NAME',
-                        help=f'the breathing method: {", ".join(METHODS)} (default: %(default)s)')
+                        help=f'the breathing method: {", ".join(METHODS)} (default: %(default)s). '
+                        f"After a paper's, {PUBLISHED_SUFFIX} runs it with no guard.")
     parser.add_argument('--detector', metavar='NAME',
                         help=f"the R-peak detector: {', '.join(DETECTORS)} "
                         "(default: the method's own)")
@@ -58,13 +60,21 @@ def run(args: argparse.Namespace) -> int:
         report = Report(picture)
     write: Callable[[Row], None] | None = None
     warmed_up = False
-    with contextlib.closing(with_progress(source_from(args))) as events:
-        for row in pipeline.analyze(events, args.method, detector=args.detector, child=args.child):
+    source, tally = source_from(args), Tally()
+    with contextlib.closing(with_progress(source)) as events:
+        for row in pipeline.analyze(tally.counted(events), args.method, detector=args.detector,
+                                    child=args.child):
+            tally.add(row)
             write = write or _WRITERS[args.format](row)
             write(row)
             warmed_up |= row.reading.status is not Status.WARMING_UP
             if report:
                 report.add(row)
+    sys.stdout.flush()
+    print(f'edr: {tally.summary(source.left_out)}', file=sys.stderr)
+    if source.is_recording and (doubt := tally.doubt()):
+        print(f'edr: warning: at this sample rate {doubt}. Unless the person was like that, the '
+              'rate or the channel is wrong, and so is every reading', file=sys.stderr)
     if write is None:
         raise InputError(f'{args.file} is too short for an answer: under {STEP_S:g} s of ECG')
     if not warmed_up:
@@ -84,7 +94,8 @@ def _values(row: Row) -> dict[str, Any]:
               assessment.provisional, assessment.needs_attention, assessment.reason,
               list(map(str, reading.heart_events)),
               *(str(each) if each else None for each in (motion.activity, motion.posture,
-                                                         motion.chest)), motion.steps_per_minute)
+                                                         motion.chest)),
+              motion.steps_per_minute, reading.as_published)
     return {name: (round(value, _DECIMALS) if math.isfinite(value) else None)
             if isinstance(value, float) else value
             for name, value in zip(COLUMNS, values, strict=True)}
@@ -101,10 +112,11 @@ def _table_writer(first: Row) -> Callable[[Row], None]:
         colour = f'{assessment.colour}{"!" if assessment.needs_attention else ""}'
         events = f' [{" ".join(reading.heart_events)}]' if reading.heart_events else ''
         moved = f' ({reading.motion.words})' if reading.motion.words else ''
+        marked = ' (as published)' if reading.as_published else ''
         print(f'{row.time_s:7.0f}  {printable(row.casualty_id):<{id_width}}  '
               f'{cell(reading.breaths_per_minute, 1):>7}  {cell(reading.beats_per_minute):>5}  '
               f'{cell(confidence, 2):>5}  {reading.status:<12}  {colour:<8}  '
-              f'{assessment.reason}{events}{moved}')
+              f'{assessment.reason}{events}{moved}{marked}')
     return write
 
 

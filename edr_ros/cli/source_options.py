@@ -32,7 +32,7 @@ def source_from(args: argparse.Namespace) -> Source:
     """Open the file, and print its notes on standard error."""
     source = open_source(args.file, sample_rate_hz=args.sample_rate, channel=args.channel,
                          casualty_id=args.casualty_id)
-    for note in source.notes:
+    for note in (f'reading {source.origin}', *source.notes):
         print(f'edr: {printable(note)}', file=sys.stderr)
     return source
 

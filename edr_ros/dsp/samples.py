@@ -11,7 +11,9 @@ IntArray = npt.NDArray[np.int64]
 BoolArray = npt.NDArray[np.bool_]
 
 MIN_SAMPLE_RATE_HZ = 50.0  # below this a QRS complex is only two or three samples wide
-MAX_SAMPLE_RATE_HZ = 2000.0
+MAX_SAMPLE_RATE_HZ = 20_000.0
+MAX_WORKING_RATE_HZ = 2000.0  # a monitor brings a higher rate down
+LOWERED_RATE_HZ = 1000.0
 MAX_MAGNITUDE = 1e12  # above any 32-bit ADC count: larger values are corrupt, not signal
 
 
@@ -25,6 +27,11 @@ def checked_sample_rate(sample_rate_hz: float) -> float:
         raise InputError(f'sample_rate_hz must be from {MIN_SAMPLE_RATE_HZ:g} to '
                          f'{MAX_SAMPLE_RATE_HZ:g}, not {rate_hz:g}')
     return rate_hz
+
+
+def working_rate_hz(sample_rate_hz: float) -> float:
+    """The rate at which a monitor analyses such samples."""
+    return sample_rate_hz if sample_rate_hz <= MAX_WORKING_RATE_HZ else LOWERED_RATE_HZ
 
 
 def as_samples(values: npt.ArrayLike, name: str = 'millivolts') -> FloatArray:

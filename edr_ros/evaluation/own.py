@@ -1,6 +1,7 @@
 """A user's own recording, with its reference in a channel or in files of times."""
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,8 +10,10 @@ import numpy as np
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.errors import InputError
 from edr_ros.evaluation.record import Record
-from edr_ros.recordings import open_recording
+from edr_ros.recordings import labels, open_recording
 from edr_ros.recordings.files import check_file, naming
+from edr_ros.recordings.text.cells import bare
+from edr_ros.recordings.text.layout import is_filler, split
 from edr_ros.recordings.text.lines import read_lines
 
 OWN_DATASET = 'own recording'
@@ -56,23 +59,39 @@ class OwnRecording:
 
 
 def read_times_s(path: Path, duration_s: float) -> FloatArray:
-    """A file with one time a line, in seconds. Lines before the first time are headings."""
+    """A file with one time a line, in seconds. It may have headings, and further columns."""
     times_s: list[float] = []
+    column, heading = 0, ''
     with naming(path):
         check_file(path)
         for number, line in enumerate(read_lines(path), start=1):
-            cell = line.strip().strip('",;')
+            if is_filler(line):
+                continue
+            cells = _cells(line, heading)
+            cell = cells[column] if column < len(cells) else ''
             try:
                 times_s.append(float(cell.replace(',', '.')))
             except ValueError:
-                if cell and times_s:
+                if times_s or re.match(r'-?\d', cell) or (
+                        labels.is_time(heading) and cell not in labels.SECONDS_PER_UNIT):
                     raise InputError(f'line {number} is not one time in seconds: '
-                                     f'{cell[:40]!r}') from None
+                                     f'{line.strip()[:40]!r}') from None
+                named = [place for place, name in enumerate(cells) if labels.is_time(name)]
+                column, heading = (named or [0])[0], line
+            if len(times_s) > 1 and not times_s[-1] > times_s[-2]:
+                raise InputError(f'each time must be later than the one before, and that of line '
+                                 f'{number} is not')
         if len(times_s) < 2:
             raise InputError('it must hold at least two times in seconds, one a line')
-        if not np.all(np.diff(times_s) > 0):
-            raise InputError('each time must be later than the one before')
         if not -1 <= times_s[0] <= times_s[-1] <= duration_s + 1:
             raise InputError(f'the times run from {times_s[0]:g} to {times_s[-1]:g}, but the '
                              f'recording lasts {duration_s:g} s. Give seconds from its start')
     return np.array(times_s)
+
+
+def _cells(line: str, heading: str) -> list[str]:
+    """`1,5` is one number, unless the heading has a comma too."""
+    if ',' not in heading.strip(' ,') and re.fullmatch(r'\d+,\d+', bare(line).strip(',;')):
+        return [bare(line).strip(',;')]
+    delimiter = next((each for each in '\t;|,' if each in line), ' ')
+    return [bare(cell) for cell in split([line], delimiter)[0]]

@@ -61,10 +61,8 @@ ICA_BY_RECORD = {
     '0325': (1.5150, 0.1400, 18.4905),
 }
 
-# Wavelet paper, section 4: MAE, and the two records that breathe far below its band.
+# Wavelet paper, section 4: MAE.
 WAVELET = {'ECG': 1.17, 'PPG': 1.01, 'both': 0.96}
-WAVELET_OUTLIERS = ('bidmc05', 'bidmc27')
-WAVELET_RECORD_COUNT = 53
 
 # Modulation paper, Table 2: by window length in seconds, the error in percent and Pearson's r.
 MODULATION = {

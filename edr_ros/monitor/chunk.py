@@ -59,7 +59,8 @@ def cut(casualty_id: str, sample_rate_hz: float,
         chunk_s: float = 0.2) -> Iterator[EcgChunk]:
     """Cut consecutive (millivolts, ppg) blocks into chunks of at most `chunk_s`, from time zero.
 
-    A block may have a third member: a row of acceleration for each sample.
+    A block may have a third member: a row of acceleration for each sample, and a fourth: whether
+    the patch was off the skin.
     Samples and rate are rounded as the message rounds them, so that a file gives the same readings
     whether or not it passes through ROS.
     """
@@ -73,7 +74,7 @@ def cut(casualty_id: str, sample_rate_hz: float,
             part, time_s = slice(start, start + size), (first + start) / rate_hz
             moved = () if rows_g is None else (Acceleration(time_s, rate_hz, rows_g[part]),)
             yield EcgChunk(casualty_id, time_s, first + start, rate_hz, millivolts[part],
-                           None if ppg is None else ppg[part], acceleration=moved)
+                           None if ppg is None else ppg[part], any(block[3:]), acceleration=moved)
         first += len(millivolts)
 
 

@@ -8,8 +8,8 @@ import numpy.typing as npt
 
 from edr_ros.beats.peaks import REACH_S, PeakPlacer
 from edr_ros.beats.table import new_detector
-from edr_ros.breathing.table import DEFAULT_METHOD, find_method
-from edr_ros.dsp.samples import FloatArray, IntArray, checked_sample_rate
+from edr_ros.breathing.table import DEFAULT_METHOD, find_method, is_as_published
+from edr_ros.dsp.samples import FloatArray, IntArray, checked_sample_rate, working_rate_hz
 from edr_ros.heart.follower import HeartFollower
 from edr_ros.monitor.history import History
 from edr_ros.monitor.reading import STEP_S, Reading, Trace
@@ -32,19 +32,22 @@ class Monitor:
     is bounded. `detector` replaces the method's own R-peak detector. The heart's rate and events,
     and the checks on the signal, come from the rhythm network and are the same for every method.
     `upright_axis` is the accelerometer's axis that runs from head to foot, where that is known.
+    A paper's method with `_published` after its name runs with no guard or accelerometer.
     """
 
     def __init__(self, sample_rate_hz: float, method: str = DEFAULT_METHOD, *,
                  detector: str | None = None, upright_axis: str = '') -> None:
-        self.sample_rate_hz = rate_hz = checked_sample_rate(sample_rate_hz)
+        self.sample_rate_hz = checked_sample_rate(sample_rate_hz)
+        self._rate_hz = rate_hz = working_rate_hz(self.sample_rate_hz)
         self.method = method
         self._upright_axis = checked_axis(upright_axis)
         chosen = find_method(method)
+        self._as_published = is_as_published(method)
         self._detector_name = name = detector or chosen.detector
         self._detector = new_detector(name, rate_hz) if name else None  # checks the name
         self._detector_start = self._detector_end = 0
         self._estimator = chosen.new_estimator(rate_hz)
-        self._cutter = StepCutter(rate_hz)
+        self._cutter = StepCutter(self.sample_rate_hz)
         self._history = History(rate_hz, self._estimator.window_s)
         self._heart = HeartFollower(rate_hz)
         self._placer = PeakPlacer(rate_hz)
@@ -66,7 +69,9 @@ class Monitor:
         readings = []
         for step in self._cutter.push(millivolts, ppg, lead_off, acceleration_g):
             self._reading = self._read_step(step)
-            if movement := self._motion.update(step.acceleration_g, STEP_S, self._upright_axis):
+            if self._as_published:
+                self._reading = replace(self._reading, as_published=True)
+            elif movement := self._motion.update(step.acceleration_g, STEP_S, self._upright_axis):
                 self._reading = self._witness.weigh(self._reading, movement)
             readings.append(self._reading)
         return readings
@@ -86,7 +91,7 @@ class Monitor:
 
     def trace(self) -> Trace:
         """The signals behind the newest reading."""
-        history, rate_hz = self._history, self.sample_rate_hz
+        history, rate_hz = self._history, self._rate_hz
         return Trace(history.start / rate_hz, rate_hz, np.where(history.lost, np.nan, history.ecg),
                      history.beats / rate_hz,
                      self._estimator.waveform() if self._estimated else None)
@@ -97,6 +102,8 @@ class Monitor:
         heart = self._heart.update(ecg, np.isnan(step.ecg))
         screening = self._screen.judge(step, ecg, heart)
         status = screening.status
+        if self._as_published and status is Status.NOISY:
+            status = Status.OK
         self._history.add_beats(self._peaks(ecg, status, heart.beats_s))
         reading = Reading(step.end_s, status, beats_per_minute=screening.beats_per_minute,
                           heart_events=screening.heart_events)
@@ -124,14 +131,14 @@ class Monitor:
         history = self._history
         if self._detector_name is None:
             start_s = self._settled_s
-            self._settled_s = history.end / self.sample_rate_hz - SETTLING_S
+            self._settled_s = history.end / self._rate_hz - SETTLING_S
             first, last = beats_s.searchsorted([start_s - REACH_S, self._settled_s])
             return self._placer.place(beats_s[first:last], history.ecg, history.start)
         if status is not Status.OK:
             return np.empty(0, np.int64)
         start = history.end - len(ecg)
         if self._detector is None or start != self._detector_end:
-            self._detector = new_detector(self._detector_name, self.sample_rate_hz)
+            self._detector = new_detector(self._detector_name, self._rate_hz)
             self._detector_start = start
         self._detector_end = history.end
         return self._detector.push(ecg) + self._detector_start

@@ -16,7 +16,7 @@ from edr_ros.monitor.vitals import Vitals
 from edr_ros.status import Status
 from edr_ros.text import MAX_ID_LENGTH
 
-MAX_CHUNK_SAMPLES = 250_000  # two minutes at the highest sample rate
+MAX_CHUNK_SAMPLES = 250_000  # two minutes at 2000 Hz
 RESTART_S = 2.0  # ECG that must arrive with another count, and none with ours, to mean a reboot
 CONFLICT_S = STEP_S / 2  # stray ECG in one step that shows a second patch, not a late message
 ACCELERATION_WAIT_S = 4.0  # of further ECG, for which a reading waits for the last of its movement

@@ -29,6 +29,7 @@ class Reading:
     heart_events: tuple[HeartEvent, ...] = ()  # that were seen, or went on, in the last 5 s
     rhythm_fading: bool = False  # a clear breathing rhythm may be vanishing; not yet `apnoea`
     motion: Motion = NO_MOTION  # what the accelerometer shows, where there is one
+    as_published: bool = False  # by a paper's method with no guard: a calm rate proves nothing
 
     @property
     def is_worrying(self) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import numpy.typing as npt
 
-from edr_ros.dsp.samples import BoolArray, FloatArray, as_samples
+from edr_ros.dsp.samples import BoolArray, FloatArray, as_samples, working_rate_hz
 from edr_ros.errors import InputError
 from edr_ros.monitor.reading import STEP_S
 
@@ -21,6 +21,18 @@ class Step:
     ppg: FloatArray | None
     lead_off: BoolArray
     acceleration_g: FloatArray | None = None
+
+    def lowered(self, count: int) -> Step:
+        """The step in fewer samples, each the mean of those that it stands for."""
+        starts = np.arange(count) * len(self.ecg) // count
+        sizes = np.diff(starts, append=len(self.ecg))
+
+        def means(values: FloatArray) -> FloatArray:
+            firsts = values[starts]  # taken off, so that a flat line stays exactly flat
+            return firsts + np.add.reduceat(values - firsts.repeat(sizes), starts) / sizes
+
+        return Step(self.end_s, means(self.ecg), None if self.ppg is None else means(self.ppg),
+                    np.logical_or.reduceat(self.lead_off, starts), self.acceleration_g)
 
 
 class StepCutter:
@@ -85,7 +97,8 @@ class StepCutter:
                     None if self._ppg is None else as_samples(self._ppg), self._lead_off,
                     self.acceleration_g)
         self._begin_step()
-        return step
+        working_hz = working_rate_hz(self._rate_hz)
+        return step if working_hz == self._rate_hz else step.lowered(round(STEP_S * working_hz))
 
 
 def _rows(values: npt.ArrayLike, count: int) -> np.ndarray:

@@ -15,7 +15,7 @@ from edr_ros.adapters.counter import SampleCounter
 from edr_ros.adapters.field_path import FieldPath
 from edr_ros.adapters.imu import ImuAligner
 from edr_ros.adapters.presets import PRESETS, Preset
-from edr_ros.dsp.samples import checked_sample_rate
+from edr_ros.dsp.samples import MAX_SAMPLE_RATE_HZ, checked_sample_rate
 from edr_ros.errors import InputError
 from edr_ros.motion.state import AXES
 from edr_ros.nodes import diagnostics, topics
@@ -34,7 +34,8 @@ PARAMETERS = (
               '0.', choices=('', *PRESETS)),
     Parameter('type', '', "The driver's message type. Empty means to find it from the topic."),
     Parameter('field', '', 'Where the samples are, such as data, vector.x or leads[0].ecg.'),
-    Parameter('sample_rate_hz', 0.0, "The driver's sample rate. It is never guessed.", (0, 2000)),
+    Parameter('sample_rate_hz', 0.0, "The driver's sample rate. It is never guessed.",
+              (0, MAX_SAMPLE_RATE_HZ)),
     Parameter('sample_rate_field', '', 'Where the message tells its rate, if sample_rate_hz is '
               '0.'),
     Parameter('scale', 0.0, "Millivolts for each of the driver's units. 0 means the preset's, "

@@ -20,7 +20,7 @@ from edr_ros.resources import resource_path
 
 RESPAWN_DELAY_S = 1.0
 MAX_SHARDS = 64
-_SHARED_TOPICS = (topics.BREATHING_RATE, topics.CASUALTIES, topics.PROGRESS)
+_SHARED_TOPICS = (topics.BREATHING_RATE, topics.CASUALTIES, topics.METHODS, topics.PROGRESS)
 _ROBOT_TOPICS = (*topics.SIGNALS, topics.TRACES)  # too busy for a radio
 
 
@@ -37,6 +37,7 @@ def common_arguments(namespace: str = '') -> list[DeclareLaunchArgument]:
         argument('namespace', namespace, 'The namespace of the nodes and their topics.'),
         argument('params_file', '', 'A parameter file to use in place of those in config/.'),
         argument('method', '', "The breathing method. Empty keeps the parameter file's."),
+        argument('compare_methods', '', 'Further methods to run beside it, with commas between.'),
         argument('shards', '1', 'How many monitor processes share the casualties.'),
         argument('record', '', 'A folder to record a bag into, with ros2 bag record.'),
         argument('rviz', 'false', 'Open rviz with the casualties on the map.'),
@@ -117,7 +118,7 @@ class Launch:
         count = self.number('shards', 1, MAX_SHARDS)
         if not count.is_integer():
             raise InputError(f'argument shards must be a whole number, not {count:g}')
-        parameters['method'] = self.text('method')
+        parameters |= {name: self.text(name) for name in ('method', 'compare_methods')}
         below = f'/{self.robot}' if self.robot else ''
         remappings = [*((topic, f'{self.namespace}/{topic}') for topic in _SHARED_TOPICS),
                       *self._robot_remappings(), *self._own_diagnostics()]

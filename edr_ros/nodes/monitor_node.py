@@ -10,7 +10,7 @@ from dataclasses import replace
 from rclpy.publisher import Publisher
 
 from edr_ros.beats.table import DETECTORS
-from edr_ros.breathing.table import DEFAULT_METHOD, METHODS
+from edr_ros.breathing.table import DEFAULT_METHOD
 from edr_ros.errors import InputError
 from edr_ros.monitor import STEP_S, Monitor, Reading
 from edr_ros.monitor.acceleration import Carrier
@@ -20,10 +20,11 @@ from edr_ros.monitor.ward import Bed, Ward, shard_of
 from edr_ros.msg import Acceleration, BreathingRate, BreathingRateDetail, Ecg, Trace
 from edr_ros.nodes import diagnostics, topics
 from edr_ros.nodes.base import BaseNode
+from edr_ros.nodes.comparison import Comparison
 from edr_ros.nodes.details import open_below, open_optional
 from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
 from edr_ros.nodes.monitor_health import PatchHealth
-from edr_ros.nodes.parameters import Parameter
+from edr_ros.nodes.parameters import Parameter, about_parameter
 from edr_ros.nodes.progress import ProgressReporter
 from edr_ros.nodes.reading_sender import ReadingSender
 from edr_ros.nodes.runner import EVENT_DRIVEN, run
@@ -33,7 +34,9 @@ from edr_ros.wire.ecg import chunk_from, fill_breathing_rate_detail, fill_trace
 from edr_ros.wire.motion import acceleration_from
 
 PARAMETERS = (
-    Parameter('method', DEFAULT_METHOD, 'The breathing method.', choices=tuple(METHODS)),
+    Parameter('method', DEFAULT_METHOD, 'The breathing method that feeds triage.'),
+    Parameter('compare_methods', '', 'Further methods, with commas between. Each publishes on '
+              'methods/NAME, and changes no colour.', listed=True),
     Parameter('detector', '', "The R-peak detector. Empty means the method's own.",
               choices=('', *DETECTORS)),
     Parameter('reliable', False, 'Subscribe to ECG reliably. Best-effort drivers are then not '
@@ -69,11 +72,18 @@ class MonitorNode(BaseNode):
             raise InputError(f'parameter shard_index must be below shard_count '
                              f'({params.shard_count}), not {params.shard_index}')
         # This fails now, and not at the first casualty, if the method needs a missing package.
-        Monitor(PROBE_RATE_HZ, params.method, detector=params.detector or None)
+        with about_parameter('method'):
+            Monitor(PROBE_RATE_HZ, params.method, detector=params.detector or None)
+        compared = list(dict.fromkeys(params.compare_methods.replace(',', ' ').split()))
+        with about_parameter('compare_methods'):
+            for method in compared:
+                Monitor(PROBE_RATE_HZ, method)
         self._source = f'{socket.gethostname()}{self.get_fully_qualified_name()}'
         self._ward = self._new_ward()
+        self._comparison = Comparison(self, compared, self._source, self._report_failure)
         self._overruns = self._messages = self._heard = 0
         self._recent_refusals, self._recent_drops = Recent(), Recent()
+        self._compared_drops = Recent()
         self._unserved: set[str] = set()
         self._patch_health = PatchHealth()
         self._own_topics: dict[str, Publisher] = {}
@@ -133,6 +143,7 @@ class MonitorNode(BaseNode):
             chunk = replace(chunk, time_s=now_s)
         try:
             self._ward.offer(chunk, now_s, time.monotonic())
+            self._comparison.offer(chunk, now_s)
         except InputError as error:
             self.refuse('ECG', message.casualty_id, error)
             if 0 < len(chunk.casualty_id) <= MAX_ID_LENGTH and len(self._unserved) < MAX_UNSERVED:
@@ -151,10 +162,12 @@ class MonitorNode(BaseNode):
         if self.take_rewind():
             self._ward = self._new_ward()
             self._sender.start_afresh()
+            self._comparison.start_afresh()
 
     def _work_and_count(self) -> tuple[int, int] | None:
         self._work()
-        ready = self._sender.has_listener and not self._ward.has_work
+        busy = self._ward.has_work or self._comparison.has_work
+        ready = self._sender.has_listener and not busy
         return (self._heard, self._sender.sent) if ready else None
 
     def _work(self) -> None:
@@ -169,6 +182,7 @@ class MonitorNode(BaseNode):
                 self._publish(replace(vitals, source=self._source))
             if found and self._traces.get_subscription_count():
                 self._publish_trace(bed, found[-1])
+        self._comparison.work(deadline_s)
 
     def _publish(self, vitals: Vitals) -> None:
         message = self._sender.send(vitals, len(self._ward.beds))
@@ -213,10 +227,14 @@ class MonitorNode(BaseNode):
         elif wait_s > OVERLOAD_WAIT_S:
             health.warnings.append('overloaded: ECG is waiting, and the most urgent casualties '
                                    'are served first')
+        if self._compared_drops.rose(self._comparison.dropped, now_s):
+            health.warnings.append('compare_methods cannot keep up; triage is served first')
         return health
 
     def _forget_silent(self) -> None:
-        for bed in self._ward.forget_silent(self.now_s() - self.params.forget_after_s):
+        since_s = self.now_s() - self.params.forget_after_s
+        self._comparison.forget_silent(since_s)
+        for bed in self._ward.forget_silent(since_s):
             self.get_logger().info(f'the patch of {printable(bed.casualty_id)} is silent: '
                                    'freeing its place until it is heard again')
             if publisher := self._own_topics.pop(bed.casualty_id, None):

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from edr_ros.dsp.samples import MAX_SAMPLE_RATE_HZ
 from edr_ros.errors import InputError
 from edr_ros.nodes.parameters import Parameter
 from edr_ros.nodes.playback import PLAYBACK_PARAMETERS, PlaybackNode
@@ -15,7 +16,7 @@ PARAMETERS = (
     Parameter('casualty_id', '', "Whose ECG a recording is. Empty means the file's name."),
     Parameter('channel', '', "The ECG channel's name or number. Empty means to find it."),
     Parameter('sample_rate_hz', 0.0, 'The sample rate, for a file that does not tell it. 0 means '
-              'that it does.', (0, 2000)),
+              'that it does.', (0, MAX_SAMPLE_RATE_HZ)),
     *PLAYBACK_PARAMETERS,
 )
 # The readers' messages name the flags of `edr`.

@@ -29,7 +29,7 @@ def require_rosbag2() -> None:
 
 
 def recorded_topics(namespace: str, robot: str = '', whole: bool = True) -> dict[str, Any]:
-    """The full names, each with the QoS to subscribe with, if any.
+    """The full names, each with the QoS to subscribe with, if any. `*` stands for a method.
 
     A robot's signals and its monitor's diagnostics lie below its name. Unless `whole`, only they
     and the accepted observations are recorded, so that no other robot's readings cross the radio.
@@ -38,15 +38,16 @@ def recorded_topics(namespace: str, robot: str = '', whole: bool = True) -> dict
     own = f'{namespace}/{robot}' if robot else namespace
     found = {(own if name[1:] in topics.SIGNALS else namespace) + name: qos
              for name, qos in shipped.items() if whole or name[1:] in (*topics.SIGNALS, _ACCEPTED)}
-    return found | dict.fromkeys([topics.DIAGNOSTICS] * whole
+    return found | dict.fromkeys([topics.DIAGNOSTICS, f'{namespace}/{topics.METHODS}/*'] * whole
                                  + [own + topics.DIAGNOSTICS] * bool(robot))
 
 
 def record_options(recorded: dict[str, Any], use_sim_time: bool) -> list[str]:
     """All but the folder. A pattern names the topics in every distribution."""
     overrides = {name: qos for name, qos in recorded.items() if qos}
+    pattern = '|'.join(map(re.escape, recorded)).replace(re.escape('*'), '[a-z_]+')
     return [*_storage_options(), *(['--use-sim-time'] if use_sim_time else []),
-            '--regex', f'^({"|".join(map(re.escape, recorded))})$',
+            '--regex', f'^({pattern})$',
             '--qos-profile-overrides-path', _yaml_file(overrides)]
 
 

@@ -22,6 +22,7 @@ OBSERVATIONS = 'observations'
 TRIAGE = 'triage'
 TRACES = 'traces'
 CASUALTIES = 'casualties'  # with a topic for each casualty below it
+METHODS = 'methods'  # with a topic for each further method below it
 POSE = 'pose'
 NEXT_CASUALTY = 'next_casualty'
 MARKERS = 'markers'

@@ -11,10 +11,11 @@ import numpy.typing as npt
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.errors import InputError
 from edr_ros.recordings import labels
-from edr_ros.recordings.contents import Channel, Contents
+from edr_ros.recordings.clock import SURVEY_ROWS, Clock, measure_clock
+from edr_ros.recordings.contents import Channel, Contents, LeftOut
 from edr_ros.recordings.limits import BLOCK_SAMPLES, MAX_CHANNELS
-from edr_ros.recordings.timeline import SURVEY_ROWS, Clock, Rows, fill_gaps, measure_clock
-from edr_ros.recordings.timing import settle_rate
+from edr_ros.recordings.timeline import Rows, fill_gaps
+from edr_ros.recordings.timing import Timing, settle_rate, spanned_samples
 
 REAL_KINDS = 'fiu'  # NumPy's codes for floats and for whole numbers
 
@@ -79,22 +80,27 @@ def contents_of(variables: Sequence[Series]) -> Contents:
         except InputError as fault:
             faults.append(f'in {axis.name!r}, {fault}')
 
-    timings = [settle_rate(_rates_of(signal, rates, signals),
-                           clocks[signal.length][1] if signal.length in clocks else None, faults)
-               for signal in signals]
-    channels = [Channel(number, signal.name, signal.unit or labels.unit_in(signal.name),
-                        timing.sample_rate_hz, signal.length)
-                for number, (signal, timing) in enumerate(zip(signals, timings, strict=True))]
+    timings, channels, left_out = [], [], LeftOut()
+    for number, signal in enumerate(signals):
+        times, own = clocks.get(signal.length, (signal, None))
+        timings.append(settle_rate(_rates_of(signal, rates, signals), own, faults, times.name))
+        count = signal.length
+        if own:
+            count = spanned_samples(own, times.values(0, 1)[0], times.values(count - 1, count)[0],
+                                    count)
+        channels.append(Channel(number, signal.name, signal.unit or labels.unit_in(signal.name),
+                                timings[-1].sample_rate_hz, count))
 
     def read(wanted: Sequence[Channel]) -> Iterator[list[FloatArray]]:
         chosen = [signals[channel.number] for channel in wanted]
         if chosen[0].length in clocks:
-            return _read_timed(chosen, *clocks[chosen[0].length])
+            return _read_timed(chosen, *clocks[chosen[0].length], left_out)
         return _read_together(chosen, [channel.sample_rate_hz for channel in wanted])
 
     unknown = [timing for timing in timings if timing.sample_rate_hz is None]
-    return Contents(channels, read, unknown[0].why_no_rate if unknown else '',
-                    timings[0].notes if timings else ())
+    first = timings[0] if timings else Timing(None)
+    return Contents(channels, read, unknown[0].why_no_rate if unknown else '', first.notes,
+                    first.origin, left_out=left_out)
 
 
 def _is_axis(series: Series) -> bool:
@@ -127,14 +133,14 @@ def _read_together(chosen: Sequence[Series],
 
 
 def _read_timed(chosen: Sequence[Series], axis: Series,
-                clock: Clock) -> Iterator[list[FloatArray]]:
+                clock: Clock, left_out: LeftOut) -> Iterator[list[FloatArray]]:
     def batches() -> Iterator[Rows]:
         for start in range(0, axis.length, BLOCK_SAMPLES):
             stop = min(start + BLOCK_SAMPLES, axis.length)
             columns = [each.values(start, stop) if each.length == axis.length
                        else np.full(stop - start, np.nan) for each in chosen]
             yield Rows(range(start + 1, stop + 1), axis.values(start, stop), columns)
-    return fill_gaps(clock, batches())
+    return fill_gaps(clock, batches(), left_out)
 
 
 def _padded(series: Series, start: int, stop: int) -> FloatArray:

@@ -1,7 +1,7 @@
 """Choosing the ECG, the PPG and the acceleration among a file's channels."""
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from edr_ros.errors import InputError
 from edr_ros.motion.state import AXES
@@ -11,8 +11,9 @@ from edr_ros.recordings.contents import Channel
 _MAX_LISTED = 16  # a 12-lead ECG and a few other signals
 
 
-def find_ecg(channels: Sequence[Channel], wanted: str | None) -> Channel:
-    """The channel that the user named, or else the one that the file marks as the ECG."""
+def find_ecg(channels: Sequence[Channel], wanted: str | None,
+             objection: Callable[[Channel], str] = lambda _: '') -> Channel:
+    """The channel that the user named, or else the likeliest against which nothing speaks."""
     if not channels:
         raise InputError('the file holds no signal: no column or array of plain numbers, other '
                          'than times')
@@ -20,11 +21,16 @@ def find_ecg(channels: Sequence[Channel], wanted: str | None) -> Channel:
         return _named(channels, wanted)
     ranks = {channel: rank for channel in channels
              if (rank := labels.ecg_rank(channel.name)) is not None}
-    if ranks:
-        return min(ranks, key=ranks.__getitem__)
-    possible = [channel for channel in channels if not labels.is_not_ecg(channel.name)]
-    if len(possible) == 1:
-        return possible[0]
+    candidates = sorted(ranks, key=ranks.__getitem__) or [
+        channel for channel in channels if not labels.is_not_ecg(channel.name)]
+    if len(candidates) <= _MAX_LISTED or ranks:
+        possible = (each for each in candidates if not objection(each))
+        first = next(possible, None)
+        if first and (ranks or not next(possible, None)):
+            return first
+        if candidates and not first:
+            raise InputError(f'{candidates[0].name[:40]!r} {objection(candidates[0])}, so it is '
+                             f'no ECG. {_choices(channels)}')
     raise InputError(f'no channel is named as an ECG. {_choices(channels)}')
 
 

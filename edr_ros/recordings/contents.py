@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from edr_ros.dsp.samples import FloatArray
 
@@ -18,6 +18,14 @@ class Channel:
     sample_count: int | None = None
 
 
+@dataclass
+class LeftOut:
+    """How many rows the newest reading of a file has left out."""
+
+    repeats: int = 0  # whose time had passed
+    footer: int = 0
+
+
 @dataclass(frozen=True)
 class Contents:
     """A file's channels.
@@ -30,3 +38,6 @@ class Contents:
     read: Callable[[Sequence[Channel]], Iterator[list[FloatArray]]]
     why_no_rate: str = 'the file does not give its sample rate'
     notes: tuple[str, ...] = ()
+    rate_origin: str = 'stated in the file'
+    why_no_ecg: str = ''  # where something is known beyond the channels' names
+    left_out: LeftOut = field(default_factory=LeftOut)

@@ -13,7 +13,7 @@ MILLIVOLTS_PER_UNIT = {
 SECONDS_PER_UNIT = {
     'h': 3600.0, 'hours': 3600.0, 'min': 60.0, 'minutes': 60.0,
     's': 1.0, 'sec': 1.0, 'secs': 1.0, 'second': 1.0, 'seconds': 1.0,
-    'ms': 1e-3, 'msec': 1e-3, 'millis': 1e-3, 'milliseconds': 1e-3,
+    'ms': 1e-3, 'msec': 1e-3, 'millisec': 1e-3, 'millis': 1e-3, 'milliseconds': 1e-3,
     'us': 1e-6, 'usec': 1e-6, 'micros': 1e-6, 'microseconds': 1e-6,
     'ns': 1e-9, 'nsec': 1e-9, 'nanos': 1e-9, 'nanoseconds': 1e-9,
 }
@@ -23,7 +23,8 @@ _PPG_WORDS = {'ppg', 'pleth', 'bvp'}
 _TIME_WORDS = {'t', 'ts', 'time', 'times', 'timestamp', 'timestamps', 'stamp', 'datetime',
                'elapsed', 'zeit', 'temps', 'tiempo', 'tempo', 'tijd'}
 _COUNTER_WORDS = {'sample', 'samples', 'index', 'idx', 'n', 'no', 'nr', 'seq', 'nseq', 'counter',
-                  'row', 'unnamed', 'number', 'frame'}
+                  'row', 'unnamed', 'number', 'frame', 'packet', 'pkt', 'block', 'sequence',
+                  'count', 'cnt', 'num', 'id', 'offset'}
 # Words for series that are worked out from a signal, as in `ECG_Rate` or `labels.ecg.peak`.
 _DERIVED_WORDS = {'rate', 'hr', 'bpm', 'rr', 'peak', 'peaks', 'onsets', 'offsets', 'phase',
                   'quality', 'status', 'annot', 'annotation', 'annotations', 'label', 'labels',
@@ -105,9 +106,8 @@ def is_time(name: str) -> bool:
 
 
 def is_counter(name: str) -> bool:
-    """Whether the name is one that a column of sample numbers has."""
-    found = [word for word in words(name) if not word.isdigit()]
-    return bool(found) and _COUNTER_WORDS.issuperset(found)
+    """Whether the name is one that a column of sample or packet numbers has."""
+    return not _COUNTER_WORDS.isdisjoint(words(name))
 
 
 def is_rate(name: str) -> bool:

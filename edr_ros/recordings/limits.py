@@ -9,3 +9,4 @@ MAX_LINE_CHARACTERS = 2**20
 MAX_LOADED_BYTES = 2**30  # for formats that cannot be streamed: 24 hours at 1,500 Hz
 
 BLOCK_SAMPLES = 2**16  # read at a time: half a megabyte a channel
+LEAD_OFF = -1e300  # a reader's value for a sample that the file marks as off the skin

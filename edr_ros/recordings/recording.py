@@ -1,6 +1,7 @@
 """One person's ECG in a file: the chosen channel, in millivolts, at a known rate."""
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,13 +10,19 @@ from pathlib import Path
 import numpy as np
 from scipy import constants
 
-from edr_ros.dsp.samples import MAX_SAMPLE_RATE_HZ, MIN_SAMPLE_RATE_HZ, FloatArray, as_samples
+from edr_ros.dsp.samples import (
+    MAX_SAMPLE_RATE_HZ,
+    MIN_SAMPLE_RATE_HZ,
+    FloatArray,
+    as_samples,
+    working_rate_hz,
+)
 from edr_ros.errors import InputError
-from edr_ros.recordings import labels
+from edr_ros.recordings import labels, shapes
 from edr_ros.recordings.channels import find_acceleration, find_ecg, find_ppg
 from edr_ros.recordings.contents import Channel, Contents
 from edr_ros.recordings.files import naming, without_gz
-from edr_ros.recordings.limits import DAY_S, MAX_DURATION_S
+from edr_ros.recordings.limits import DAY_S, LEAD_OFF, MAX_DURATION_S
 
 _SAME_RATE = 0.005  # rates closer than this share differ only by rounding or a clock's error
 _UNITS_PER_G = (1.0, constants.g, 1000.0)
@@ -28,6 +35,7 @@ class Block:
     millivolts: FloatArray  # as stored, where the file gives no unit
     ppg: FloatArray | None = None  # one value for each ECG sample
     acceleration_g: FloatArray | None = None  # one row for each
+    lead_off: bool = False  # the file marks them all so
 
 
 class Recording:
@@ -48,6 +56,8 @@ class Recording:
         count = self._ecg.sample_count
         self.duration_s = None if count is None else count / self.sample_rate_hz
         self.notes = (*contents.notes, *self._notes_on_choices(channel))
+        self.origin = self._origin(channel, sample_rate_hz)
+        self.left_out = contents.left_out
         if count == 0:
             raise InputError('the file holds no samples')
         _check_duration(self.duration_s or 0.0)
@@ -64,9 +74,22 @@ class Recording:
                 count += len(ecg)
                 _check_duration(count / self.sample_rate_hz)
                 others = [_stretched(as_samples(each), len(ecg)) for each in others]
-                yield Block(as_samples(ecg) * scale, others[0] if self._ppg else None,
-                            np.array(others[-3:]).T / self._units_per_g if self._units_per_g
-                            else None)
+                off = ecg == LEAD_OFF
+                edges = [0, *np.flatnonzero(np.diff(off)) + 1, len(ecg)]
+                for part in itertools.starmap(slice, itertools.pairwise(edges)):
+                    own = [each[part] for each in others]
+                    yield Block(as_samples(ecg[part]) * scale, own[0] if self._ppg else None,
+                                np.array(own[-3:]).T / self._units_per_g if self._units_per_g
+                                else None, bool(off[part.start]))
+
+    def _origin(self, channel: str | None, given_hz: float | None) -> str:
+        why = ('as --channel asks' if channel is not None else 'named as an ECG'
+               if labels.ecg_rank(self.channel) is not None else 'the only one that can be an ECG')
+        whence = 'as --sample-rate asks' if given_hz else self._contents.rate_origin
+        working_hz = working_rate_hz(self.sample_rate_hz)
+        lowered = f', brought down to {working_hz:g} Hz' * (working_hz != self.sample_rate_hz)
+        return (f'channel {self.channel[:40]!r} ({why}) at {self.sample_rate_hz:g} Hz '
+                f'({whence}){lowered}')
 
     def _find_gravity(self) -> float | None:
         """Its size in the first samples tells the unit, which files often leave out."""
@@ -96,9 +119,17 @@ class Recording:
 
 def _choose_ecg(contents: Contents, channel: str | None, given_hz: float | None) -> Channel:
     """The ECG channel. When the rate is missing too, one error asks for both flags."""
+    def objection(candidate: Channel) -> str:
+        try:
+            return shapes.why_no_ecg(as_samples(next(contents.read([candidate]), [[]])[0]))
+        except InputError:  # it is raised again if the channel is read
+            return ''
+
     try:
-        return find_ecg(contents.channels, channel)
+        return find_ecg(contents.channels, channel, objection)
     except InputError as error:
+        if contents.why_no_ecg and channel is None and all(map(objection, contents.channels)):
+            raise InputError(contents.why_no_ecg) from None
         rates = [each.sample_rate_hz for each in contents.channels]
         if given_hz is None and rates and not any(rates):
             raise InputError(f'{error}. Also pass --sample-rate HZ: '
@@ -123,7 +154,7 @@ def _choose_rate(contents: Contents, ecg: Channel, given_hz: float | None) -> fl
 def _check_duration(duration_s: float) -> None:
     if duration_s > MAX_DURATION_S:
         raise InputError(f'the recording is longer than the limit of {MAX_DURATION_S / DAY_S:g} '
-                         'days')
+                         'days, counting its gaps. Split the file')
 
 
 def _stretched(samples: FloatArray, count: int) -> FloatArray:

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from edr_ros import simulation
@@ -12,6 +12,7 @@ from edr_ros.monitor.chunk import cut
 from edr_ros.recordings.bags.messages import Event
 from edr_ros.recordings.bags.paths import is_bag
 from edr_ros.recordings.bags.reader import Bag
+from edr_ros.recordings.contents import LeftOut
 from edr_ros.recordings.files import AnyPath, naming
 from edr_ros.recordings.formats import open_recording
 from edr_ros.text import MAX_ID_LENGTH
@@ -26,6 +27,9 @@ class Source:
     events: Callable[[], Iterator[Event]]
     duration_s: float | None  # for showing progress: for text it is an estimate
     notes: tuple[str, ...] = ()  # choices and doubts that the user should be told of
+    origin: str = ''  # which channel and sample rate are used, and why
+    left_out: LeftOut = field(default_factory=LeftOut)  # once the events have been read
+    is_recording: bool = False  # so its rate and channel were chosen, and may be wrong
 
 
 def open_source(path: AnyPath, *, sample_rate_hz: float | None = None,
@@ -44,11 +48,13 @@ def open_source(path: AnyPath, *, sample_rate_hz: float | None = None,
     if found_bag:
         _refuse_options(path, 'bag', options)
         bag = Bag(path)
-        return Source(bag.events, bag.duration_s, bag.notes)
+        return Source(bag.events, bag.duration_s, bag.notes,
+                      "the bag's Ecg messages, at the sample rates that they state")
     if path.suffix.lower() in _SCENARIO_SUFFIXES:
         _refuse_options(path, 'scenario', options)
         scenario = simulation.load_scenario(path)
-        return Source(lambda: simulation.play(scenario, chunk_s), scenario.duration_s)
+        return Source(lambda: simulation.play(scenario, chunk_s), scenario.duration_s, (),
+                      'simulated ECG, at the sample rates of the scenario')
 
     if casualty_id is not None and not 0 < len(casualty_id) <= MAX_ID_LENGTH:
         raise InputError(f'--casualty-id must have from 1 to {MAX_ID_LENGTH} characters')
@@ -57,10 +63,12 @@ def open_source(path: AnyPath, *, sample_rate_hz: float | None = None,
     name = (casualty_id or recording.name[:MAX_ID_LENGTH]).encode(errors='replace').decode()
 
     def events() -> Iterator[Event]:
-        blocks = ((each.millivolts, each.ppg, each.acceleration_g) for each in recording.blocks())
+        blocks = ((each.millivolts, each.ppg, each.acceleration_g, each.lead_off)
+                  for each in recording.blocks())
         return cut(name, recording.sample_rate_hz, blocks, chunk_s)
 
-    return Source(events, recording.duration_s, recording.notes)
+    return Source(events, recording.duration_s, recording.notes, recording.origin,
+                  recording.left_out, is_recording=True)
 
 
 def _refuse_options(path: Path, kind: str, options: Mapping[str, object]) -> None:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from edr_ros.recordings.timeline import Clock
+from edr_ros.recordings.clock import Clock
 
 _AGREEMENT = 0.02  # a device's clock and its nominal rate differ by less than this share
 
@@ -17,10 +17,11 @@ class Timing:
     sample_rate_hz: float | None
     why_no_rate: str = ''
     notes: tuple[str, ...] = ()
+    origin: str = 'stated in the file'
 
 
 def settle_rate(stated_hz: Collection[float], clock: Clock | None,
-                faults: Sequence[str]) -> Timing:
+                faults: Sequence[str], clock_name: str) -> Timing:
     """The rate on which all the evidence agrees. `faults` say why some times were of no use."""
     measured_hz = clock.sample_rate_hz if clock else None
     notes = tuple(f'{fault}; so lost samples cannot be seen' for fault in faults if not clock)
@@ -34,10 +35,16 @@ def settle_rate(stated_hz: Collection[float], clock: Clock | None,
                                 f'{measured_hz:g} Hz')
         return Timing(rate_hz, notes=notes)
     if measured_hz:
-        return Timing(measured_hz)
+        return Timing(measured_hz, origin=f'measured on the times in {clock_name[:40]!r}')
     if faults:
         return Timing(None, f'the times give no sample rate: {faults[0]}', notes)
     if clock:
         return Timing(None, f'the rows count in steps of {clock.step:.4g} with no unit of time, '
                             'so the sample rate is unknown')
     return Timing(None, 'the file gives no sample rate and no times')
+
+
+def spanned_samples(clock: Clock, first_time: float, last_time: float, rows: int) -> int:
+    """How many samples the rows stand for, with the lost ones. A file too long shows at once."""
+    span = (last_time - first_time) / clock.step
+    return max(rows, round(span) + 1) if math.isfinite(span) else rows

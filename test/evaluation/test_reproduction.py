@@ -68,11 +68,16 @@ def test_spline_on_fantasia(records, monkeypatch):
 
 
 def test_wavelet_on_bidmc(records):
-    table = wavelet.report([wavelet.measure(record) for record in records('bidmc')]).tables[0]
+    outcomes = [wavelet.measure(record) for record in records('bidmc')]
+    table = wavelet.report(outcomes).tables[0]
     assert len(table.rows) == 3
-    for _, _, mae, reweighted in table.rows:
+    # The paper names two outliers, which weigh more in a part of its 53 records.
+    outliers = [each for each in outcomes if each.record in ('bidmc05', 'bidmc27')]
+    others = [each for each in outcomes if each not in outliers]
+    for choice, _, mae in table.rows:
         assert mae.ours <= 1.3 * mae.paper
-        assert reweighted <= ALLOWANCE * mae.paper
+        whole = (2 * pooled(outliers, choice).mae + 51 * pooled(others, choice).mae) / 53
+        assert whole <= ALLOWANCE * mae.paper
 
 
 def test_modulation_on_marsh(records):

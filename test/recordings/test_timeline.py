@@ -5,8 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edr_ros.errors import InputError
+from edr_ros.recordings.clock import SURVEY_ROWS, measure_clock
+from edr_ros.recordings.contents import LeftOut
 from edr_ros.recordings.limits import BLOCK_SAMPLES
-from edr_ros.recordings.timeline import SURVEY_ROWS, Rows, fill_gaps, measure_clock
+from edr_ros.recordings.timeline import Rows, fill_gaps
 
 
 def placed(times_s, batch_rows=SURVEY_ROWS):
@@ -15,7 +17,7 @@ def placed(times_s, batch_rows=SURVEY_ROWS):
     clock = measure_clock(times_s[:SURVEY_ROWS], numbers, 1.0)
     parts = (slice(start, start + batch_rows) for start in numbers[::batch_rows])
     blocks = list(fill_gaps(clock, (Rows(numbers[part], times_s[part], [times_s[part]])
-                                    for part in parts)))
+                                    for part in parts), LeftOut()))
     assert max(len(block) for (block,) in blocks) <= BLOCK_SAMPLES
     return clock.sample_rate_hz, np.flatnonzero(np.isfinite(np.hstack(blocks)[0]))
 

@@ -135,3 +135,18 @@ def test_the_demo_leaves_no_orphan(ros, number):
     os.kill(demo.process.pid, number)
     assert ros.wait_for_exit(demo) == (0 if number == signal.SIGINT else -number)
     ros.wait_for(lambda: not any(map(is_alive, nodes)))
+
+
+def test_further_methods_run_beside_the_one_that_feeds_triage(ros, tmp_path):
+    (tmp_path / 'scene.yaml').write_text(
+        'duration_s: 100\nsample_rate_hz: 4000\n'
+        'casualties: [{id: A1, breaths_per_minute: 38, beats_per_minute: 125}]')
+    main, guarded, published = (ros.listen(msg.BreathingRate, topic) for topic in (
+        'breathing_rate', 'methods/am_qr', 'methods/wavelet_published/id_A1'))
+    ros.start('monitor_node', compare_methods='am_qr, wavelet_published', reliable=True,
+              per_casualty_topics=True)
+    ros.start('simulator_node', scenario=str(tmp_path / 'scene.yaml'), speed=12.0)
+    ros.wait_for(lambda: published and published[-1].breaths_per_minute < 30)
+    assert published[-1].method == 'wavelet_published'
+    ros.wait_for(lambda: guarded and guarded[-1].breaths_per_minute > 35)
+    assert {reading.method for reading in main} == {'fusion'}

@@ -92,7 +92,7 @@ def test_a_wide_screen_shows_the_map_and_the_ecg_and_its_key_only_views(post, ph
     see(page, 'Breaths a minute')
     tap(page, 'Show live ECG')
     see(page, 'ECG, last 6 s')
-    assert page.get_by_label('ECG, last 6 s').locator('path').bounding_box()['width'] > 300
+    assert page.locator('.plot line').first.evaluate('line => line.getBBox().width') > 300
     assert page.locator('#rows').is_visible()
     assert not page.get_by_text('Can they walk?').is_visible()
 

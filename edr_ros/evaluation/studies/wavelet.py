@@ -1,7 +1,6 @@
 """The wavelet paper's errors from the ECG, the PPG and both (BIDMC)."""
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -35,32 +34,20 @@ def measure(record: Record) -> Outcome:
     return outcome
 
 
-def _whole_set_mae(outcomes: Sequence[Outcome], choice: str) -> float:
-    """The MAE if BIDMC's absent records were like the others here, bar the paper's outliers."""
-    outliers = [each for each in outcomes if each.record in published.WAVELET_OUTLIERS]
-    others = [each for each in outcomes if each.record not in published.WAVELET_OUTLIERS]
-    if len(outliers) < len(published.WAVELET_OUTLIERS):
-        return math.nan
-    share = len(outliers) / published.WAVELET_RECORD_COUNT
-    return share * pooled(outliers, choice).mae + (1 - share) * pooled(others, choice).mae
-
-
 def report(outcomes: Sequence[Outcome]) -> Report:
     """The MAE of each choice of signals."""
     rates = {choice: pooled(outcomes, choice) for choice in SIGNALS
              if any(choice in outcome.rates for outcome in outcomes)}
-    rows = [(choice, len(each.end_s), Beside(each.mae, published.WAVELET[choice]),
-             _whole_set_mae(outcomes, choice)) for choice, each in rates.items()]
+    rows = [(choice, len(each.end_s), Beside(each.mae, published.WAVELET[choice]))
+            for choice, each in rates.items()]
     errors = {choice: [pooled([outcome], choice).mae for outcome in outcomes] for choice in rates}
     return Report(
         [Table('mae', 'MAE of each minute, in breaths a minute',
-               ('signals', 'minutes', 'MAE', 'reweighted'), rows)],
+               ('signals', 'minutes', 'MAE'), rows)],
         {'errors': partial(plots.bars, [outcome.record for outcome in outcomes], errors,
                            plots.MAE_LABEL),
          'agreement': partial(plots.agreement, rates)},
-        ["In brackets: the paper's figures, on all 53 BIDMC records.",
-         "'reweighted' gives bidmc05 and bidmc27, the paper's two outliers, the weight that they "
-         'have among 53 records. With fewer records it is an extrapolation.'])
+        ["In brackets: the paper's figures, on all 53 BIDMC records."])
 
 
 def illustrate(record: Record, figure: Any) -> None:

@@ -11,11 +11,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.recordings.limits import DAY_S
+from edr_ros.recordings.limits import DAY_S, LEAD_OFF
 
 _HOUR_S = 3600.0
 _MISSING = {'', '-', '--', '?', '.', 'na', 'n/a', '#n/a', '#na', '#nv', '<na>', 'nan', '-nan',
             'nat', 'null', 'none', '\\n', '#value!', '#div/0!', '#num!'}
+_LEAD_OFF = {'!', 'lead off', 'leads off', 'lead_off', 'leads_off', 'lead-off', 'leads-off'}
 _WRAPPING = ' \t\'"=[]\xa0\ufeff\x1a'  # as in ="1.5", which keeps a spreadsheet from reformatting
 _SPELLING = str.maketrans({'\N{MINUS SIGN}': '-', '\N{EN DASH}': '-', '\xa0': None,
                            '\N{FULLWIDTH HYPHEN-MINUS}': '-', '\N{FULLWIDTH FULL STOP}': '.',
@@ -55,7 +56,7 @@ class Spelling:
     def parse(self, cells: Sequence[str]) -> FloatArray:
         """The values, with NaN for the missing ones. Raises BadCell."""
         if self.is_stamp:
-            return _each(cells, _stamp_s)
+            return _each(cells, stamp_s)
         if not self.grouped:
             try:
                 if self.decimal_mark == ',':
@@ -82,7 +83,8 @@ def bare(cell: str) -> str:
 
 def is_missing(cell: str) -> bool:
     """Whether the cell is empty, or one of the usual marks for a missing value."""
-    return bare(cell).casefold() in _MISSING
+    text = bare(cell).casefold()
+    return text in _MISSING or text in _LEAD_OFF
 
 
 def is_value(cell: str) -> bool:
@@ -128,7 +130,7 @@ def _each(cells: Sequence[str], parse: Callable[[str], float]) -> FloatArray:
         except ValueError:
             if not is_missing(cell):
                 raise BadCell(index) from None
-            values[index] = math.nan
+            values[index] = LEAD_OFF if bare(cell).casefold() in _LEAD_OFF else math.nan
     return values
 
 
@@ -141,7 +143,8 @@ def _is_stamp(text: str) -> bool:
                                  stamp['after'], re.IGNORECASE))
 
 
-def _stamp_s(text: str) -> float:
+def stamp_s(text: str) -> float:
+    """A date or time of day in seconds. Raises ValueError."""
     stamp = _STAMP.fullmatch(text)
     if not stamp:
         raise ValueError(text)

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from edr_ros.errors import InputError
 from edr_ros.recordings import labels
 from edr_ros.recordings.limits import MAX_CHANNELS
+from edr_ros.recordings.text import laboratory
 from edr_ros.recordings.text.cells import bare, is_missing, is_value
-from edr_ros.recordings.text.preamble import is_statement
+from edr_ros.recordings.text.preamble import is_statement, settings
 
 HEAD_LINES = 2000  # the table must start within these
 COMMENT_MARKS = ('#', '%', '//')
@@ -28,7 +29,7 @@ _LETTER = re.compile(r'[^\W\d]')
 _DECIMAL = re.compile(r'\d[.,]\d')
 _ONLY_A_DECIMAL = re.compile(r'^\s*-0,|,0\d')  # no pair of whole numbers is written so
 _OTHER_UNIT = re.compile(r'|-|%|au|nu|adu|adc|raw|counts?|lsb|bpm|g|mmhg|ohms?|h*:?mm:ss.*|'
-                         r'sample interval', re.IGNORECASE)
+                         r'sample interval|no.?units?', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,16 @@ class Layout:
     units: list[str]
     value_columns: list[int]  # those that hold numbers or times
     preamble: list[str]  # the lines above the values
+
+    @property
+    def doubtful_heading(self) -> int | None:
+        """The line just above the values, if it may as well be a first row that is spoilt."""
+        line = self.preamble[-1] if self.preamble else ''
+        cells = _heading_cells(line, self.delimiter)
+        known = any(_is_unit(cell) or labels.is_time(cell) or labels.is_counter(cell)
+                    or labels.ecg_rank(cell) is not None for cell in cells)
+        doubtful = len(cells) == 1 or any(map(is_value, cells))
+        return len(self.preamble) - 1 if doubtful and not (known or is_filler(line)) else None
 
 
 def split(lines: Sequence[str], delimiter: str) -> list[list[str]]:
@@ -66,7 +77,7 @@ def is_filler(line: str) -> bool:
 
 def find_layout(head: Sequence[str]) -> Layout:
     """The layout of a file that starts with these lines."""
-    filled = [line for line in head if not is_filler(line)]
+    filled = [line for line in head if not (is_filler(line) or settings([line]))]
     if not filled:
         raise InputError('the file holds no samples')
     body = filled[len(filled) // 2:][-_BODY_LINES:]
@@ -103,6 +114,14 @@ def _layout_with(delimiter: str, head: Sequence[str], body: Sequence[str]) -> La
     first_line = _first_line_of_values(head, delimiter, value_columns)
     preamble = list(head[:first_line])
     names, units = _headings(preamble, delimiter, width)
+    listed = laboratory.listed_channels(preamble, delimiter)
+    if 0 < len(listed) <= width:
+        units[0] = labels.unit_in(names[0].lower())  # the heading of the times is their unit
+        names[:width] = ['time'] * (width - len(listed)) + [name for name, _ in listed]
+        units[width - len(listed):width] = [unit for _, unit in listed]
+        if laboratory.is_row_of_counts(preamble, split([head[first_line]], delimiter)[0]):
+            first_line += 1
+            preamble = list(head[:first_line])
     # An ECG that is empty at the start, or oddly spelt, must not give way to another column.
     leads = [column for column, name in enumerate(names) if labels.ecg_rank(name) is not None
              and all(is_missing(cell) or not _LETTER.search(cell)
@@ -128,7 +147,7 @@ def _first_line_of_values(head: Sequence[str], delimiter: str, columns: Sequence
     run = 0
     under_headings = False
     for number, line in enumerate(head):
-        if is_filler(line):
+        if is_filler(line) or settings([line]):
             continue
         (row,) = split([line], delimiter)
         cells = [row[column] for column in columns if column < len(row)]
@@ -141,7 +160,7 @@ def _first_line_of_values(head: Sequence[str], delimiter: str, columns: Sequence
         else:
             start, run = None, 0
             under_headings = len(cells) > 1 and not any(map(is_value, cells)) and any(
-                labels.ecg_rank(cell) is not None for cell in cells)
+                labels.ecg_rank(cell) is not None or labels.is_time(cell) for cell in cells)
         if run == _RUN_ROWS:
             break
     if start is None or not run:
@@ -159,7 +178,13 @@ def _headings(preamble: Sequence[str], delimiter: str, width: int) -> tuple[list
     """The names and the units of the columns, from the last rows above the values."""
     rows = [row for line in preamble if (row := _heading_cells(line, delimiter))]
     units: list[str] = []
-    if len(rows) > 1 and all(map(_is_unit, rows[-1])) and len(rows[-2]) >= width:
+    # Below the names may stand rows such as `CAL CAL RAW`, and last the units.
+    named = [number for number, row in enumerate(rows) if len(row) >= width
+             and any(labels.ecg_rank(cell) is not None for cell in row)]
+    if named and rows[named[-1] + 1:] and len(rows[-1]) > 1 and any(
+            map(_is_unit, filter(None, rows[-1]))):
+        units, rows = rows[-1], rows[:named[-1] + 1]
+    elif len(rows) > 1 and all(map(_is_unit, rows[-1])) and len(rows[-2]) >= width:
         units = rows.pop()
     names = rows[-1] if rows else []
     if len(names) == width - 1 and width > 2 and delimiter != ',':
@@ -167,7 +192,7 @@ def _headings(preamble: Sequence[str], delimiter: str, width: int) -> tuple[list
     if len(names) < width or any(is_value(name) and not name.isdigit() for name in names):
         names = [''] * width
     units += [''] * (len(names) - len(units))
-    return names, [unit if labels.unit_in(f'({unit})') else labels.unit_in(name)
+    return names, [unit if labels.unit_in(f'({unit.lower()})') else labels.unit_in(name)
                    for name, unit in zip(names, units, strict=False)]
 
 

@@ -1,8 +1,8 @@
 """A text table as a recording: which columns are signals, and what gives their rate."""
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,25 +11,15 @@ from edr_ros.dsp.samples import FloatArray
 from edr_ros.errors import InputError
 from edr_ros.recordings import labels
 from edr_ros.recordings.contents import Channel, Contents
-from edr_ros.recordings.text import opensignals, preamble
+from edr_ros.recordings.text import laboratory, opensignals, preamble
+from edr_ros.recordings.text.axes import Axis, Unwrapper, is_axis, measure_axis
 from edr_ros.recordings.text.cells import bare, is_missing
 from edr_ros.recordings.text.opensignals import Column
 from edr_ros.recordings.text.table import Table
-from edr_ros.recordings.timeline import Clock, Rows, fill_gaps, measure_clock
-from edr_ros.recordings.timing import settle_rate
+from edr_ros.recordings.timeline import Rows, fill_gaps
+from edr_ros.recordings.timing import settle_rate, spanned_samples
 
-# A column is taken for times when it hardly ever falls. A flat ECG with one step is not one.
-_MIN_RISES = 4
-_MAX_FALLING_SHARE = 0.01
-
-
-@dataclass(frozen=True)
-class _Axis:
-    """A column of times or of sample numbers."""
-
-    column: int
-    clock: Clock
-    period: float | None  # after which it starts again
+_SEVERAL_NUMBERS = re.compile(r'\d.*[,;\t| ]-?\d')
 
 
 def read_text(path: Path) -> Contents:
@@ -58,21 +48,26 @@ class _TextFile:
             self._counter_period = header.counter_period
         self._check_one_stream()
 
+        self._survey = self._table.survey()
+        self._blocks_s = laboratory.block_starts_s(layout.preamble, self._survey.headers)
         self._signals: list[int] = []
-        self._axes: list[_Axis] = []
+        self._axes: list[Axis] = []
         self._faults: list[str] = []
         for number in layout.value_columns:
             self._classify(number)
-        self._axis = min(self._axes, default=None, key=lambda axis: (
-            axis.clock.sample_rate_hz is None, not axis.clock.is_even))
+        self._axis = min(self._axes, default=None, key=lambda axis: axis.rank)
 
     def contents(self) -> Contents:
-        timing = settle_rate(self._stated_rates_hz, self._axis.clock if self._axis else None,
-                             self._faults)
-        count = self._table.count_rows()
+        axis, table, count = self._axis, self._table, self._survey.rows
+        timing = settle_rate(self._stated_rates_hz, axis.clock if axis else None, self._faults,
+                             self._name(axis.column) if axis else '')
+        if axis and not axis.period:
+            count = spanned_samples(axis.clock, table.first_values(axis.column)[0],
+                                    table.last_value(self._survey, axis.column), count)
         channels = [Channel(column, self._name(column), self._unit(column), timing.sample_rate_hz,
                             count) for column in self._signals]
-        return Contents(channels, self._read, timing.why_no_rate, timing.notes)
+        return Contents(channels, self._read, timing.why_no_rate, (*timing.notes, *self._notes()),
+                        timing.origin, self._why_no_ecg(), table.left_out)
 
     def _name(self, column: int) -> str:
         return self._columns[column].name or f'column {column}'
@@ -92,79 +87,48 @@ class _TextFile:
 
     def _classify(self, column: int) -> None:
         """Take a column for a signal, an axis, or a statement of the rate."""
-        name = self._columns[column].name
-        spelling = self._table.spelling(column)
+        name, unit = self._columns[column].name, self._unit(column)
         if labels.is_rate(name):
             rates = self._table.first_values(column)
             self._stated_rates_hz |= set(rates[np.isfinite(rates)].tolist())
-        elif spelling.is_stamp:
-            self._add_axis(column, 1.0, spelling.period_s)
-        elif labels.is_time(name):
-            unit = ''.join(labels.words(self._unit(column)))
-            self._add_axis(column, labels.SECONDS_PER_UNIT.get(unit), None)
-        elif name == 'nSeq':
-            self._add_axis(column, None, self._counter_period, counts=True)
-        elif labels.is_counter(name) and self._rises(column):
-            self._add_axis(column, None, None, counts=True)
-        elif self._may_be_time(column) and self._rises(column):
-            self._add_axis(column, None, None)
+        elif is_axis(self._table, column, name, unit):
+            try:
+                self._axes.append(measure_axis(self._table, column, name, unit,
+                                               self._counter_period, self._blocks_s))
+            except InputError as fault:
+                self._faults.append(f'in {self._name(column)[:40]!r}, {fault}')
         else:
             self._signals.append(column)
 
-    def _may_be_time(self, column: int) -> bool:
-        """Whether a column has no name, or comes first with a name in some other language."""
-        name = self._columns[column].name
-        return not name or (column == 0 and labels.ecg_rank(name) is None)
+    def _notes(self) -> Iterator[str]:
+        layout = self._table.layout
+        if layout.doubtful_heading is not None:
+            yield (f'row {layout.doubtful_heading + 1}, '
+                   f'{layout.preamble[layout.doubtful_heading][:40]!r}, is read as a heading, '
+                   'not as a sample')
+        if self._blocks_s:
+            yield (f'the file has {len(self._blocks_s) + 1} blocks, which are read in turn'
+                   + ('' if self._axis else ', and no times to show the breaks between them'))
 
-    def _rises(self, column: int) -> bool:
-        values = self._table.first_values(column)
-        values = values[np.isfinite(values)]
-        steps = np.diff(values)
-        rising, falling = int(np.sum(steps > 0)), int(np.sum(steps < 0))
-        return rising > _MIN_RISES and falling <= _MAX_FALLING_SHARE * rising
-
-    def _add_axis(self, column: int, unit_s: float | None, period: float | None,
-                  counts: bool = False) -> None:
-        try:
-            times = _Unwrapper(period)(self._table.first_values(column))
-            clock = measure_clock(times, self._table.first_numbers, unit_s)
-        except InputError as fault:
-            self._faults.append(f'in {self._name(column)[:40]!r}, {fault}')
-            return
-        if counts:
-            clock = replace(clock, sample_rate_hz=None)
-        self._axes.append(_Axis(column, clock, period))
+    def _why_no_ecg(self) -> str:
+        layout = self._table.layout
+        for column in sorted({*range(len(layout.names))} - {*layout.value_columns}):
+            cells = self._table.first_cells(column)[:10]
+            if all(map(_SEVERAL_NUMBERS.search, cells)):
+                return (f'no column is an ECG, and {self._name(column)[:40]!r} holds several '
+                        f'values in each cell, such as {cells[0][:40]!r}. If the ECG is among '
+                        'them, split them into columns, or pass --channel for another column')
+        return ''
 
     def _read(self, channels: Sequence[Channel]) -> Iterator[list[FloatArray]]:
         numbers = [channel.number for channel in channels]
         if self._axis is None:
             blocks: Iterator[list[FloatArray]] = (each for _, each in self._table.read(numbers))
         else:
-            unwrap = _Unwrapper(self._axis.period)
-            batches = self._table.read([self._axis.column, *numbers])
-            blocks = fill_gaps(self._axis.clock, (Rows(lines, unwrap(times), columns)
-                                                  for lines, (times, *columns) in batches))
+            unwrap = Unwrapper(self._axis.period, self._blocks_s)
+            batches = (Rows(lines, unwrap(lines, times), columns) for lines, (times, *columns)
+                       in self._table.read([self._axis.column, *numbers]))
+            blocks = fill_gaps(self._axis.clock, batches, self._table.left_out)
         for block in blocks:
             yield [values * self._columns[number].gain + self._columns[number].offset
                    for number, values in zip(numbers, block, strict=True)]
-
-
-class _Unwrapper:
-    """Makes times that start again, as at midnight, go on rising from batch to batch."""
-
-    def __init__(self, period: float | None) -> None:
-        self._period = period
-        self._last: float | None = None  # as written
-        self._wraps = 0
-
-    def __call__(self, times: FloatArray) -> FloatArray:
-        known = np.isfinite(times)
-        if self._period is None or not known.any():
-            return times
-        written = times[known]
-        steps = np.diff(written, prepend=written[0] if self._last is None else self._last)
-        wraps = self._wraps + np.cumsum(steps < -self._period / 2)
-        self._last, self._wraps = float(written[-1]), int(wraps[-1])
-        unwrapped = times.copy()
-        unwrapped[known] += wraps * self._period
-        return unwrapped

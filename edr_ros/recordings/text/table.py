@@ -2,17 +2,21 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.errors import InputError
+from edr_ros.recordings.clock import SURVEY_ROWS
+from edr_ros.recordings.contents import LeftOut
 from edr_ros.recordings.text.cells import BadCell, Spelling, find_spelling, is_missing, is_value
 from edr_ros.recordings.text.layout import HEAD_LINES, find_layout, is_filler, split
 from edr_ros.recordings.text.lines import read_line_batches, read_lines
-from edr_ros.recordings.timeline import SURVEY_ROWS
+from edr_ros.recordings.text.preamble import settings
 
 _VALUE_STARTS = frozenset('-0123456789')
 _BATCH_CELLS = 2**19  # bounds the memory of a wide table
@@ -21,11 +25,21 @@ _MAX_FOOTER_ROWS = 20  # totals, a signature, or a last row that was cut short
 _Batch = tuple[Sequence[int], list[str]]  # line numbers from 1, and the lines
 
 
+@dataclass(frozen=True)
+class Survey:
+    """What one quick pass over the whole file shows."""
+
+    rows: int  # about
+    last_lines: list[str]
+    headers: dict[int, list[str]]  # of the blocks after the first, by the line of their first row
+
+
 class Table:
     """A table whose layout and spelling are known from its first rows."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
+        self.left_out = LeftOut()
         self.layout = find_layout(list(itertools.islice(read_lines(path), HEAD_LINES)))
         self._headings = {line.strip() for line in self.layout.preamble}
         self.first_numbers, first_lines = next(self._batches())
@@ -40,6 +54,16 @@ class Table:
         """A column's values in the first rows."""
         return self._parse(self.first_numbers, self._first_rows, [column])[0]
 
+    def last_value(self, survey: Survey, column: int) -> float:
+        """A column's value in the last whole row, or NaN."""
+        lines = survey.last_lines[:self._footer_start(survey.last_lines)][-1:]
+        cells = _cells(split(lines, self.layout.delimiter), column)
+        try:
+            values = self.spelling(column).parse(cells)
+        except BadCell:
+            return math.nan
+        return float(values[0]) if lines else math.nan
+
     def spelling(self, column: int) -> Spelling:
         """How a column writes its values."""
         if column not in self._spellings:
@@ -50,10 +74,21 @@ class Table:
         """Read a column as counts, in which a mark can only group thousands."""
         self._spellings[column] = find_spelling(self.first_cells(column), whole=True)
 
-    def count_rows(self) -> int:
-        """About how many rows there are. Reading to the end also finds a damaged gzip file."""
-        lines = sum(len(batch) - batch.count('') for batch in read_line_batches(self._path))
-        return lines - sum(map(bool, self.layout.preamble))
+    def survey(self) -> Survey:
+        """Read to the end, which also finds a damaged gzip file."""
+        done = empty = 0
+        last: list[str] = []
+        headers: dict[int, list[str]] = {}
+        has_blocks = bool(settings(self.layout.preamble))
+        for lines in read_line_batches(self._path):
+            for number, line in enumerate(lines if has_blocks else (), done + 1):
+                if line[:1] not in _VALUE_STARTS and settings([line]):
+                    headers[number + 1] = [*headers.pop(number, []), line]
+            done, empty = done + len(lines), empty + lines.count('')
+            last = [line for line in (last + lines)[-2 * _MAX_FOOTER_ROWS:] if not is_filler(line)]
+        return Survey(done - empty - sum(map(bool, self.layout.preamble)), last,
+                      {number: header for number, header in headers.items()
+                       if number > self.layout.first_line + 1})
 
     def read(self, columns: Sequence[int]) -> Iterator[tuple[Sequence[int], list[FloatArray]]]:
         """The line numbers and the values of some columns, a batch at a time."""
@@ -98,6 +133,7 @@ class Table:
                 yield numbers[:size], lines[:size]
                 del numbers[:size], lines[:size]
         end = self._footer_start(lines)
+        self.left_out.footer = len(lines) - end
         if end:
             yield numbers[:end], lines[:end]
 
@@ -111,7 +147,8 @@ class Table:
             else:
                 kept = [index for index, line in enumerate(lines[skip:], skip)
                         if line[:1] in _VALUE_STARTS
-                        or not (is_filler(line) or line.strip() in self._headings)]
+                        or not (is_filler(line) or line.strip() in self._headings
+                                or settings([line]))]
                 yield [done + index + 1 for index in kept], [lines[index] for index in kept]
             done += len(lines)
 
