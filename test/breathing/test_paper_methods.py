@@ -101,7 +101,8 @@ def test_as_published_it_reads_fast_breathing_as_calm_and_triage_does_not_believ
     rows = list(analyze(cut('A1', 250, [(ecg, None)]), 'wavelet_published'))
     assert rows[-1].reading.breaths_per_minute < 30
     assert {row.assessment.colour for row in rows} == {Colour.UNKNOWN}
-    assert rows[-1].assessment.needs_attention and 'no guard' in rows[-1].assessment.reason
+    assert rows[-1].assessment.needs_attention
+    assert 'no guard' in rows[-1].assessment.reason
 
 
 def test_as_published_a_fast_rate_still_makes_red():

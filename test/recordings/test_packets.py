@@ -1,4 +1,4 @@
-"""Rows that came in packets are put back in their places, or refused with the cause."""
+"""Rows that came in packets are put back in their places."""
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -55,13 +55,9 @@ def packet_file(folder, style, rate_hz, size, loss=0.0, jitter=0.25, unit='s', n
        loss=st.sampled_from([0, 0.02, 0.2, 0.4]), jitter=st.sampled_from([0.05, 0.15, 0.3]),
        unit=st.sampled_from(sorted(UNITS)), named=st.booleans(),
        counter=st.sampled_from([None, *COUNTERS]), seed=st.integers(0, 999))
-def test_a_file_of_packets_is_never_misread(tmp_path_factory, **options):
+def test_a_file_of_packets_is_read_right(tmp_path_factory, **options):
     path, expected = packet_file(tmp_path_factory.mktemp('packets'), **options)
-    try:
-        recording, found = load(path)
-    except InputError as error:
-        assert 'time' in str(error)
-        return
+    recording, found = load(path)
     assert recording.sample_rate_hz == pytest.approx(options['rate_hz'], rel=0.01)
     np.testing.assert_array_equal(found[np.isfinite(found)], expected[np.isfinite(expected)])
     shifts = np.flatnonzero(np.isfinite(found)) - np.flatnonzero(np.isfinite(expected))
