@@ -1,9 +1,10 @@
 # make demo [RECORD=file] [GUI=1] [WEB=1] [ARGS='--speed 4']   the nodes on a simulated scene or a recording
-# make test [ARGS='-k triage']                         every test
+# make test [ARGS='-k triage']                         the tests
+# make score                                           the tests that score public recordings
 # make lint                                            ruff and mypy
 # make test-versions                                   the tests on other distributions' versions
 # make build                                           only install and build, into .ros/
-.PHONY: demo test test-versions lint build clean
+.PHONY: demo test score test-versions lint build clean
 export RECORD
 
 demo:
@@ -11,9 +12,15 @@ demo:
 	@scripts/ros-env edr demo $(if $(value RECORD),"$$RECORD") $(if $(GUI),--gui) \
 	  $(if $(WEB),--web) $(ARGS)
 
+PYTEST = OPENBLAS_NUM_THREADS=1 scripts/ros-env python -m pytest
+
 test:
 	@scripts/build test
-	@OPENBLAS_NUM_THREADS=1 scripts/ros-env python -m pytest --numprocesses 3 --dist loadfile $(ARGS)
+	@$(PYTEST) --numprocesses 3 --dist loadfile -m 'not recordings' $(ARGS)
+
+score:
+	@scripts/build test
+	@$(PYTEST) --numprocesses 2 --dist loadfile -m recordings $(ARGS)
 
 test-versions:
 	@scripts/test-versions

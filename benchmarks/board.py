@@ -19,8 +19,8 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from edr_ros.nodes.processes import Child, node_command, private_domain
-from edr_ros.nodes.runner import session
+from edr_ros.ros.processes import Child, node_command, private_domain
+from edr_ros.ros.runner import session
 from edr_ros.rqt.board import TriageBoard
 from edr_ros.rqt.node import BoardNode
 from edr_ros.rqt.qt import QtCore, QtWidgets

@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 from benchmarks import network
-from edr_ros.nodes.processes import Child, node_command, private_domain
+from edr_ros.ros.processes import Child, node_command, private_domain
 
 ROBOTS = ('one', 'two')
 HOSTS = ('post', *ROBOTS)

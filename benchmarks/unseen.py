@@ -7,7 +7,7 @@ from typing import Any
 
 from edr_ros.breathing.fusion import estimator
 from edr_ros.heart import rhythm
-from scripts.training.folds import fold_of, folder_of
+from fitting.folds import fold_of, folder_of
 
 
 def hold_out(corpus: ModuleType, folds: Path) -> None:

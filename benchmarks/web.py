@@ -22,8 +22,8 @@ import numpy as np
 import rclpy
 
 from edr_ros import msg
-from edr_ros.nodes import topics
-from edr_ros.nodes.processes import Child, node_command, private_domain
+from edr_ros.ros import topics
+from edr_ros.ros.processes import Child, node_command, private_domain
 
 WARM_S, MEASURED_S = 10.0, 20.0
 

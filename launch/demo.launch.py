@@ -2,8 +2,8 @@
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import LogInfo, OpaqueFunction, Shutdown
 
-from edr_ros.nodes import launching_bags
-from edr_ros.nodes.launching import Launch, argument, common_arguments
+from edr_ros.launching import bags
+from edr_ros.launching.common import Launch, argument, common_arguments
 from edr_ros.simulation.playback import SPEEDS
 
 
@@ -23,7 +23,7 @@ def _actions(context: LaunchContext) -> list[Action]:
     executable, name = (('player_node', 'file') if launch.text('file')
                         else ('simulator_node', 'scenario'))
     viewers = launch.viewers()
-    monitors, recorders = launch.monitors(reliable=True), launching_bags.recorders(launch)
+    monitors, recorders = launch.monitors(reliable=True), bags.recorders(launch)
     source = launch.node(
         executable, {name: launch.existing_path(name), 'speed': launch.number('speed', *SPEEDS),
                      'subscribers': len(monitors) + bool(recorders)},

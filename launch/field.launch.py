@@ -8,8 +8,8 @@ from launch.actions import LogInfo, OpaqueFunction
 
 from edr_ros.errors import InputError
 from edr_ros.incident.catalogue import Catalogue
-from edr_ros.nodes import launching_bags
-from edr_ros.nodes.launching import Launch, argument, common_arguments
+from edr_ros.launching import bags
+from edr_ros.launching.common import Launch, argument, common_arguments
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -68,7 +68,7 @@ def _live(launch: Launch) -> list[Action]:
         since_s = since_s if resumed else math.inf  # a new incident gets a new bag
     if launch.text('tak_url'):
         actions.append(launch.node('tak_node', {'url': launch.text('tak_url')}))
-    actions += [*launch.viewers(), *launching_bags.recorders(
+    actions += [*launch.viewers(), *bags.recorders(
         launch, whole=launch.flag('triage') or not launch.robot,
         continued_since_s=since_s if launch.flag('resume') else None)]
     if journal:
@@ -91,10 +91,10 @@ def _replay(launch: Launch) -> list[Action]:
         if launch.text(name).lower() not in ('', 'false'):
             raise InputError(f'argument {name} is for a live incident, and cannot go with replay')
     recorded_in = launch.namespace
-    launch.namespace += launching_bags.REPLAY_NAMESPACE
+    launch.namespace += bags.REPLAY_NAMESPACE
     launch.use_sim_time = True
     monitors = launch.monitors(reliable=True)
     return [LogInfo(msg=f'Replaying in the namespace {launch.namespace}'),
-            launching_bags.player(launch, recorded_in, len(monitors)), *monitors,
+            bags.player(launch, recorded_in, len(monitors)), *monitors,
             launch.node('triage_node'), launch.node('marker_node'), *launch.viewers(),
-            *launching_bags.recorders(launch)]
+            *bags.recorders(launch)]

@@ -56,7 +56,7 @@ def parameters():
 
 
 def launch_arguments():
-    common = (ROOT / 'edr_ros/nodes/launching.py').read_text()
+    common = (ROOT / 'edr_ros/launching/common.py').read_text()
     return {path.name: re.findall(r"\bargument\('(\w+)'", common + path.read_text())
             for path in sorted(ROOT.glob('launch/*.launch.py'))}
 
@@ -84,7 +84,7 @@ def signatures():
 
 def names():
     """All that a later release must still have."""
-    topics = re.findall(r"^[A-Z_]+ = '(.*?)'", (ROOT / 'edr_ros/nodes/topics.py').read_text(),
+    topics = re.findall(r"^[A-Z_]+ = '(.*?)'", (ROOT / 'edr_ros/ros/topics.py').read_text(),
                         re.MULTILINE)
     return {
         'python': [*edr_ros.__all__, *signatures()], 'flags': list(flags(build_parser())),

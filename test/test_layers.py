@@ -12,11 +12,13 @@ LAYERS = [
     {'beats'},
     {'breathing', 'heart', 'motion'},
     {'monitor'},
-    {'triage'},
+    {'streams', 'triage'},
     {'adapters', 'bluetooth', 'incident', 'pipeline', 'simulation', 'viewing', 'wire'},
-    {'recordings', 'tak', 'web'},
+    {'recordings', 'reports', 'tak', 'web'},
     {'evaluation'},
     {'msg'},
+    {'ros'},
+    {'launching', 'markers'},
     {'nodes'},
     {'rqt'},
     {'cli'},
@@ -43,9 +45,15 @@ def test_imports_point_down():
             if target != part and LEVEL[target] >= LEVEL[part]] == []
 
 
-def test_only_the_nodes_and_the_rqt_plugin_import_ros():
+def test_the_nodes_folder_holds_the_executables_alone():
+    assert all(path.stem.endswith('_node') and '\ndef main(' in path.read_text()
+               for path in PACKAGE.glob('nodes/[a-z]*.py'))
+
+
+def test_only_the_upper_layers_import_ros():
     assert {part for _, part, name in imports()
-            if name.startswith(ROS) or name.split('.')[0].endswith('_msgs')} == {'nodes', 'rqt'}
+            if name.startswith(ROS) or name.split('.')[0].endswith('_msgs')} == {
+        'launching', 'markers', 'nodes', 'ros', 'rqt'}
 
 
 def test_the_default_method_and_the_command_need_no_optional_package():

@@ -9,7 +9,7 @@ from edr_ros import Status
 from edr_ros.cli.board_view import TerminalBoard
 from edr_ros.cli.main import main
 from edr_ros.heart.event import HeartEvent
-from edr_ros.nodes.marker_layout import Text, lay_out
+from edr_ros.markers.layout import Text, lay_out
 from edr_ros.tak.wording import News, remarks
 from edr_ros.triage.observation import Position
 from edr_ros.viewing.roster import Listing

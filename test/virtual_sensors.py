@@ -283,7 +283,7 @@ def _uuid(attribute):
 
 if __name__ == '__main__':
     from edr_ros.nodes.bluetooth_node import BluetoothNode
-    from edr_ros.nodes.runner import run
+    from edr_ros.ros.runner import run
 
     air = Air([globals()[each.pop('make')](**each) for each in json.loads(os.environ['SENSORS'])])
     code = run(lambda: BluetoothNode(air.host))

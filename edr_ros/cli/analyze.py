@@ -55,7 +55,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError('name the file to analyze')
     report = None
     if args.plot is not None:
-        from edr_ros.cli.plot import Report
+        from edr_ros.reports.plot import Report
         picture = args.plot or f'{Path(args.file).stem}-report.png'
         report = Report(picture)
     write: Callable[[Row], None] | None = None

@@ -38,8 +38,8 @@ def show(title: str, gui: bool, keep_open: Callable[[], bool], ros_args: Sequenc
             print(note, flush=True)
         standalone.show(title, keep_open, ros_args)
         return
-    from edr_ros.nodes.roster_node import RosterNode
-    from edr_ros.nodes.runner import session
+    from edr_ros.ros.roster_node import RosterNode
+    from edr_ros.ros.runner import session
 
     with (session(lambda: RosterNode(f'edr_board_{os.getpid()}', ()), ros_args) as running,
           TerminalBoard(title, sys.stdout, notes) as board):

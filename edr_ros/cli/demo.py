@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Play to the end, or until Ctrl-C. A window or a page stays open after the end."""
     require_ros('demo')
-    from edr_ros.nodes.processes import Child, node_command, private_domain
+    from edr_ros.ros.processes import Child, node_command, private_domain
 
     args.file = Path(args.file or resource_path('config/demo_scenario.yaml')).expanduser()
     duration_s = source_from(args).duration_s or DEMO_S  # a bad file is reported here, in full

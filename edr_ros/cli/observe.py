@@ -90,8 +90,8 @@ def run(args: argparse.Namespace) -> int:
     if not 0 < args.timeout <= math.inf:
         raise InputError(f'--timeout must be above 0, not {args.timeout:g}')
     require_ros('observe')
-    from edr_ros.nodes.observer import ObserverNode
-    from edr_ros.nodes.runner import session
+    from edr_ros.ros.observer import ObserverNode
+    from edr_ros.ros.runner import session
 
     with session(lambda: ObserverNode(args.casualty_id, args.here),
                  ros_arguments(args.namespace)) as running:

@@ -16,10 +16,10 @@ from pathlib import Path
 from typing import TextIO
 
 from edr_ros.errors import InputError
-from edr_ros.incident import fhir, report_csv, report_text
 from edr_ros.incident.catalogue import Catalogue
 from edr_ros.incident.journal import read_journal
-from edr_ros.incident.report import Report, gather
+from edr_ros.reports import fhir, pages, sheets
+from edr_ros.reports.handover import Report, gather
 from edr_ros.text import printable
 
 _OWNER_ONLY = 0o600  # this is health data
@@ -71,20 +71,20 @@ def _journal(args: argparse.Namespace) -> Path:
 def _write(report: Report, args: argparse.Namespace, file: TextIO) -> None:
     now_s = time.time()
     if args.format == 'text':
-        lines = list(report_text.heading_lines(report, now_s))
+        lines = list(pages.heading_lines(report, now_s))
         if args.part != 'timeline':
-            lines += report_text.handover_lines(report, now_s)
+            lines += pages.handover_lines(report, now_s)
         if args.part != 'handover':
-            lines += report_text.timeline_lines(report)
+            lines += pages.timeline_lines(report)
         file.writelines(f'{line}\n' for line in lines)
     elif args.format in _FHIR:
         bundle = fhir.bundle(report, now_s, transaction=args.format == 'fhir-transaction')
         json.dump(bundle, file, indent=2, allow_nan=False)
         file.write('\n')
     elif args.part == 'timeline':
-        report_csv.write_timeline(report, file)
+        sheets.write_timeline(report, file)
     else:
-        report_csv.write_handover(report, now_s, file)
+        sheets.write_handover(report, now_s, file)
 
 
 @contextmanager

@@ -1,1 +1,1 @@
-"""The ROS nodes: thin shells that turn parameters and messages into calls on the core."""
+"""The executables: thin shells that turn parameters and messages into calls on the core."""

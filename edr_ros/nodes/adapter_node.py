@@ -18,12 +18,12 @@ from edr_ros.adapters.presets import PRESETS, Preset
 from edr_ros.dsp.samples import MAX_SAMPLE_RATE_HZ, checked_sample_rate
 from edr_ros.errors import InputError
 from edr_ros.motion.state import AXES
-from edr_ros.nodes import diagnostics, topics
-from edr_ros.nodes.base import BaseNode
-from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
-from edr_ros.nodes.parameters import Parameter, about_parameter
-from edr_ros.nodes.runner import run
-from edr_ros.nodes.signal_sender import SignalSender
+from edr_ros.ros import diagnostics, topics
+from edr_ros.ros.base import BaseNode
+from edr_ros.ros.diagnostics import Diagnostics, Health, Recent
+from edr_ros.ros.parameters import Parameter, about_parameter
+from edr_ros.ros.runner import run
+from edr_ros.ros.signal_sender import SignalSender
 from edr_ros.text import MAX_ID_LENGTH
 from edr_ros.wire.stamps import seconds_from
 

@@ -7,14 +7,14 @@ from edr_ros.bluetooth.host import Host, checked_adapters
 from edr_ros.bluetooth.radio import Radio
 from edr_ros.bluetooth.roll import Roll
 from edr_ros.msg import BreathingRateDetail
-from edr_ros.nodes import diagnostics, topics
-from edr_ros.nodes.base import BaseNode
-from edr_ros.nodes.bluetooth_health import RadioHealth
-from edr_ros.nodes.details import open_below
-from edr_ros.nodes.diagnostics import Diagnostics
-from edr_ros.nodes.parameters import Parameter, about_parameter
-from edr_ros.nodes.runner import run
-from edr_ros.nodes.signal_sender import SignalSender
+from edr_ros.ros import diagnostics, topics
+from edr_ros.ros.base import BaseNode
+from edr_ros.ros.bluetooth_health import RadioHealth
+from edr_ros.ros.details import open_below
+from edr_ros.ros.diagnostics import Diagnostics
+from edr_ros.ros.parameters import Parameter, about_parameter
+from edr_ros.ros.runner import run
+from edr_ros.ros.signal_sender import SignalSender
 from edr_ros.wire.ecg import detailed_vitals_from
 
 PARAMETERS = (

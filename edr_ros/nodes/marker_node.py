@@ -6,13 +6,13 @@ import time
 
 from visualization_msgs.msg import Marker, MarkerArray
 
-from edr_ros.nodes import diagnostics, topics
-from edr_ros.nodes.diagnostics import Diagnostics, Health
-from edr_ros.nodes.marker_layout import MAX_DISTANCE_M, lay_out
-from edr_ros.nodes.marker_messages import MarkerSet
-from edr_ros.nodes.parameters import Parameter
-from edr_ros.nodes.roster_node import RosterNode
-from edr_ros.nodes.runner import run
+from edr_ros.markers.layout import MAX_DISTANCE_M, lay_out
+from edr_ros.markers.messages import MarkerSet
+from edr_ros.ros import diagnostics, topics
+from edr_ros.ros.diagnostics import Diagnostics, Health
+from edr_ros.ros.parameters import Parameter
+from edr_ros.ros.roster_node import RosterNode
+from edr_ros.ros.runner import run
 from edr_ros.triage.observation import Position
 from edr_ros.viewing.roster import SILENT_S, Roster
 

@@ -13,22 +13,22 @@ from edr_ros.beats.table import DETECTORS
 from edr_ros.breathing.table import DEFAULT_METHOD
 from edr_ros.errors import InputError
 from edr_ros.monitor import STEP_S, Monitor, Reading
-from edr_ros.monitor.acceleration import Carrier
-from edr_ros.monitor.patch import Patch
 from edr_ros.monitor.vitals import Vitals
-from edr_ros.monitor.ward import Bed, Ward, shard_of
 from edr_ros.msg import Acceleration, BreathingRate, BreathingRateDetail, Ecg, Trace
-from edr_ros.nodes import diagnostics, topics
-from edr_ros.nodes.base import BaseNode
-from edr_ros.nodes.comparison import Comparison
-from edr_ros.nodes.details import open_below, open_optional
-from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
-from edr_ros.nodes.monitor_health import PatchHealth
-from edr_ros.nodes.parameters import Parameter, about_parameter
-from edr_ros.nodes.progress import ProgressReporter
-from edr_ros.nodes.reading_sender import ReadingSender
-from edr_ros.nodes.runner import EVENT_DRIVEN, run
+from edr_ros.ros import diagnostics, topics
+from edr_ros.ros.base import BaseNode
+from edr_ros.ros.comparison import Comparison
+from edr_ros.ros.details import open_below, open_optional
+from edr_ros.ros.diagnostics import Diagnostics, Health, Recent
+from edr_ros.ros.monitor_health import PatchHealth
+from edr_ros.ros.parameters import Parameter, about_parameter
+from edr_ros.ros.progress import ProgressReporter
+from edr_ros.ros.reading_sender import ReadingSender
+from edr_ros.ros.runner import EVENT_DRIVEN, run
 from edr_ros.status import Status
+from edr_ros.streams.acceleration import Carrier
+from edr_ros.streams.patch import Patch
+from edr_ros.streams.ward import Bed, Ward, shard_of
 from edr_ros.text import MAX_ID_LENGTH, printable, topic_token
 from edr_ros.wire.ecg import chunk_from, fill_breathing_rate_detail, fill_trace
 from edr_ros.wire.motion import acceleration_from

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from edr_ros.dsp.samples import MAX_SAMPLE_RATE_HZ
 from edr_ros.errors import InputError
-from edr_ros.nodes.parameters import Parameter
-from edr_ros.nodes.playback import PLAYBACK_PARAMETERS, PlaybackNode
-from edr_ros.nodes.runner import run
 from edr_ros.recordings import open_source
+from edr_ros.ros.parameters import Parameter
+from edr_ros.ros.playback import PLAYBACK_PARAMETERS, PlaybackNode
+from edr_ros.ros.runner import run
 from edr_ros.text import printable
 
 PARAMETERS = (

@@ -13,14 +13,15 @@ from pathlib import Path
 from std_msgs.msg import UInt8MultiArray
 
 from edr_ros.errors import InputError
-from edr_ros.nodes import diagnostics, recorder_command, topics
-from edr_ros.nodes.base import BaseNode
-from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
-from edr_ros.nodes.parameters import Parameter
-from edr_ros.nodes.processes import ending_with_parent
-from edr_ros.nodes.recorder_disk import Syncer, spare_share, written
-from edr_ros.nodes.runner import run
 from edr_ros.recordings.bags import paths
+from edr_ros.ros import diagnostics, topics
+from edr_ros.ros.bags import recorder_command
+from edr_ros.ros.bags.recorder_disk import Syncer, spare_share, written
+from edr_ros.ros.base import BaseNode
+from edr_ros.ros.diagnostics import Diagnostics, Health, Recent
+from edr_ros.ros.parameters import Parameter
+from edr_ros.ros.processes import ending_with_parent
+from edr_ros.ros.runner import run
 from edr_ros.text import printable
 
 PARAMETERS = (

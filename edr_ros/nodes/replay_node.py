@@ -13,18 +13,18 @@ from rosgraph_msgs.msg import Clock
 
 from edr_ros import msg
 from edr_ros.errors import InputError
-from edr_ros.nodes import diagnostics, topics
-from edr_ros.nodes.base import IN_FLIGHT_S, BaseNode
-from edr_ros.nodes.diagnostics import Diagnostics, Health
-from edr_ros.nodes.parameters import Parameter, about_parameter
-from edr_ros.nodes.replay_batches import Batch, Batches
-from edr_ros.nodes.replay_controls import Controls
-from edr_ros.nodes.replay_followers import Followers
-from edr_ros.nodes.runner import run
 from edr_ros.recordings.bags.archive import Archive
 from edr_ros.recordings.bags.paths import is_bag
 from edr_ros.recordings.bags.programme import choose
 from edr_ros.recordings.bags.stored import Topic
+from edr_ros.ros import diagnostics, topics
+from edr_ros.ros.bags.replay_batches import Batch, Batches
+from edr_ros.ros.bags.replay_controls import Controls
+from edr_ros.ros.bags.replay_followers import Followers
+from edr_ros.ros.base import IN_FLIGHT_S, BaseNode
+from edr_ros.ros.diagnostics import Diagnostics, Health
+from edr_ros.ros.parameters import Parameter, about_parameter
+from edr_ros.ros.runner import run
 from edr_ros.simulation.playback import SPEEDS
 from edr_ros.text import printable
 from edr_ros.triage.observation import Colour

@@ -2,10 +2,10 @@
 from __future__ import annotations
 
 from edr_ros import simulation
-from edr_ros.nodes.parameters import Parameter, about_parameter
-from edr_ros.nodes.playback import PLAYBACK_PARAMETERS, PlaybackNode
-from edr_ros.nodes.runner import run
 from edr_ros.resources import resource_path
+from edr_ros.ros.parameters import Parameter, about_parameter
+from edr_ros.ros.playback import PLAYBACK_PARAMETERS, PlaybackNode
+from edr_ros.ros.runner import run
 
 PARAMETERS = (
     Parameter('scenario', '', 'The scenario YAML. Empty means the demo scene.'),

@@ -8,13 +8,13 @@ from typing import Any
 from sensor_msgs.msg import NavSatFix, NavSatStatus
 
 from edr_ros.errors import InputError
-from edr_ros.nodes import diagnostics, topics
-from edr_ros.nodes.base import BaseNode
-from edr_ros.nodes.details import TriageListener
-from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
-from edr_ros.nodes.parameters import Parameter, about_parameter
-from edr_ros.nodes.runner import run
 from edr_ros.optional import require
+from edr_ros.ros import diagnostics, topics
+from edr_ros.ros.base import BaseNode
+from edr_ros.ros.details import TriageListener
+from edr_ros.ros.diagnostics import Diagnostics, Health, Recent
+from edr_ros.ros.parameters import Parameter, about_parameter
+from edr_ros.ros.runner import run
 from edr_ros.tak.cot import Author, Mode
 from edr_ros.tak.destination import Destination
 from edr_ros.tak.geodesy import MAX_RANGE_M, Anchor, Place, parse_place

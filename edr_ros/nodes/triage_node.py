@@ -14,16 +14,16 @@ from edr_ros.incident.catalogue import living_count
 from edr_ros.incident.incident import Incident
 from edr_ros.incident.journal import Journal
 from edr_ros.monitor.vitals import Vitals
-from edr_ros.nodes import diagnostics, topics
-from edr_ros.nodes.base import IN_FLIGHT_S, BaseNode
-from edr_ros.nodes.details import open_detail
-from edr_ros.nodes.diagnostics import Diagnostics, Health, Recent
-from edr_ros.nodes.goal_sender import GOAL_PARAMETERS, GoalSender
-from edr_ros.nodes.observation_echo import ObservationEcho
-from edr_ros.nodes.parameters import Parameter, about_parameter
-from edr_ros.nodes.progress import ProgressReporter
-from edr_ros.nodes.reading_listener import ReadingListener
-from edr_ros.nodes.runner import run
+from edr_ros.ros import diagnostics, topics
+from edr_ros.ros.base import IN_FLIGHT_S, BaseNode
+from edr_ros.ros.details import open_detail
+from edr_ros.ros.diagnostics import Diagnostics, Health, Recent
+from edr_ros.ros.goal_sender import GOAL_PARAMETERS, GoalSender
+from edr_ros.ros.observation_echo import ObservationEcho
+from edr_ros.ros.parameters import Parameter, about_parameter
+from edr_ros.ros.progress import ProgressReporter
+from edr_ros.ros.reading_listener import ReadingListener
+from edr_ros.ros.runner import run
 from edr_ros.text import printable
 from edr_ros.triage.arrival import Arrival
 from edr_ros.triage.observation import Colour, Observation

@@ -10,15 +10,15 @@ from rclpy.serialization import deserialize_message
 from edr_ros import msg
 from edr_ros.dsp.samples import checked_sample_rate
 from edr_ros.errors import InputError
-from edr_ros.nodes import diagnostics, topics
-from edr_ros.nodes.base import BaseNode
-from edr_ros.nodes.details import TriageListener, open_below, open_optional
-from edr_ros.nodes.diagnostics import Diagnostics, Health
-from edr_ros.nodes.parameters import Parameter, about_parameter
-from edr_ros.nodes.pose_listener import PoseListener
-from edr_ros.nodes.runner import run
-from edr_ros.nodes.sender import RESEND_PERIOD_S, ObservationSender
 from edr_ros.optional import require
+from edr_ros.ros import diagnostics, topics
+from edr_ros.ros.base import BaseNode
+from edr_ros.ros.details import TriageListener, open_below, open_optional
+from edr_ros.ros.diagnostics import Diagnostics, Health
+from edr_ros.ros.observation_sender import RESEND_PERIOD_S, ObservationSender
+from edr_ros.ros.parameters import Parameter, about_parameter
+from edr_ros.ros.pose_listener import PoseListener
+from edr_ros.ros.runner import run
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.web import addresses, qr
 from edr_ros.web.desk import Desk

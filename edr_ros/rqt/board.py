@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import rclpy
 
-from edr_ros.nodes import topics
-from edr_ros.nodes.runner import Session
+from edr_ros.ros import topics
+from edr_ros.ros.runner import Session
 from edr_ros.rqt.detail import DetailPanel
 from edr_ros.rqt.node import BoardNode
 from edr_ros.rqt.qt import Qt, QtCore, QtGui, QtWidgets

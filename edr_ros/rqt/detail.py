@@ -1,7 +1,6 @@
 """The selected casualty: who they are, their signals, and the form."""
 from __future__ import annotations
 
-from edr_ros.incident import report_words
 from edr_ros.rqt import pictures
 from edr_ros.rqt.form import ObservationForm, summary
 from edr_ros.rqt.node import BoardNode
@@ -12,6 +11,7 @@ from edr_ros.rqt.table import AGE, BEATS, CONFIDENCE, REASON, TRIAGE, cells
 from edr_ros.text import MAX_ID_LENGTH, printable
 from edr_ros.triage.observation import Colour, Observation
 from edr_ros.triage.protocol import Protocol
+from edr_ros.viewing import wording
 from edr_ros.viewing.legend import SYMBOLS, breaths_text, duration_text
 from edr_ros.viewing.roster import Listing
 from edr_ros.viewing.signals import Trend
@@ -87,7 +87,7 @@ class DetailPanel(QtWidgets.QWidget):
         self.history.setText(f'{SYMBOLS[assessment.colour].meaning} for {held}, by {protocol}')
         known = Observation(state.casualty_id[:MAX_ID_LENGTH], findings=state.findings,
                             override_colour=state.override_colour)
-        self.findings.setText(f'Found so far: {report_words.observed(known)}')
+        self.findings.setText(f'Found so far: {wording.observed(known)}')
         self.form.point_to(assessment.unchecked)
 
     def _show_receipts(self, casualty_id: str, wall_s: float) -> None:

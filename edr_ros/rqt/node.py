@@ -15,9 +15,9 @@ from edr_ros.breathing.estimator import Waveform
 from edr_ros.dsp.samples import checked_sample_rate
 from edr_ros.errors import InputError
 from edr_ros.msg import Ecg, Trace
-from edr_ros.nodes import topics
-from edr_ros.nodes.roster_node import RosterNode
-from edr_ros.nodes.sender import RESEND_PERIOD_S, ObservationSender
+from edr_ros.ros import topics
+from edr_ros.ros.observation_sender import RESEND_PERIOD_S, ObservationSender
+from edr_ros.ros.roster_node import RosterNode
 from edr_ros.text import printable
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Observation

@@ -5,7 +5,7 @@ from typing import Any
 
 from rqt_gui_py.plugin import Plugin
 
-from edr_ros.nodes.runner import Session
+from edr_ros.ros.runner import Session
 from edr_ros.rqt.board import TriageBoard
 from edr_ros.rqt.node import BoardNode
 

@@ -22,7 +22,7 @@ def show(title: str, keep_open: Callable[[], bool], ros_args: Sequence[str] | No
         raise InputError(f'the window needs Qt ({error}). Install it with: pip install '
                          f'PySide6-Essentials, and apt-get install libegl1 libxcb-cursor0. '
                          f'{_WITHOUT}') from None
-    from edr_ros.nodes.runner import session
+    from edr_ros.ros.runner import session
     from edr_ros.rqt.board import TriageBoard
     from edr_ros.rqt.node import BoardNode
 

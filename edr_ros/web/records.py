@@ -4,12 +4,12 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from edr_ros.incident import report_words
 from edr_ros.monitor.reading import Reading
 from edr_ros.text import printable
 from edr_ros.triage.observation import Findings, Observation, Position
 from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.urgency import rank
+from edr_ros.viewing import wording
 from edr_ros.viewing.legend import colour_word, traits
 from edr_ros.viewing.roster import Listing
 
@@ -38,7 +38,7 @@ def record_of(listing: Listing) -> Record:
         'position': position_record(state.position), 'discharged': state.discharged,
         'override_colour': state.override_colour and str(state.override_colour),
         'counted_per_minute': state.findings.breaths_per_minute,
-        'found': '' if state.findings == Findings() else report_words.observed(
+        'found': '' if state.findings == Findings() else wording.observed(
             Observation('-', findings=state.findings)),
     }
 

@@ -9,11 +9,11 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from edr_ros.bounded import keep_newest
-from edr_ros.incident import report_words
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.text import printable
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Observation
+from edr_ros.viewing import wording
 from edr_ros.viewing.alarms import NewReds, is_red
 from edr_ros.viewing.roster import Roster
 from edr_ros.viewing.signals import QUIET_S, Sweep, Trend
@@ -82,7 +82,7 @@ class Scene:
                 observation.casualty_id in self._pasts or len(self._pasts) < MAX_CASUALTIES):
             entry = {'time_s': round(observation.time_s, 2),
                      'observer': printable(observation.observer),
-                     'text': printable(report_words.observed(observation))}
+                     'text': printable(wording.observed(observation))}
             keep_newest(self._pasts[observation.casualty_id].observed, observation.observation_id,
                         entry, MAX_HISTORY)
 

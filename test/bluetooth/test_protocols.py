@@ -12,7 +12,7 @@ from edr_ros.bluetooth.make import Frame, Reply, Signal
 from edr_ros.bluetooth.roll import Roll
 from edr_ros.bluetooth.stream import Stream
 from edr_ros.bluetooth.table import MAKES, identify
-from edr_ros.monitor.patch import check_chunk
+from edr_ros.streams.patch import check_chunk
 
 
 def decoded(text, characteristic=polar.DATA):

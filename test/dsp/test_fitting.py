@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 torch = pytest.importorskip('torch', reason='PyTorch is only for fitting, and is not installed')
-convnets, fitting = (importlib.import_module(f'scripts.training.{name}')
-                     for name in ('convnets', 'fitting'))
+convnets, fitting = (importlib.import_module(f'fitting.{name}')
+                     for name in ('convnets', 'descent'))
 
 
 def test_a_fitted_perceptron_classifies_raw_features():

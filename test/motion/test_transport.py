@@ -6,10 +6,10 @@ import pytest
 
 from edr_ros import InputError, pipeline, simulation
 from edr_ros.adapters.imu import ImuAligner
-from edr_ros.monitor.acceleration import MAX_SAMPLES, Carrier
 from edr_ros.monitor.chunk import Acceleration, EcgChunk
 from edr_ros.motion.state import Activity, Chest
 from edr_ros.simulation import Body, Scenario, Subject
+from edr_ros.streams.acceleration import MAX_SAMPLES, Carrier
 
 SCENE = Scenario(46, (Subject('A', Body(accelerometer=True, motion_mv=3)),))
 

@@ -9,8 +9,8 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
-from edr_ros.nodes import topics
-from edr_ros.nodes.processes import Child, node_command, private_domain
+from edr_ros.ros import topics
+from edr_ros.ros.processes import Child, node_command, private_domain
 
 PATIENCE_S = 60  # a bound on hanging, far above what anything takes; never a measure of speed
 _numbers = itertools.count()

@@ -9,7 +9,7 @@ from edr_ros import InputError
 from edr_ros.adapters.field_path import FieldPath
 from edr_ros.adapters.presets import PRESETS
 from edr_ros.msg import Ecg
-from edr_ros.nodes import topics
+from edr_ros.ros import topics
 from edr_ros.wire.stamps import fill_stamp
 
 SAMPLES = [float(value) for value in range(1, 61)]

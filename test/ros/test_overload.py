@@ -7,8 +7,8 @@ from rclpy.serialization import serialize_message
 
 from benchmarks.trials import simulated_ecg
 from edr_ros import msg
-from edr_ros.nodes import topics
-from edr_ros.nodes.processes import node_command
+from edr_ros.ros import topics
+from edr_ros.ros.processes import node_command
 from edr_ros.wire.arrays import float32_array
 
 

@@ -6,7 +6,7 @@ from rosgraph_msgs.msg import Clock
 
 from edr_ros import msg, pipeline
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.nodes import topics
+from edr_ros.ros import topics
 from edr_ros.simulation import Body, Change, Scenario, Subject, play
 from edr_ros.simulation.playback import due_s
 from edr_ros.triage.observation import Findings, Observation

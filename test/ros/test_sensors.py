@@ -52,7 +52,7 @@ def test_virtual_sensors_take_turns_turn_red_and_are_stopped_on_exit(ros):
 
 def test_without_bluez_the_node_says_so_and_keeps_trying(ros, tmp_path):
     pytest.importorskip('bleak')
-    from edr_ros.nodes.processes import node_command
+    from edr_ros.ros.processes import node_command
     node = ros.run(*node_command('bluetooth_node', {'sensors': '*'}),
                    DBUS_SYSTEM_BUS_ADDRESS=f'unix:path={tmp_path}/absent')
     ros.wait_for(lambda: 'BlueZ cannot be reached' in node.output())

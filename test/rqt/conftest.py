@@ -10,7 +10,7 @@ from rclpy.signals import SignalHandlerOptions
 from ros.conftest import ros  # noqa: F401 (a fixture)
 
 from edr_ros import msg
-from edr_ros.nodes.runner import Session
+from edr_ros.ros.runner import Session
 from edr_ros.rqt.board import TriageBoard
 from edr_ros.rqt.node import BoardNode
 from edr_ros.rqt.qt import Qt, QtCore, QtGui, QtWidgets

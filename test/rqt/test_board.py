@@ -11,7 +11,7 @@ from rosgraph_msgs.msg import Clock
 from edr_ros import msg
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Reading
-from edr_ros.nodes import topics
+from edr_ros.ros import topics
 from edr_ros.rqt import board, table
 from edr_ros.rqt.qt import Qt, QtGui, QtWidgets
 from edr_ros.status import Status

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from edr_ros import Monitor, Status
 from edr_ros.monitor.chunk import cut
-from edr_ros.monitor.patch import Patch
 from edr_ros.simulation import Body, Scenario, Subject, play
+from edr_ros.streams.patch import Patch
 
 PER_S = 5  # chunks
 

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from edr_ros import InputError, Reading, Status
-from edr_ros.monitor import ward as limits
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.monitor.patch import Patch
-from edr_ros.monitor.ward import Ward, shard_of
+from edr_ros.streams import ward as limits
+from edr_ros.streams.patch import Patch
+from edr_ros.streams.ward import Ward, shard_of
 
 
 def chunk(casualty_id, index=0, size=1250):

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from edr_ros.monitor.acceleration import Carrier
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.optional import require
 from edr_ros.recordings.bags.stored import Topic
 from edr_ros.resources import resource_path
+from edr_ros.streams.acceleration import Carrier
 from edr_ros.triage.observation import Observation
 from edr_ros.wire.ecg import chunk_from, fill_ecg
 from edr_ros.wire.motion import acceleration_from, fill_acceleration

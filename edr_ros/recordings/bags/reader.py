@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from edr_ros.errors import InputError
-from edr_ros.monitor.acceleration import Carrier
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.monitor.patch import check_chunk
 from edr_ros.recordings.bags import messages, zstd
 from edr_ros.recordings.bags.archive import Archive
 from edr_ros.recordings.bags.messages import ECG_TYPE, NANOSECONDS, TOPICS, Event
 from edr_ros.recordings.files import parsing
+from edr_ros.streams.acceleration import Carrier
+from edr_ros.streams.patch import check_chunk
 from edr_ros.text import printable
 from edr_ros.triage.observation import Observation
 

@@ -1,0 +1,1 @@
+"""Casualties on the map of rviz."""

@@ -1,0 +1,1 @@
+"""What people read afterwards: handover lists, timelines, FHIR and plots."""

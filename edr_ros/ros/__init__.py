@@ -1,0 +1,1 @@
+"""The nodes' plumbing: topics, parameters, diagnostics, and each side of their exchanges."""

@@ -1,0 +1,1 @@
+"""The parts of `recorder_node` and `replay_node`."""

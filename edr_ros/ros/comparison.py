@@ -1,0 +1,83 @@
+"""Further methods beside the one that feeds triage, each on a topic of its own."""
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from rclpy.publisher import Publisher
+
+from edr_ros.errors import InputError
+from edr_ros.monitor.chunk import EcgChunk
+from edr_ros.monitor.vitals import Vitals
+from edr_ros.msg import BreathingRate
+from edr_ros.ros import topics
+from edr_ros.ros.base import BaseNode
+from edr_ros.streams.patch import Patch
+from edr_ros.streams.ward import Bed, Ward
+from edr_ros.text import topic_token
+from edr_ros.wire.ecg import fill_breathing_rate
+
+
+class Comparison:
+    """Gets the time that triage's method leaves, and loses its own ECG if that is too little."""
+
+    def __init__(self, node: BaseNode, methods: Sequence[str], source: str,
+                 on_failure: Callable[[Bed, Exception], None]) -> None:
+        self._node, self._methods, self._source = node, methods, source
+        self._on_failure = on_failure
+        self._publishers: dict[tuple[str, ...], Publisher] = {}
+        for method in methods:
+            self._publisher(method)
+        self.start_afresh()
+
+    @property
+    def has_work(self) -> bool:
+        """Whether any chunk is waiting."""
+        return any(ward.has_work for ward in self._wards.values())
+
+    @property
+    def dropped(self) -> int:
+        """How many messages there was no time for."""
+        return sum(bed.dropped for ward in self._wards.values() for bed in ward.beds.values())
+
+    def start_afresh(self) -> None:
+        """Forget all patches."""
+        self._wards = {method: Ward(partial(Patch, method), self._node.params.max_casualties,
+                                    self._on_failure) for method in self._methods}
+
+    def offer(self, chunk: EcgChunk, now_s: float) -> None:
+        """Buffer a chunk that triage's method has taken."""
+        for ward in self._wards.values():
+            with suppress(InputError):  # the ward is full of patches whose ECG still waits
+                ward.offer(chunk, now_s, time.monotonic())
+
+    def work(self, deadline_s: float) -> None:
+        """Give the methods turns until then."""
+        while self.has_work and time.monotonic() < deadline_s:
+            ward = max(self._wards.values(), key=lambda each: (
+                each.has_work, each.longest_wait_s(deadline_s)))
+            for vitals in ward.serve(time.monotonic())[1]:
+                self._publish(replace(vitals, source=self._source))
+
+    def forget_silent(self, since_s: float) -> None:
+        """Free the places of patches that were last heard before this time."""
+        for method, ward in self._wards.items():
+            for bed in ward.forget_silent(since_s):
+                if publisher := self._publishers.pop((method, topic_token(bed.casualty_id)), None):
+                    self._node.destroy_publisher(publisher)
+
+    def _publish(self, vitals: Vitals) -> None:
+        message = fill_breathing_rate(BreathingRate(), vitals)
+        self._publisher(vitals.method).publish(message)
+        if self._node.params.per_casualty_topics:
+            self._publisher(vitals.method, topic_token(vitals.casualty_id)).publish(message)
+
+    def _publisher(self, *path: str) -> Publisher:
+        if path not in self._publishers:
+            folder = self._node.resolve_topic_name(topics.METHODS)  # so that it can be remapped
+            self._publishers[path] = self._node.create_publisher(
+                BreathingRate, '/'.join((folder, *path)), topics.reliable(topics.SHALLOW))
+        return self._publishers[path]

@@ -1,0 +1,85 @@
+"""Publishes `/diagnostics` as REP 107 describes."""
+from __future__ import annotations
+
+import socket
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+
+from edr_ros.ros import topics
+from edr_ros.ros.base import BaseNode
+from edr_ros.ros.parameters import Parameter
+from edr_ros.text import printable
+
+PERIOD = Parameter('diagnostics_period_s', 1.0, 'Time between diagnostics.', (0.1, 60))
+
+
+@dataclass
+class Health:
+    """One component's state. Its level is the worst that was noted."""
+
+    name: str
+    values: Mapping[str, object]
+    summary: str = 'OK'
+    hardware_id: str = ''
+    errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)  # warnings that need no repeats in the log
+
+
+class Diagnostics:
+    """Asks a node for its health periodically.
+
+    The node's own problems are logged as well. Its parts are asked only while someone listens.
+    """
+
+    def __init__(self, node: BaseNode, own: Callable[[], Health],
+                 parts: Callable[[], Iterable[Health]] = tuple) -> None:
+        self._node = node
+        self._own = own
+        self._parts = parts
+        self._host = socket.gethostname()
+        self._prefix = node.get_fully_qualified_name().lstrip('/').replace('/', ' ')
+        self._publisher = node.create_publisher(DiagnosticArray, topics.DIAGNOSTICS, 10)
+        node.every(node.params.diagnostics_period_s, self.publish)
+
+    def publish(self) -> None:
+        """Report now."""
+        own = self._own()
+        for problem in own.errors + own.warnings:
+            self._node.complain(problem)
+        if self._publisher.get_subscription_count():
+            message = DiagnosticArray(status=list(map(self._status, (own, *self._parts()))))
+            message.header.stamp = self._node.get_clock().now().to_msg()
+            self._publisher.publish(message)
+
+    def _status(self, health: Health) -> DiagnosticStatus:
+        problems = health.errors + health.warnings + health.notices
+        level = (DiagnosticStatus.ERROR if health.errors
+                 else DiagnosticStatus.WARN if problems else DiagnosticStatus.OK)
+        # Viewers make a tree of the names at their slashes.
+        name = printable(health.name).replace('/', '\N{DIVISION SLASH}')
+        return DiagnosticStatus(
+            level=level, name=f'{self._prefix}: {name}',
+            message=printable('; '.join(problems) or health.summary),
+            hardware_id=printable(health.hardware_id) or self._host,
+            values=[KeyValue(key=key, value=f'{value:.1f}' if isinstance(value, float)
+                             else str(value)) for key, value in health.values.items()])
+
+
+class Recent:
+    """Tells whether a count has risen lately, so that a brief fault stays visible for a while."""
+
+    HOLD_S = 10.0
+
+    def __init__(self) -> None:
+        self._count = 0
+        self._until_s = 0.0
+
+    def rose(self, count: int, now_s: float) -> bool:
+        """Whether the count has risen in the last `HOLD_S`."""
+        if count > self._count:
+            self._until_s = now_s + self.HOLD_S
+        self._count = count
+        return now_s < self._until_s

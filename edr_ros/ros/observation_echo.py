@@ -1,0 +1,37 @@
+"""Publishes again every observation that triage takes in, so that a bag cannot miss one.
+
+A sender such as `edr observe` is gone before a recorder has found it. This publisher stays, and
+keeps its messages for a recorder that starts late or again.
+"""
+from __future__ import annotations
+
+import uuid
+from dataclasses import replace
+
+from edr_ros import msg
+from edr_ros.incident.entries import Observed, encode
+from edr_ros.reports.handover import seen_s
+from edr_ros.ros import topics
+from edr_ros.ros.base import BaseNode
+from edr_ros.ros.details import open_below
+from edr_ros.wire.triage import fill_observation
+
+
+class ObservationEcho:
+    """Each message has an id, by which a reader of the bag counts it once, and a true stamp."""
+
+    def __init__(self, node: BaseNode) -> None:
+        # Two, so that a robot's stream of positions cannot push a finding out of what is kept.
+        self._findings, self._others = (
+            open_below(node, node.create_publisher, msg.Observation, topics.OBSERVATIONS,
+                       topics.ACCEPTED, qos=topics.kept()) for _ in range(2))
+
+    def publish(self, entry: Observed) -> None:
+        """Publish one that is new, or that was read back from the journal."""
+        observation = entry.observation
+        name = observation.observation_id or uuid.uuid5(uuid.NAMESPACE_OID,
+                                                        ascii(encode(entry))).hex
+        publisher = self._findings if observation.changes_state else self._others
+        if publisher:
+            publisher.publish(fill_observation(msg.Observation(), replace(
+                observation, time_s=seen_s(entry), observation_id=name)))

@@ -1,0 +1,62 @@
+"""A monitor's side of `breathing_rate`: it sends again whatever triage does not confirm."""
+from __future__ import annotations
+
+from rclpy.serialization import deserialize_message, serialize_message
+
+from edr_ros.monitor.vitals import Vitals
+from edr_ros.msg import BreathingRate, BreathingRateDetail, Receipts
+from edr_ros.ros import topics
+from edr_ros.ros.base import BaseNode, uptime_s
+from edr_ros.ros.details import open_below, open_detail
+from edr_ros.wire.ecg import fill_breathing_rate_detail, fill_envelope
+from edr_ros.wire.outbox import Outbox
+
+RESEND_PERIOD_S = 0.5
+
+
+class ReadingSender:
+    """Publishes each reading plain and with its detail, and the backlog."""
+
+    def __init__(self, node: BaseNode) -> None:
+        self.outbox = Outbox()
+        self.sent = 0  # details so far, with those of the backlog
+        self._plain = node.create_publisher(BreathingRate, topics.BREATHING_RATE,
+                                            topics.reliable())
+        self._details = open_detail(node, node.create_publisher, BreathingRateDetail,
+                                    topics.BREATHING_RATE)
+        self._backlog = open_below(node, node.create_publisher, BreathingRateDetail,
+                                   topics.BREATHING_RATE, topics.BACKLOG)
+        open_below(node, node.create_subscription, Receipts, topics.BREATHING_RATE,
+                   topics.RECEIPTS, self._confirm, qos=topics.best_effort(topics.SHALLOW))
+        node.every(RESEND_PERIOD_S, self._resend)
+
+    @property
+    def has_listener(self) -> bool:
+        """Whether anything subscribes to the details."""
+        return bool(self._details and self._details.get_subscription_count())
+
+    def send(self, vitals: Vitals, patches: int) -> BreathingRate:
+        """Publish a reading of a monitor that has so many patches, and return its plain form."""
+        detail = fill_breathing_rate_detail(BreathingRateDetail(), vitals)
+        if self._details:
+            envelope = self.outbox.add(serialize_message(detail), uptime_s(), patches)
+            self._details.publish(fill_envelope(detail, envelope))
+            self.sent += 1
+        self._plain.publish(detail.reading)
+        return detail.reading
+
+    def start_afresh(self) -> None:
+        """Forget the readings from before a replay went back."""
+        self.outbox = Outbox()
+
+    def _confirm(self, message: Receipts) -> None:
+        wanted = dict(zip(message.runs, message.wanted, strict=False))
+        self.outbox.confirm(wanted.get(self.outbox.run, 0))
+        self._resend()
+
+    def _resend(self) -> None:
+        if self._backlog and self._backlog.get_subscription_count():
+            for envelope, data in self.outbox.due(uptime_s()):
+                detail = deserialize_message(data, BreathingRateDetail)
+                self._backlog.publish(fill_envelope(detail, envelope))
+                self.sent += 1

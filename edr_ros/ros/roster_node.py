@@ -1,0 +1,38 @@
+"""What the viewers' nodes share: a roster that follows `triage`, and a replay's jumps."""
+from __future__ import annotations
+
+import time
+from collections.abc import Sequence
+
+from edr_ros.ros.base import BaseNode
+from edr_ros.ros.details import TriageListener
+from edr_ros.ros.parameters import Parameter
+from edr_ros.triage.casualty import CasualtyState
+from edr_ros.viewing.roster import Roster
+
+
+class RosterNode(BaseNode):
+    """Keeps every casualty's newest state in `roster`."""
+
+    def __init__(self, name: str, parameters: Sequence[Parameter]) -> None:
+        super().__init__(name, parameters)
+        self.roster = Roster()
+        TriageListener(self, self._hear_triage)
+
+    def follow_rewind(self) -> None:
+        """Start afresh if a replay's time has gone back."""
+        if self.take_rewind():
+            self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """Forget every casualty."""
+        self.roster.clear()
+
+    def take_state(self, state: CasualtyState, sent_s: float) -> None:
+        """Take in a state that has just arrived."""
+        self.roster.hear(state, sent_s, time.monotonic())
+
+    def _hear_triage(self, state: CasualtyState, sent_s: float) -> None:
+        self.follow_rewind()
+        if not self.predates_rewind(sent_s):
+            self.take_state(state, sent_s)

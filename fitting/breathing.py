@@ -1,0 +1,135 @@
+"""Fits fusion's two networks: the one that scores frames, then the one that gives the verdict."""
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from edr_ros.breathing.fusion import evidence, frames
+from edr_ros.breathing.fusion.analysis import Analyser, Analysis
+from edr_ros.breathing.fusion.beats import BeatLog
+from edr_ros.breathing.fusion.counting import SPAN_S
+from edr_ros.breathing.fusion.estimator import (
+    ALIASED,
+    RIGHT,
+    STILL,
+    VERDICTS,
+    WRONG,
+    usable_series,
+)
+from edr_ros.breathing.fusion.series import Series
+from edr_ros.breathing.fusion.spectra import RATES
+from edr_ros.dsp.network import Network
+from fitting.breathing_examples import Heard
+from fitting.descent import fitted, joined
+from fitting.example import Breathing
+
+FRAME_REACH_S = 3.5  # a frame's true rate is counted this far to either side of its middle
+RATES_PER_FRAME = 5
+OLDER_SHARE = 0.1  # of the readings, whose older frames are learnt from
+FITS = frames.LAYOUT.places('short: contrast', 'medium: qrs', 'medium: common')
+RIGHT_WITHIN_PER_MINUTE = 2.7  # a margin under the 3 that is scored
+STILL_S = 14.0  # with no breath; longer than the pause after the slowest
+
+
+@dataclass(frozen=True)
+class Course:
+    """One example's series at each reading."""
+
+    fold: int
+    breathing: Breathing
+    is_exact: bool
+    readings: list[tuple[float, Series]]
+
+
+@dataclass(frozen=True)
+class Rows:
+    """Features, with the label and the fold of each row."""
+
+    features: np.ndarray
+    labels: np.ndarray
+    folds: np.ndarray
+
+    def without(self, fold: int | None) -> tuple[np.ndarray, np.ndarray]:
+        """The features and the labels of every other fold."""
+        return self.features[self.folds != fold], self.labels[self.folds != fold]
+
+
+def course_of(heard: Heard) -> Course:
+    """The example's series, at half the precision, since all of every example's are kept."""
+    log, readings = BeatLog(), []
+    for window in heard.windows:
+        if series := usable_series(log, window):
+            readings.append((window.end_s, replace(series, **{
+                name: getattr(series, name).astype(np.float32)
+                for name in ('values', 'weights', 'unscaled')})))
+    return Course(heard.fold, heard.breathing, heard.is_exact, readings)
+
+
+def frame_rows(courses: list[Course]) -> Rows:
+    """A few rates of each frame, and whether the breathing was near them."""
+    random, parts = np.random.default_rng(4), []
+    for course in (each for each in courses if each.is_exact):
+        describer = frames.FrameDescriber()
+        for index, (end_s, series) in enumerate(course.readings):
+            with_older = random.random() < (OLDER_SHARE if index else 0.5)
+            for ages_s in (frames.OLDER_S, frames.NEWER_S)[not with_older:]:
+                features = describer.features(series, end_s, ages_s)
+                parts.append(_drawn(random, course, features, end_s - ages_s, end_s))
+    return joined(parts)
+
+
+def fit_frames(rows: Rows, held_out: int | None) -> Network:
+    """The network that gives the chance that the breathing in a frame is near a rate."""
+    return fitted(*rows.without(held_out), (96, 48), epochs=8)
+
+
+def verdict_rows(courses: list[Course], networks: list[Network]) -> Rows:
+    """Each reading's evidence, from the frames' network that has not seen its fold."""
+    rows = []
+    for course in courses:
+        analyser = Analyser(networks[course.fold])
+        for end_s, series in course.readings:
+            analysis = analyser.update(series, end_s)
+            if (label := _verdict(analysis, course.breathing, end_s)) is not None:
+                rows.append((analysis.features, label, course.fold))
+    return Rows(*map(np.array, zip(*rows, strict=True)))
+
+
+def fit_verdict(rows: Rows, held_out: int | None) -> Network:
+    """The network that gives the chance of each verdict."""
+    return fitted(*rows.without(held_out), (96, 48), epochs=20, dropout=0.2)
+
+
+def save(frame_network: Network, verdict_network: Network, folder: Path) -> None:
+    """Write both networks, each with the names of its features."""
+    frame_network.save(folder / 'frames.npz', frames.LAYOUT.names, frames.OUTPUTS)
+    verdict_network.save(folder / 'verdict.npz', evidence.LAYOUT.names, VERDICTS)
+
+
+def _drawn(random: np.random.Generator, course: Course, features: np.ndarray,
+           middles_s: np.ndarray, end_s: float) -> Rows:
+    truths = np.array([course.breathing.rate(max(0, middle_s - FRAME_REACH_S),
+                                             min(end_s, middle_s + FRAME_REACH_S))
+                       if middle_s > 0 else np.nan for middle_s in middles_s])
+    known = np.flatnonzero(np.isfinite(truths))[:, None]
+    # Rates that fit are drawn more often. The draw never looks at the truth, so the chances that
+    # the network learns stay unbiased.
+    odds = features[FITS].sum(axis=0) ** 3 + 1e-9
+    odds = odds / odds.sum(axis=1, keepdims=True) + 0.4 / len(RATES)
+    drawn = np.argsort(random.exponential(size=odds.shape) / odds)[known[:, 0], :RATES_PER_FRAME]
+    near = (np.abs(RATES[drawn] - truths[known]) < 1.2 + 0.025 * truths[known]).ravel()
+    return Rows(features[:, known, drawn].reshape(len(features), -1).T.astype(np.float16), near,
+                np.full(len(near), course.fold, np.int8))
+
+
+def _verdict(analysis: Analysis, breathing: Breathing, end_s: float) -> int | None:
+    truth = breathing.rate(max(0, end_s - SPAN_S), end_s)
+    if np.isnan(truth):
+        return None
+    if breathing.rate(end_s - STILL_S, end_s) < 0.5:
+        return STILL
+    if abs(analysis.per_minute - truth) < RIGHT_WITHIN_PER_MINUTE:
+        return RIGHT
+    return ALIASED if abs(analysis.alias_per_minute - truth) < RIGHT_WITHIN_PER_MINUTE else WRONG

@@ -1,0 +1,49 @@
+"""The rhythm network's shape, and what it is fitted to."""
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+from edr_ros.heart.rhythm import BEAT_OUTPUTS, OUTPUTS, RHYTHM_OUTPUTS, VENTRICULAR_OUTPUT
+from edr_ros.heart.views import VIEWS
+from fitting.convnets import Trainee
+from fitting.descent import Batch, fit, shuffled_rows
+from fitting.rhythm.lessons import Lessons
+
+WIDTH = 48
+SHAPES = [(16, 7, 2, 1), (32, 5, 2, 1), (WIDTH, 5, 2, 1),
+          *((WIDTH, 3, 1, dilation) for dilation in (1, 2, 4, 8, 16, 32, 3, 1))]
+BATCH = 32
+BEAT_WEIGHT, VENTRICULAR_WEIGHT = 5.0, 0.15
+
+
+def train_rhythm(lessons: Lessons, held_out: int | None, steps: int, path: Path) -> None:
+    """Write the weights, fitted on every fold but that one."""
+    torch.manual_seed(0)
+    model = Trainee(len(VIEWS), SHAPES, len(OUTPUTS))
+    fit(model, _batches(lessons, held_out), _losses, steps)
+    model.frozen().save(path, VIEWS, OUTPUTS)
+
+
+def _batches(lessons: Lessons, held_out: int | None) -> Iterator[dict[str, np.ndarray]]:
+    random, rows = np.random.default_rng(6), np.flatnonzero(lessons.folds != held_out)
+    return (lessons.batch(random, chosen) for chosen in shuffled_rows(random, rows, BATCH))
+
+
+def _losses(model: torch.nn.Module, batch: Batch) -> dict[str, torch.Tensor]:
+    """Where several rhythms are allowed, the network is free to choose among them."""
+    logits = model(batch['views'])
+    rhythms = logits[..., RHYTHM_OUTPUTS].log_softmax(dim=-1)
+    known = batch['ventricular_known']
+    return {
+        'beats': BEAT_WEIGHT * functional.binary_cross_entropy_with_logits(
+            logits[..., BEAT_OUTPUTS].flatten(1), batch['beats'], batch['beats_known']),
+        'ventricular': VENTRICULAR_WEIGHT * functional.binary_cross_entropy_with_logits(
+            logits[..., VENTRICULAR_OUTPUT], batch['ventricular'], known, reduction='sum')
+        / (known.sum() + 1),
+        'rhythm': -rhythms.masked_fill(~batch['allowed'], -1e4).logsumexp(dim=-1).mean(),
+    }
