@@ -20,7 +20,7 @@ class Method:
     detector: str | None = None  # None: the beats that the monitor finds for the heart rate
 
 
-_PAPERS = {
+PAPERS = {  # each with its detector
     'ica': (ica.PAPER, 'emd'),
     **{name: (paper, 'pan_tompkins') for name, paper in ten_features.PAPERS.items()},
     'wavelet': (wavelet.PAPER, None),
@@ -31,11 +31,11 @@ DEFAULT_METHOD = 'fusion'
 METHODS: dict[str, Method] = {
     'fusion': Method(FusionEstimator),
     **{name: Method(partial(Guarded, paper), detector)
-       for name, (paper, detector) in _PAPERS.items()},
+       for name, (paper, detector) in PAPERS.items()},
 }
 PUBLISHED_SUFFIX = '_published'  # after a paper's method: exactly as published, with no guard
 PUBLISHED_METHODS = {name + PUBLISHED_SUFFIX: Method(partial(AsPublished, paper), detector)
-                     for name, (paper, detector) in _PAPERS.items()}
+                     for name, (paper, detector) in PAPERS.items()}
 
 
 def is_as_published(name: str) -> bool:

@@ -1,4 +1,16 @@
-"""Turns the map's items into `Marker` messages, and sends only what has changed."""
+"""Turns the map's items into `Marker` messages, and sends only what has changed.
+
+The markers keep to these rules, found in the source of rviz on Humble and Jazzy:
+
+- `MarkerCommon` refuses numbers that are not finite, and reports an id that occurs twice.
+- `MovableText` looks up a glyph for each byte and builds nothing for empty text, so text is ASCII
+  and never empty.
+- `TextViewFacingMarker` takes the width of a space from `scale.x`, and its default ignores the
+  text's height.
+- `TriangleListMarker` needs whole triangles, and draws them unlit when each corner has a colour.
+- `MarkerBase` transforms at the marker's stamp and counts its lifetime in ROS time, so stamps are
+  zero, and a replay's markers have no lifetime.
+"""
 from __future__ import annotations
 
 import functools

@@ -1,4 +1,9 @@
-"""Cursor-on-Target events, in the forms that ATAK writes and reads."""
+"""Cursor-on-Target events, in the forms that ATAK writes and reads.
+
+Casualties are spot markers, because ATAK colours unit symbols by side: a neutral casualty would be
+green whatever their triage. CoT requires a point in every event and ATAK draws whatever point it
+is given, so a casualty without a position gets no marker.
+"""
 from __future__ import annotations
 
 import enum

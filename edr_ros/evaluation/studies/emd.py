@@ -1,4 +1,8 @@
-"""The ICA paper's R-peak detector (its Tables 1 and 2; CapnoBase)."""
+"""The ICA paper's R-peak detector (its Tables 1 and 2; CapnoBase).
+
+The paper does not say whether it scored the stretches that the rater marked as artefact, so both
+are given. Nearly all errors are in record 0147, which has much motion.
+"""
 from __future__ import annotations
 
 import math

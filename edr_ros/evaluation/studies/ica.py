@@ -1,4 +1,7 @@
-"""The ICA paper's breathing rates (its Table 3; CapnoBase)."""
+"""The ICA paper's breathing rates (its Table 3; CapnoBase).
+
+The time-domain error depends on a peak detector that the paper does not describe.
+"""
 from __future__ import annotations
 
 import math

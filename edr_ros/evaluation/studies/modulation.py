@@ -1,4 +1,9 @@
-"""The modulation paper's errors by window length (its Table 2; any set with breaths)."""
+"""The modulation paper's errors by window length (its Table 2; any set with breaths).
+
+The paper's subjects sat at rest. MARSH's paced rate keeps changing, so a longer window does worse.
+On BIDMC about half of the wrong 60 s windows are at twice the rate or under 8 a minute. On
+Fantasia most are under 8, where slow changes of the ECG outweigh the breathing.
+"""
 from __future__ import annotations
 
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""The spline paper's three methods and its final algorithm (its Table 2; Fantasia)."""
+"""The spline paper's three methods and its final algorithm (its Table 2; Fantasia).
+
+Correlations are low on subjects who all breathe at much the same rate, and `spline_hrv` suffers
+from their age.
+"""
 from __future__ import annotations
 
 import math

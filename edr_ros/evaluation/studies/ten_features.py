@@ -1,4 +1,14 @@
-"""The ten-features paper's sweeps of sample rate, noise and window length (Fantasia)."""
+"""The ten-features paper's sweeps of sample rate, noise and window length (Fantasia).
+
+Waveforms are correlated within 4 to 60 breaths a minute; the paper names no band for that. The
+likely causes of the differences from its figures:
+
+- `fm_rr` is worse on old subjects, whose breathing changes the heart rate less.
+- The slopes are better. The paper does not say how it measures them.
+- Noise does less harm. We set it against the ECG's variance. The paper does not define its ratio,
+  and one that counted Fantasia's large offset as signal would add far more noise.
+- Fewer 8 s windows fail. We count only those in which the reference has a rate.
+"""
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence

@@ -1,4 +1,8 @@
-"""The wavelet paper's errors from the ECG, the PPG and both (BIDMC)."""
+"""The wavelet paper's errors from the ECG, the PPG and both (BIDMC).
+
+Records 05 and 27 breathe below the method's band, and the paper names them as its outliers. Our
+reference is the two annotators' breaths; the paper also used the bedside monitor's rate.
+"""
 from __future__ import annotations
 
 from collections.abc import Sequence
