@@ -5,7 +5,10 @@ Set OPENBLAS_NUM_THREADS=1. The peers are not dependencies: pip install neurokit
 from __future__ import annotations
 
 import argparse
+import contextlib
+import io
 import resource
+import tempfile
 import time
 import tracemalloc
 import warnings
@@ -17,6 +20,7 @@ import numpy as np
 
 from benchmarks.trials import simulated_ecg
 from edr_ros import Monitor
+from edr_ros.cli.main import main as edr
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor import STEP_S
 
@@ -58,6 +62,19 @@ def compare_cpu(ecg: FloatArray) -> None:
         print(f'{name:10} {np.median(times_ms):6.2f} ms a reading, {share:.2f} of NeuroKit2')
 
 
+def compare_file(ecg: FloatArray) -> None:
+    """Print the CPU time for two hours: `edr analyze` of a file, and NeuroKit2 once over it."""
+    ecg = np.resize(ecg, 2 * 3600 * RATE_HZ)
+    with tempfile.TemporaryDirectory() as folder, contextlib.redirect_stdout(io.StringIO()):
+        np.savez(f'{folder}/ecg.npz', ecg=ecg, fs=RATE_HZ)
+        started = time.process_time()
+        edr(['analyze', f'{folder}/ecg.npz'])
+    ours_s = time.process_time() - started
+    with_neurokit(ecg)
+    theirs_s = time.process_time() - started - ours_s
+    print(f'two hours: {ours_s:.1f} s, {ours_s / theirs_s:.1f} times NeuroKit2 ({theirs_s:.1f} s)')
+
+
 def measure_memory(ecg: FloatArray, hours: int) -> None:
     """Print what one more casualty takes, and the process's peak as the hours pass."""
     for rate_hz in (RATE_HZ, 2000):
@@ -77,13 +94,14 @@ def measure_memory(ecg: FloatArray, hours: int) -> None:
 
 
 def main() -> None:
-    """Run both measurements."""
+    """Run the measurements."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('--hours', type=int, default=24, help='of ECG for the memory run')
     hours = parser.parse_args().hours
     warnings.simplefilter('ignore')  # the peers'
     ecg = simulated_ecg(round(WINDOW_S + STEP_S * ROUNDS * STEPS_PER_ROUND))
     compare_cpu(ecg)
+    compare_file(ecg)
     measure_memory(ecg, hours)
 
 

@@ -1,6 +1,7 @@
 """A user's own recording, with its reference in a channel or in files of times."""
 from __future__ import annotations
 
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -70,7 +71,7 @@ def read_times_s(path: Path, duration_s: float) -> FloatArray:
             cells = _cells(line, heading)
             cell = cells[column] if column < len(cells) else ''
             try:
-                times_s.append(float(cell.replace(',', '.')))
+                times_s.append(_finite(cell))
             except ValueError:
                 if times_s or re.match(r'-?\d', cell) or (
                         labels.is_time(heading) and cell not in labels.SECONDS_PER_UNIT):
@@ -89,9 +90,16 @@ def read_times_s(path: Path, duration_s: float) -> FloatArray:
     return np.array(times_s)
 
 
+def _finite(cell: str) -> float:
+    if not math.isfinite(number := float(cell.replace(',', '.'))):
+        raise ValueError(cell)
+    return number
+
+
 def _cells(line: str, heading: str) -> list[str]:
     """`1,5` is one number, unless the heading has a comma too."""
     if ',' not in heading.strip(' ,') and re.fullmatch(r'\d+,\d+', bare(line).strip(',;')):
         return [bare(line).strip(',;')]
-    delimiter = next((each for each in '\t;|,' if each in line), ' ')
+    found = [each for each in '\t;|,' if each in line]
+    delimiter = next((each for each in found if each in heading), found[0] if found else ' ')
     return [bare(cell) for cell in split([line], delimiter)[0]]

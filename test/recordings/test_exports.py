@@ -111,12 +111,14 @@ def test_a_high_rate_is_brought_down(tmp_path, capsys, rate_hz):
 
 @pytest.mark.parametrize('text', ['time_s,remark\n1.5,seen\n5,"weak, late"', '1,5\n5\n',
                                   'who;Zeit\nme;1,5\nme;5', '1.5\t1.5\tbreath\n5\t5\tbreath',
-                                  'time,certain\n1.5,1\n5,0', 'time\ns\n1.5\n5'])
+                                  'time,certain\n1.5,1\n5,0', 'time\ns\n1.5\n5',
+                                  'time,remark\n1.5,a; b\n5,c'])
 def test_a_list_of_times_may_have_other_columns(tmp_path, text):
     assert read_times_s(save(tmp_path, text), 10).tolist() == [1.5, 5]
 
 
-@pytest.mark.parametrize('text', ['time_s,remark\nsoon,seen\n5,seen\n9,seen', '1\nx\n5', '3\n2'])
+@pytest.mark.parametrize('text', ['time_s,remark\nsoon,seen\n5,seen\n9,seen', '1\nx\n5', '3\n2',
+                                  '1\nnan\n5'])
 def test_a_bad_time_is_named_by_its_line(tmp_path, text):
     with pytest.raises(InputError, match='line 2 '):
         read_times_s(save(tmp_path, text), 10)

@@ -45,7 +45,8 @@ def test_a_running_node_describes_its_parameters_and_stops_on_ctrl_c(ros):
 
 
 @pytest.mark.parametrize(('node', 'parameters', 'words'), [
-    ('monitor_node', {'method': 'fuson'}, "parameter method: unknown value 'fuson'. Did you mean"),
+    ('monitor_node', {'method': 'fuson'}, "parameter method: unknown method 'fuson'. Did you"),
+    ('monitor_node', {'compare_methods': 'am_qr,x'}, 'parameter compare_methods: unknown method'),
     ('monitor_node', {'shard_index': 1}, 'shard_index must be below'),
     ('triage_node', {'stale_after_s': -1}, 'parameter stale_after_s must be from 1 to'),
     ('triage_node', {'slow_is_red': 'maybe'}, 'parameter slow_is_red must be true or false'),

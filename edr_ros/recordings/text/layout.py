@@ -160,7 +160,8 @@ def _first_line_of_values(head: Sequence[str], delimiter: str, columns: Sequence
         else:
             start, run = None, 0
             under_headings = len(cells) > 1 and not any(map(is_value, cells)) and any(
-                labels.ecg_rank(cell) is not None or labels.is_time(cell) for cell in cells)
+                labels.ecg_rank(cell) is not None or labels.is_time(cell) or labels.unit_in(cell)
+                for cell in cells)
         if run == _RUN_ROWS:
             break
     if start is None or not run:
