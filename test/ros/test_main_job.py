@@ -139,8 +139,8 @@ def test_the_demo_leaves_no_orphan(ros, number):
 
 def test_further_methods_run_beside_the_one_that_feeds_triage(ros, tmp_path):
     (tmp_path / 'scene.yaml').write_text(
-        'duration_s: 100\nsample_rate_hz: 4000\n'
-        'casualties: [{id: A1, breaths_per_minute: 38, beats_per_minute: 125}]')
+        'duration_s: 100\ncasualties:\n'
+        '  [{id: A1, sample_rate_hz: 4000, breaths_per_minute: 38, beats_per_minute: 125}]')
     main, guarded, published = (ros.listen(BreathingRate, topic) for topic in (
         'breathing_rate', 'methods/am_qr', 'methods/wavelet_published/id_A1'))
     ros.start('monitor_node', compare_methods='am_qr, wavelet_published', reliable=True,
