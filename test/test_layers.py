@@ -64,3 +64,9 @@ def test_the_default_method_and_the_command_need_no_optional_package():
     assert 'scipy' in loaded
     assert not {'rclpy', 'sklearn', 'PyEMD', 'wfdb', 'h5py', 'matplotlib', 'rosbags', 'pytak',
                 'PySide6', 'tqdm', 'bleak', 'aiohttp', 'qrcode'} & set(loaded)
+
+
+def test_triage_starts_without_scipy():
+    code = ('import sys, edr_ros.incident.incident, edr_ros.wire.triage; '
+            'sys.exit("scipy" in sys.modules)')
+    assert subprocess.run([sys.executable, '-c', code], cwd=PACKAGE.parent).returncode == 0

@@ -10,6 +10,12 @@ from edr_ros.status import Status
 
 MIN_BREATHS_PER_MINUTE = 4.0
 MAX_BREATHS_PER_MINUTE = 60.0
+PUBLISHED_SUFFIX = '_published'  # after a paper's method: exactly as published, with no guard
+
+
+def is_as_published(method: str) -> bool:
+    """Whether the method of that name has no guard."""
+    return method.endswith(PUBLISHED_SUFFIX)
 
 
 @dataclass(frozen=True)

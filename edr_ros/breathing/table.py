@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from edr_ros.breathing.estimator import Estimator
+from edr_ros.breathing.estimator import PUBLISHED_SUFFIX, Estimator, is_as_published
 from edr_ros.breathing.fusion import FusionEstimator
 from edr_ros.breathing.papers import ica, modulation, spline, ten_features, wavelet
 from edr_ros.breathing.papers.live import AsPublished, Guarded
@@ -33,14 +33,8 @@ METHODS: dict[str, Method] = {
     **{name: Method(partial(Guarded, paper), detector)
        for name, (paper, detector) in PAPERS.items()},
 }
-PUBLISHED_SUFFIX = '_published'  # after a paper's method: exactly as published, with no guard
 PUBLISHED_METHODS = {name + PUBLISHED_SUFFIX: Method(partial(AsPublished, paper), detector)
                      for name, (paper, detector) in PAPERS.items()}
-
-
-def is_as_published(name: str) -> bool:
-    """Whether the method of that name has no guard."""
-    return name.endswith(PUBLISHED_SUFFIX)
 
 
 def find_method(name: str) -> Method:

@@ -16,7 +16,8 @@ from typing import Any
 
 from edr_ros import pipeline
 from edr_ros.beats.table import DETECTORS
-from edr_ros.breathing.table import DEFAULT_METHOD, METHODS, PUBLISHED_SUFFIX
+from edr_ros.breathing.estimator import PUBLISHED_SUFFIX
+from edr_ros.breathing.table import DEFAULT_METHOD, METHODS
 from edr_ros.cli.source_options import add_source_arguments, source_from, with_progress
 from edr_ros.cli.tally import Tally
 from edr_ros.errors import InputError
@@ -60,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
         report = Report(picture)
     write: Callable[[Row], None] | None = None
     warmed_up = False
-    source, tally = source_from(args), Tally()
+    source, tally = source_from(args, always_tell=True), Tally()
     with contextlib.closing(with_progress(source)) as events:
         for row in pipeline.analyze(tally.counted(events), args.method, detector=args.detector,
                                     child=args.child):

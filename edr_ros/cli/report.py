@@ -17,9 +17,9 @@ from typing import TextIO
 
 from edr_ros.errors import InputError
 from edr_ros.incident.catalogue import Catalogue
+from edr_ros.incident.histories import Report, gather
 from edr_ros.incident.journal import read_journal
 from edr_ros.reports import fhir, pages, sheets
-from edr_ros.reports.handover import Report, gather
 from edr_ros.text import printable
 
 _OWNER_ONLY = 0o600  # this is health data

@@ -28,11 +28,12 @@ def add_source_arguments(parser: argparse.ArgumentParser, optional: bool = False
                         help="the casualty's id (default: the recording's name)")
 
 
-def source_from(args: argparse.Namespace) -> Source:
-    """Open the file, and print its notes on standard error."""
+def source_from(args: argparse.Namespace, always_tell: bool = False) -> Source:
+    """Open the file, and print its notes on standard error, with a recording's origin."""
     source = open_source(args.file, sample_rate_hz=args.sample_rate, channel=args.channel,
                          casualty_id=args.casualty_id)
-    for note in (f'reading {source.origin}', *source.notes):
+    origin = [f'reading {source.origin}'] * (always_tell or source.is_recording)
+    for note in (*origin, *source.notes):
         print(f'edr: {printable(note)}', file=sys.stderr)
     return source
 

@@ -1,1 +1,1 @@
-"""A whole incident: every casualty's triage, the journal that keeps it, and reports from it."""
+"""A whole incident: every casualty's triage, and the journal that keeps it."""

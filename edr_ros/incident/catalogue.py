@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from edr_ros.errors import InputError, unknown_name
+from edr_ros.incident.histories import gather
 from edr_ros.incident.journal import last_entry_s, read_journal
-from edr_ros.reports.handover import gather
 from edr_ros.triage.observation import Colour
 
 SUFFIX = '.db'

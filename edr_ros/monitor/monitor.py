@@ -8,7 +8,8 @@ import numpy.typing as npt
 
 from edr_ros.beats.peaks import REACH_S, PeakPlacer
 from edr_ros.beats.table import new_detector
-from edr_ros.breathing.table import DEFAULT_METHOD, find_method, is_as_published
+from edr_ros.breathing.estimator import is_as_published
+from edr_ros.breathing.table import DEFAULT_METHOD, find_method
 from edr_ros.dsp.samples import FloatArray, IntArray, checked_sample_rate, working_rate_hz
 from edr_ros.heart.follower import HeartFollower
 from edr_ros.monitor.history import History

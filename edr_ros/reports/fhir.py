@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from edr_ros.incident.entries import Assessed, Missed, Observed
-from edr_ros.reports.handover import History, Report, Sampled, seen_s
+from edr_ros.incident.histories import History, Report, Sampled, seen_s
 from edr_ros.status import Status
 from edr_ros.text import printable
 from edr_ros.triage.observation import Colour

@@ -4,8 +4,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
+from edr_ros.incident.histories import History, Measured, Report, seen_s
 from edr_ros.incident.incident import VITALS_ENTRY_S
-from edr_ros.reports.handover import History, Measured, Report, seen_s
 from edr_ros.reports.timeline import Moment, timeline
 from edr_ros.status import Status
 from edr_ros.text import printable

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TextIO
 
-from edr_ros.reports.handover import History, Report, seen_s
+from edr_ros.incident.histories import History, Report, seen_s
 from edr_ros.reports.timeline import Moment, timeline
 from edr_ros.text import spreadsheet_safe
 from edr_ros.triage.assessment import Assessment

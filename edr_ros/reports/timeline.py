@@ -4,8 +4,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from edr_ros.incident.histories import History, Report, seen_s
 from edr_ros.monitor.reading import Reading
-from edr_ros.reports.handover import History, Report, seen_s
 from edr_ros.triage.assessment import Assessment
 from edr_ros.viewing import wording
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 from edr_ros import msg
 from edr_ros.incident.entries import Observed, encode
-from edr_ros.reports.handover import seen_s
+from edr_ros.incident.histories import seen_s
 from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_below

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from edr_ros.breathing.table import is_as_published
+from edr_ros.breathing.estimator import is_as_published
 from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Reading, Trace

@@ -121,7 +121,7 @@ def test_a_mistake_is_named(capsys, line, message):
 
 @pytest.mark.parametrize(('text', 'message'), [
     ('1\n5\nabc\n', 'line 3'), ('time\n', 'at least two'), ('5\n1\n', 'later than'),
-    ('250\n1250\n', 'Give seconds'), ('1\nnan\n', 'later than')])
+    ('250\n1250\n', 'Give seconds'), ('1\nnan\n', 'line 2 is not')])
 def test_a_bad_file_of_times_is_explained(tmp_path, capsys, text, message):
     (tmp_path / 'times').write_text(text)
     assert evaluate('wavelet mine.csv --sample-rate 250 --breaths', tmp_path / 'times') == 2

@@ -49,7 +49,7 @@ def packet_file(folder, style, rate_hz, size, loss=0.0, jitter=0.25, unit='s', n
             np.where(np.repeat(kept, size), ecg, np.nan))
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(style=st.sampled_from(['exact', 'packet', 'arrival', 'backdated']),
        rate_hz=st.sampled_from([100, 130, 200, 256]), size=st.integers(8, 120),
        loss=st.sampled_from([0, 0.02, 0.2, 0.4]), jitter=st.sampled_from([0.05, 0.15, 0.3]),

@@ -1,4 +1,5 @@
 """A failing heart, from ECG to the published reason, over real DDS."""
+import csv
 import subprocess
 
 import pytest
@@ -61,8 +62,9 @@ casualties:
     assert sorted('abcd', key=lambda name: table.index(f'   {name}  ')) == ['c', 'a', 'b', 'd']
     offline = subprocess.run(['edr', 'analyze', path, '--format', 'csv'], check=True, text=True,
                              capture_output=True).stdout.splitlines()
-    assert offline[0].endswith(',reason,heart_events')
-    assert [row for row in offline if ',b,' in row][-1].endswith(',ventricular_run')
+    assert ',reason,heart_events,' in offline[0]
+    assert [row['heart_events'] for row in csv.DictReader(offline)
+            if row['casualty_id'] == 'b'][-1] == 'ventricular_run'
 
 
 def test_a_monitor_of_the_first_release_still_gives_red_for_a_slow_heart(ros):

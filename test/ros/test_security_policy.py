@@ -7,7 +7,7 @@ import pytest
 from edr_ros.resources import resource_path
 
 POLICY = ElementTree.parse(resource_path('config/security_policy.xml'))
-ONLY_ON_REQUEST = {'/clock', '/casualties/*', '/fix', '/pose', '/driver/imu'}
+ONLY_ON_REQUEST = {'/clock', '/casualties/*', '/methods/*', '/fix', '/pose', '/driver/imu'}
 
 
 def allowed(enclave, kind, verb):
