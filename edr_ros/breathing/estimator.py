@@ -10,6 +10,8 @@ from edr_ros.status import Status
 
 MIN_BREATHS_PER_MINUTE = 4.0
 MAX_BREATHS_PER_MINUTE = 60.0
+START_LIMIT_PER_MINUTE = 30.0
+PRESSURE_WAVE_PER_MINUTE = 9.0  # so slow a rhythm goes on in the ECG during apnoea
 PUBLISHED_SUFFIX = '_published'  # after a paper's method: exactly as published, with no guard
 
 

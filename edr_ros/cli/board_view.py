@@ -15,7 +15,7 @@ from edr_ros.text import cell, printable
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Colour
 from edr_ros.viewing.alarms import NewReds
-from edr_ros.viewing.legend import breaths_text, colour_word, position_text, traits
+from edr_ros.viewing.legend import breaths_text, colour_word, position_text, reason_with_traits
 
 MAX_ID_WIDTH, MAX_PLACE_WIDTH = 24, 18
 MIN_REASON_WIDTH = 20
@@ -84,7 +84,7 @@ class TerminalBoard:
 
         rows = []
         for state in states:
-            first, *more = textwrap.wrap(_reason(state), reason_width) or ['']
+            first, *more = textwrap.wrap(reason_with_traits(state), reason_width) or ['']
             rows.append([self._columns(state, id_width, place_width) + first,
                          *(' ' * len(header) + line for line in more)])
         body = [line for row in rows for line in row]
@@ -95,7 +95,7 @@ class TerminalBoard:
         return [*top, *body, '', _fit(LEGEND, width).rstrip()]
 
     def _print_change(self, state: CasualtyState) -> None:
-        reason = 'discharged' if state.discharged else _reason(state)
+        reason = 'discharged' if state.discharged else reason_with_traits(state)
         place_width = _width(position_text(state)) if state.position else 0
         id_width = max(4, _width(printable(state.casualty_id)))
         elapsed_s = time.monotonic() - self._started_s
@@ -115,11 +115,6 @@ class TerminalBoard:
     def _write(self, text: str) -> None:
         self._stream.write(text)
         self._stream.flush()
-
-
-def _reason(state: CasualtyState) -> str:
-    known = traits(state)
-    return f'[{known}] ' * bool(known) + printable(state.assessment.reason)
 
 
 def _width(text: str) -> int:

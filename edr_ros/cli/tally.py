@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from edr_ros.breathing.papers.qrs import around
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Trace
 from edr_ros.pipeline import Row
@@ -77,7 +78,7 @@ def _width_ms(trace: Trace) -> float | None:
     """The width of the median beat's peak, at half its height."""
     half = round(_BEAT_S * trace.sample_rate_hz)
     peaks = np.rint((trace.beats_s - trace.start_s) * trace.sample_rate_hz).astype(int)
-    beats = np.take(trace.millivolts, peaks[:, None] + np.arange(-half, half + 1), mode='clip')
+    beats = around(trace.millivolts, peaks, -half, half)
     beats = beats[np.isfinite(beats).all(axis=1)]
     if not len(beats):
         return None

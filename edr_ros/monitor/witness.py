@@ -4,6 +4,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+from edr_ros.breathing.estimator import PRESSURE_WAVE_PER_MINUTE, START_LIMIT_PER_MINUTE
 from edr_ros.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading
 from edr_ros.motion.chest import Rhythm
@@ -16,12 +17,10 @@ _BEATING = (Status.OK, Status.WARMING_UP, Status.NOISY, Status.NO_RHYTHM, Status
             Status.APNOEA)
 _ARRESTING = {HeartEvent.PAUSE, HeartEvent.FIBRILLATION}
 SAME_PER_MINUTE, SAME_SHARE = 3.0, 0.15  # rates nearer than either agree
-LIMIT_PER_MINUTE = 30.0
 AGREEMENTS = 2  # in a row, which show that a movement is breathing
 SAME_AXIS_DEGREES, SAME_SWING = 40.0, 3.0  # a movement within these is still that one
 APNOEA_S = 20.0  # the usual definition, and longer than the pauses of the slowest breathing
 OVERRULED_S = 60.0  # a chest that is quiet for this long beside the ECG's rate has slipped
-PRESSURE_WAVE_PER_MINUTE = 9.0  # so slow a rhythm goes on in the ECG during apnoea
 STEP_BEAT_PER_MINUTE = 2.0
 # These are judgements: too few people were recorded to calibrate them.
 CONFIDENCES = {Chest.AGREES: 0.95, Chest.CARRIES_ON: 0.9, Chest.ALONE: 0.7}
@@ -119,7 +118,7 @@ def _in_doubt(reading: Reading, rhythm: Rhythm) -> Reading:
     """Every rate that either shows. When all are fast, withholding one would lose a red."""
     rates = tuple(sorted((*(reading.candidates_per_minute or [reading.breaths_per_minute]),
                           rhythm.per_minute)))
-    if reading.status is not Status.OK or rates[0] <= LIMIT_PER_MINUTE:
+    if reading.status is not Status.OK or rates[0] <= START_LIMIT_PER_MINUTE:
         reading = _withheld(reading, Status.AMBIGUOUS)
     return replace(reading, candidates_per_minute=rates)
 

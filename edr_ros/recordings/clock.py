@@ -61,18 +61,18 @@ class Clock:
         """How many samples are missing before each row."""
         lost = np.zeros(len(times))
         lateness = (times - times[0]) / self.step - np.arange(len(times))
-        made_up = lateness.copy()  # less the losses so far
-        span, total = self.settling_rows, 0.0
+        made_up = lateness.copy()  # up to `done`, less the losses before each row
+        span, total, done = self.settling_rows, 0.0, 0
         least_step = (_PAUSE - self.is_backdated) * self.pause
-        for row in np.flatnonzero(np.diff(times) > least_step) + 1:
-            ahead = lateness[row:row + span]
+        for row in (np.flatnonzero(np.diff(times) > least_step) + 1).tolist():
+            made_up[done:row] -= total
+            ahead, done = lateness[row:row + span], row
             lasting = ahead.min() - total - made_up[max(0, row - span):row].min()
             if lasting > self.pause / self.step / 2:
                 count = min(lateness[row] - lateness[row - 1], lasting)
                 whole = self.packet_rows or 1
                 lost[row] = whole * np.rint(count / whole)
                 total += lost[row]
-            made_up[row:] = lateness[row:] - total
         return lost
 
 

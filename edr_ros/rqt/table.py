@@ -27,7 +27,7 @@ from edr_ros.viewing.legend import (
     colour_word,
     duration_text,
     position_text,
-    traits,
+    reason_with_traits,
 )
 from edr_ros.viewing.roster import Listing
 
@@ -70,9 +70,7 @@ def cells(listing: Listing) -> tuple[str, ...]:
 
 def reason_text(listing: Listing) -> str:
     """The reason, after all else that must be read with it."""
-    state, known = listing.state, traits(listing.state)
-    return ('DISCHARGED; ' * state.discharged + f'[{known}] ' * bool(known)
-            + printable(state.assessment.reason))
+    return 'DISCHARGED; ' * listing.state.discharged + reason_with_traits(listing.state)
 
 
 class _Model(QtCore.QAbstractTableModel):

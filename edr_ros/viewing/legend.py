@@ -66,6 +66,12 @@ def traits(state: CasualtyState) -> str:
     return ', '.join(filter(None, ['child' * child, (state.reading or Reading()).motion.words]))
 
 
+def reason_with_traits(state: CasualtyState) -> str:
+    """The reason for their colour, after any traits in brackets."""
+    known = traits(state)
+    return f'[{known}] ' * bool(known) + printable(state.assessment.reason)
+
+
 def position_text(state: CasualtyState, separator: str = ' ') -> str:
     """The metres along x and y, with the frame unless it is the usual one; or a dash."""
     if (position := state.position) is None:

@@ -57,8 +57,9 @@ def test_labchart_blocks_of_two_rates_are_refused(tmp_path):
     (table('line,key\n', lambda t, v: f'"{t},ECG,,{v}",{int(t) % 2}'), "'line' holds several"),
     (table('key\n', lambda t, v: f'{int(t) % 2}'), "'key' has only two values"),
     (table('note,total\n', lambda t, v: f'a,{7 * t}'), "'total' only counts up"),
-    (table('time,value\n0,oops\n', '{},{}'), "row 2 has 'oops'")],
-    ids=['quoted', 'two values', 'counting', 'a word at first'])
+    (table('time,value\n0,oops\n', '{},{}'), "row 2 has 'oops'"),
+    (table('board_millis,value\n0,oops\n', '{},{}'), "row 2 has 'oops'")],
+    ids=['quoted', 'two values', 'counting', 'a word at first', 'a word under a unit'])
 def test_what_cannot_be_an_ecg_is_refused_with_the_cause(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         load(save(tmp_path, text), sample_rate_hz=RATE_HZ)

@@ -7,7 +7,14 @@ from pathlib import Path
 import numpy as np
 from scipy import interpolate
 
-from edr_ros.breathing.estimator import MAX_BREATHS_PER_MINUTE, Estimate, Waveform, Window
+from edr_ros.breathing.estimator import (
+    MAX_BREATHS_PER_MINUTE,
+    PRESSURE_WAVE_PER_MINUTE,
+    START_LIMIT_PER_MINUTE,
+    Estimate,
+    Waveform,
+    Window,
+)
 from edr_ros.breathing.fusion import evidence, frames
 from edr_ros.breathing.fusion.analysis import Analyser, Analysis
 from edr_ros.breathing.fusion.apnoea import ApnoeaWatch
@@ -33,14 +40,13 @@ HALVED_SHARE, HALVED_CONFIDENCE = 0.6, 0.85
 # The examples lack breathing far more often than casualties do, so that verdict's odds are scaled.
 STILL_ODDS = 0.3
 # But not for a rate as slow as the pressure wave, which goes on in apnoea.
-PRESSURE_WAVE_PER_MINUTE, PRESSURE_WAVE_CONFIDENCE = 9.0, 0.75
+PRESSURE_WAVE_CONFIDENCE = 0.75
 RECENT_CHANCE = 0.4  # the recent rate only helps to confirm a mean, so it may be less sure
 # The chance at which the other of a rate and its alias must be reported. It is less for the faster
 # of the two, because missing that one is the worse fault.
 PLAUSIBLE_SLOWER, PLAUSIBLE_FASTER = 0.1, 0.04
 TOLERANCE_PER_MINUTE = 3.0  # rates nearer than this count as the same
 FASTEST_PER_MINUTE = MAX_BREATHS_PER_MINUTE + TOLERANCE_PER_MINUTE
-START_LIMIT_PER_MINUTE = 30.0
 LATELY_S = 15.0  # without a trusted beat in this span, older ones give no rate
 NOISY_TRUST = 0.35  # below this mean over the beats that were due lately, noise is the cause
 WAVEFORM_RATE_HZ = 8.0

@@ -15,12 +15,13 @@ import numpy as np
 from edr_ros.breathing.estimator import (
     MAX_BREATHS_PER_MINUTE,
     MIN_BREATHS_PER_MINUTE,
+    START_LIMIT_PER_MINUTE,
     Estimate,
     Waveform,
     Window,
 )
 from edr_ros.breathing.fusion import FusionEstimator
-from edr_ros.breathing.papers.mirror import ADULT_LIMIT_PER_MINUTE, fast_mirror
+from edr_ros.breathing.papers.mirror import fast_mirror
 from edr_ros.breathing.papers.qrs import MIN_BEATS, newest
 from edr_ros.breathing.papers.rates import power_spectrum
 from edr_ros.dsp.bands import Band
@@ -33,7 +34,7 @@ ROUNDING_S = 0.1  # a window has whole samples
 MAX_PAUSE_S = 7.5  # readings are 5 s apart, so a longer pause means that one was skipped
 NEAR_PER_MINUTE = 3.0
 CLARITY_PADDING = 4
-LIMITS_PER_MINUTE = (10.0, 15.0, ADULT_LIMIT_PER_MINUTE, 45.0)  # slow, JumpSTART's and START's
+LIMITS_PER_MINUTE = (10.0, 15.0, START_LIMIT_PER_MINUTE, 45.0)  # slow, JumpSTART's and START's
 OVERLAP = 1.25  # a moved band reaches this far into the published one, so no rate is at an edge
 
 
@@ -141,7 +142,7 @@ class Guarded(AsPublished):
         rates = tuple(sorted(each for each in (own, second) if not math.isnan(each)))
         if inside and not math.isnan(own) and not _straddle(own, second, *LIMITS_PER_MINUTE):
             return Estimate(Status.OK, own, 1 - opinion.confidence, rates)
-        if rates[-1] > ADULT_LIMIT_PER_MINUTE:
+        if rates[-1] > START_LIMIT_PER_MINUTE:
             return Estimate(Status.AMBIGUOUS, candidates_per_minute=rates)
         return Estimate(Status.NO_RHYTHM)
 
@@ -161,7 +162,7 @@ def _straddle(one: float, other: float, *limits: float) -> bool:
 
 def _agree(rate: float, second: float) -> bool:
     return (abs(rate - second) < NEAR_PER_MINUTE
-            and not _straddle(rate, second, ADULT_LIMIT_PER_MINUTE))
+            and not _straddle(rate, second, START_LIMIT_PER_MINUTE))
 
 
 def _moved(band: Band, toward_hz: float, heart_hz: float) -> Band | None:

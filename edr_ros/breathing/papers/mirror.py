@@ -7,11 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from edr_ros.breathing.estimator import MAX_BREATHS_PER_MINUTE, Window
+from edr_ros.breathing.estimator import MAX_BREATHS_PER_MINUTE, START_LIMIT_PER_MINUTE, Window
 from edr_ros.dsp.bands import Band, butterworth, resampled
 from edr_ros.dsp.samples import FloatArray
 
-ADULT_LIMIT_PER_MINUTE = 30.0
 SAME_PEAK_PER_MINUTE = np.arange(-1.5, 2, 0.5)
 OUTLIER_SPREADS = 4.5  # median absolute deviations: about three standard deviations
 BASELINE_BAND = Band(0.1, 1.2)
@@ -24,7 +23,7 @@ CALM_BEATS_PER_BREATH = 3.0  # calm people have more; at this, the mirror is twi
 def fast_mirror(window: Window, rate: float, beats_per_minute: float) -> float | None:
     """The mirror, if the baseline shows it. If that cannot say, what is usual decides."""
     mirror = beats_per_minute - rate
-    if not rate <= ADULT_LIMIT_PER_MINUTE < mirror <= MAX_BREATHS_PER_MINUTE:
+    if not rate <= START_LIMIT_PER_MINUTE < mirror <= MAX_BREATHS_PER_MINUTE:
         return None
     baseline = butterworth(resampled(window.ecg, window.sample_rate_hz, BASELINE_RATE_HZ),
                            BASELINE_RATE_HZ, BASELINE_BAND)

@@ -45,6 +45,7 @@ class Table:
         self.first_numbers, first_lines = next(self._batches())
         self._first_rows = split(first_lines, self.layout.delimiter)
         self._spellings: dict[int, Spelling] = {}
+        self._first_values: dict[int, FloatArray] = {}
 
     def first_cells(self, column: int) -> list[str]:
         """A column's cells in the first rows."""
@@ -52,7 +53,10 @@ class Table:
 
     def first_values(self, column: int) -> FloatArray:
         """A column's values in the first rows."""
-        return self._parse(self.first_numbers, self._first_rows, [column])[0]
+        if column not in self._first_values:
+            (self._first_values[column],) = self._parse(self.first_numbers, self._first_rows,
+                                                        [column])
+        return self._first_values[column]
 
     def last_value(self, survey: Survey, column: int) -> float:
         """A column's value in the last whole row, or NaN."""
