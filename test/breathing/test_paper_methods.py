@@ -60,6 +60,13 @@ def test_it_is_not_silent_on_slow_clean_breathing(method):
     assert np.isfinite(rates).mean() > 0.5
 
 
+@every_method
+def test_it_is_not_silent_on_a_clean_patient_at_11_a_minute(yardstick, method):
+    record = next(each for each in yardstick.records('bidmc') if each.name == 'bidmc27')
+    readings = Monitor(record.fs, method).push(record.ecg[:round(90 * record.fs)])[5:]
+    assert np.mean([abs(each.breaths_per_minute - 11) < 3 for each in readings]) > 0.5
+
+
 @each_kind
 @pytest.mark.parametrize(('breaths', 'beats', 'baseline_mv'), [(36, 60, 0.1), (36, 60, 0),
                                                                (42, 70, 0), (45, 60, 0.1)])

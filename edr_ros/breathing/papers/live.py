@@ -2,7 +2,7 @@
 
 The papers always give a number, and most cannot give one above 24 or 30 a minute, so a casualty
 who breathes at 36 would get a normal one. The guard asks the default method for a second opinion.
-It only ever withholds a rate or moves the band: a rate that is given is the method's own.
+It only ever withholds a rate or changes the band: a rate that is given is the method's own.
 """
 from __future__ import annotations
 
@@ -144,6 +144,10 @@ class Guarded(AsPublished):
             return Estimate(Status.OK, own, 1 - opinion.confidence, rates)
         if rates[-1] > START_LIMIT_PER_MINUTE:
             return Estimate(Status.AMBIGUOUS, candidates_per_minute=rates)
+        if inside and not math.isnan(own):  # often a harmonic, on the wrong side of a limit
+            rate = self._rate(window, _narrowed(band, second, own))
+            if _agree(rate, second):
+                return Estimate(Status.OK, rate, opinion.confidence, opinion.candidates_per_minute)
         return Estimate(Status.NO_RHYTHM)
 
     def _rate(self, window: Window, band: Band) -> float:
@@ -163,6 +167,14 @@ def _straddle(one: float, other: float, *limits: float) -> bool:
 def _agree(rate: float, second: float) -> bool:
     return (abs(rate - second) < NEAR_PER_MINUTE
             and not _straddle(rate, second, START_LIMIT_PER_MINUTE))
+
+
+def _narrowed(band: Band, kept: float, other: float) -> Band:
+    """The part of the band on one rate's side of every limit between it and the other rate."""
+    limits_hz = [limit / 60 for limit in LIMITS_PER_MINUTE if _straddle(kept, other, limit)]
+    if kept < other:
+        return band.below(min(limits_hz))
+    return Band(max(band.low_hz, *limits_hz), band.high_hz)
 
 
 def _moved(band: Band, toward_hz: float, heart_hz: float) -> Band | None:

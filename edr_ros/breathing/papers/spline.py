@@ -13,6 +13,7 @@ Departures from the paper:
 - The spline is sampled at 10 Hz, the rate that the correlation uses, before it is filtered.
 - It names no R-peak detector. Ours is the package's default.
 - Guarded, the adaptive band starts from the second opinion, and again after a withheld rate.
+- Guarded, a search in part of the band narrows the filter, which keeps the harmonics out.
 - An inverted lead is turned upright.
 """
 from __future__ import annotations
@@ -88,12 +89,18 @@ def measure(waveform: FloatArray, band: Band = PUBLISHED_BAND, sines: Band = PUB
 
 def _measure_first(source: str, window: Window, band: Band, _last: float) -> Measurement:
     return measure(spline_waveform(window.ecg, window.sample_rate_hz, window.beats, source),
-                   sines=band)
+                   *_filter_and_sines(PUBLISHED_BAND, band))
 
 
 def _measure_final(window: Window, band: Band, last_per_minute: float) -> Measurement:
     waveform = spline_waveform(window.ecg, window.sample_rate_hz, window.beats, 'bw')
-    return measure(waveform, adaptive_band(last_per_minute), band, FINAL_HOP)
+    return measure(waveform, *_filter_and_sines(adaptive_band(last_per_minute), band), FINAL_HOP)
+
+
+def _filter_and_sines(usual_filter: Band, band: Band) -> tuple[Band, Band]:
+    """A narrowed band becomes the filter, since a narrow bank of sines only gives its middle."""
+    narrowed = band != PUBLISHED_SINES and PUBLISHED_SINES.holds(np.array(band)).all()
+    return (band, PUBLISHED_SINES) if narrowed else (usual_filter, band)
 
 
 PAPERS = {
