@@ -146,7 +146,7 @@ def measure(casualties: int, args: argparse.Namespace) -> str:
         running.spin_until(lambda: load.sent == load.total)
         after, triage_after = Usage.of(monitors), Usage.of([triage])
         spin_for(running, DRAIN_S)
-        expected = casualties * int(args.duration * args.speed / STEP_S)
+        expected = casualties * round(args.duration * args.speed / STEP_S)
         return (f'{casualties:10}  {after.cores_since(before):13.2f}  '
                 f'{triage_after.cores_since(triage_before):12.2f}  '
                 f'{load.sent - load.received():8}  {expected - len(load.delays_s):13}  '
@@ -167,6 +167,8 @@ def main() -> None:
     args = parser.parse_args()
     if args.duration * args.speed < WARM_UP_S + STEP_S:
         parser.error(f'play at least {WARM_UP_S + STEP_S:g} s of ECG')
+    if args.duration * args.speed % STEP_S:
+        parser.error(f'play a multiple of {STEP_S:g} s of ECG')
     print('casualties  monitor_cores  triage_cores  lost_ecg  lost_readings  p99_delay_s  '
           '    monitor_mb    triage_mb')
     for casualties in args.casualties:

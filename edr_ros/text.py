@@ -16,6 +16,8 @@ _UNSAFE_CATEGORIES = {'Cc', 'Cf', 'Cs', 'Zl', 'Zp'}  # controls, direction marks
 
 def printable(text: str) -> str:
     """The text with control characters spelt out, so that it cannot steer a terminal."""
+    if text.isprintable():
+        return text
     return ''.join(
         ascii(character)[1:-1]
         if unicodedata.category(character) in _UNSAFE_CATEGORIES and character not in _JOINERS

@@ -19,9 +19,9 @@ class Layout:
             self._places[group] = slice(first, len(names))
         self.names = tuple(names)
 
-    def places(self, *names: str) -> list[int]:
+    def places(self, *names: str) -> npt.NDArray[np.int64]:
         """Where these features lie."""
-        return [self.names.index(name) for name in names]
+        return np.array([self.names.index(name) for name in names])
 
     def joined(self, groups: Mapping[str, npt.ArrayLike], *shape: int) -> npt.NDArray[np.float32]:
         """The features along the first axis, each spread over the rest of the shape."""

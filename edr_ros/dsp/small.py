@@ -21,10 +21,18 @@ def limited(values: FloatArray, limit: float | FloatArray) -> FloatArray:
     return np.minimum(np.maximum(values, -limit), limit)
 
 
+def interpolated(values: FloatArray, places: FloatArray) -> FloatArray:
+    """The values between their places, and level beyond both ends."""
+    whole = np.floor(places)
+    before = whole.astype(np.int64)
+    first = values.take(before, mode='clip')
+    return first + (values.take(before + 1, mode='clip') - first) * (places - whole)
+
+
 def ridge_solved(gram: FloatArray, sides: FloatArray, ridge: float) -> FloatArray:
     """The solution of normal equations, with the ridge added to their diagonal."""
     steadied = gram.copy()
-    steadied.flat[::len(gram) + 1] += ridge
+    steadied.ravel()[::len(gram) + 1] += ridge
     return lapack.dposv(steadied, sides)[1]
 
 

@@ -31,15 +31,18 @@ def views_of(strip: FloatArray, usual_height: FloatArray) -> tuple[Singles, Floa
     """The views as columns, and the strip's height. A usual height of zero means unknown."""
     waves, levels, height = _split(strip)
     usual = np.asarray(usual_height)[..., None]
-    levels -= levels.mean(axis=-1, keepdims=True)
-    wave, level, rough = (np.clip(each / height, -LARGEST, LARGEST).astype(np.float32)
-                          for each in (waves, levels, strip[..., ROUGH, :]))
+    levels -= levels.sum(axis=-1, keepdims=True) / levels.shape[-1]
+    wave, level, rough = (np.array([waves, levels, strip[..., ROUGH, :]]) * (1 / height)).clip(
+        -LARGEST, LARGEST).astype(np.float32)
     nearby = np.sqrt(np.abs(_mean(wave * wave, NEARBY_LENGTH))) + 0.004
-    growth = np.clip(height / np.where(usual > 0, usual, height), 1e-3, 1e3).astype(np.float32)
-    return np.stack([
-        _squashed(4 * wave), _squashed(wave / nearby), 0.7 * _squashed(level),
-        0.5 * np.log(rough + 0.01) + 2, 0.8 * np.log(nearby * growth + 0.004) + 1.5,
-        strip[..., LOST, :].astype(np.float32)], axis=-1), height[..., 0]
+    growth = (height / np.where(usual > 0, usual, height)).clip(1e-3, 1e3).astype(np.float32)
+    wave, evened, level = _squashed(np.array([4 * wave, wave / nearby, level]))
+    views = np.empty((*wave.shape, len(VIEWS)), np.float32)
+    for column, view in enumerate((
+            wave, evened, 0.7 * level, 0.5 * np.log(rough + 0.01) + 2,
+            0.8 * np.log(nearby * growth + 0.004) + 1.5, strip[..., LOST, :])):
+        views[..., column] = view
+    return views, height[..., 0]
 
 
 def _split(strip: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -57,4 +60,4 @@ def _squashed(values: np.ndarray) -> np.ndarray:
 
 
 def _mean(values: np.ndarray, length: int) -> np.ndarray:
-    return ndimage.uniform_filter1d(values, length, mode='reflect')
+    return ndimage.uniform_filter1d(values, length, output=np.empty_like(values), mode='reflect')

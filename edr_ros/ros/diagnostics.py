@@ -1,6 +1,7 @@
 """Publishes `/diagnostics` as REP 107 describes."""
 from __future__ import annotations
 
+import functools
 import socket
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -64,8 +65,14 @@ class Diagnostics:
             level=level, name=f'{self._prefix}: {name}',
             message=printable('; '.join(problems) or health.summary),
             hardware_id=printable(health.hardware_id) or self._host,
-            values=[KeyValue(key=key, value=f'{value:.1f}' if isinstance(value, float)
-                             else str(value)) for key, value in health.values.items()])
+            values=[_pair(key, f'{value:.1f}' if isinstance(value, float) else str(value))
+                    for key, value in health.values.items()])
+
+
+@functools.lru_cache(maxsize=1024)
+def _pair(key: str, value: str) -> KeyValue:
+    """Most of a thousand patches report the same values, and a message is slow to build."""
+    return KeyValue(key=key, value=value)
 
 
 class Recent:

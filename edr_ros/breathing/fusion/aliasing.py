@@ -1,6 +1,6 @@
 """Weighs a rate against its alias, the heart rate less the rate.
 
-A series with one value a beat fits both alike. But the baseline and the muscles' hiss are measured
+A series with one value a beat fits both alike. But the baseline and muscle noise are measured
 at several moments of each heart cycle, and their phase advances between those at the true rate.
 """
 from __future__ import annotations
@@ -14,7 +14,7 @@ from edr_ros.dsp.samples import FloatArray
 
 PAIRS = (('level 1', 'level 2'), ('level 2', 'level 3'), ('level 1', 'level 3'),
          ('level 3', 'baseline'), ('level 2', 'baseline'),
-         ('hiss 1', 'hiss 2'), ('hiss 2', 'hiss 3'), ('hiss 1', 'hiss 3'))
+         ('noise 1', 'noise 2'), ('noise 2', 'noise 3'), ('noise 1', 'noise 3'))
 
 
 def phase_fits(breaths: Breaths, breaths_per_beat: float) -> tuple[FloatArray, FloatArray]:

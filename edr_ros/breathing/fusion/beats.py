@@ -25,10 +25,10 @@ SPIKE_S = np.array([-0.12, 0.06])  # where a pacemaker's spike would reach the Q
 SLOT_EDGES = np.array([-0.82, -0.58, -0.36, -0.14])  # three, in shares of the interval before
 LONGEST_INTERVAL_S = 2.0  # that the slots are spread over
 
-# The columns of the table. Hiss is the mean size of the ECG's second difference: muscle noise.
+# The columns of the table. Muscle noise is the mean size of the ECG's second difference.
 # The spike is the mean size of what the low-pass removes.
 TIME, INTACT, SPIKE = 0, 1, 2
-T_LEVELS, SLOT_LEVELS, SLOT_HISS, SHAPE = slice(3, 6), slice(6, 9), slice(9, 12), slice(12, None)
+T_LEVELS, SLOT_LEVELS, SLOT_NOISE, SHAPE = slice(3, 6), slice(6, 9), slice(9, 12), slice(12, None)
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,8 @@ def _aligned(spline: FloatArray, places: FloatArray, rate_hz: float,
 
 
 def _sampled(spline: FloatArray, places: FloatArray, offsets: FloatArray) -> FloatArray:
-    return ndimage.map_coordinates(spline, (places[:, None] + offsets)[None], prefilter=False,
+    wanted = places[:, None] + offsets
+    return ndimage.map_coordinates(spline, wanted[None], np.empty(wanted.shape), prefilter=False,
                                    mode='nearest')
 
 

@@ -28,7 +28,7 @@ MEMORY, DEPTH_MEMORY = 0.8, 0.9  # from one reading to the next
 LONG_MEMORIES = np.array([[0.75], [0.93]])  # a weak rhythm is believed once it has been steady
 FADE_SPANS_S = np.array([[8.0], [12.0], [20.0]])
 STEADY = np.r_[named_from('gain', 'sharpness'), named('t wave')]  # mean the same in every window
-COHERENT = (*NAMES[named_from('gain', 'baseline')], 'level 2', 'hiss', 'spike', 'pause',
+COHERENT = (*NAMES[named_from('gain', 'baseline')], 'level 2', 'noise', 'spike', 'pause',
             'common 1', 'common 2', 'quick common 1')
 BY_FRAME = ('own chance', 'own doubt', 'best rival', 'doubt a minute', 'trusted share', 'misfit',
             'strength', 'all chances')

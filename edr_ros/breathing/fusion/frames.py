@@ -37,7 +37,7 @@ CADENCES = slice(70, 230)  # steps a minute, from a slow walk to a sprint
 QRS, COMMON = named_from('gain', 'slope 2'), named_from('common 1', 'common 4')
 WHITENED, T_WAVE = named_from('common 1', 'common 9'), named_from('t wave', 't bend')
 LEVELS, QUICK = named_from('level 1', 'level 3'), named_from('quick gain', 'quick interval')
-UNMIXED = ('common 1', 'interval', 'baseline', 'hiss')  # each is a pool by itself
+UNMIXED = ('common 1', 'interval', 'baseline', 'noise')  # each is a pool by itself
 ALONE = ('gain', 'width', 'area', 'sharpness', 'shape 1', 'slope 1', 'spike', 'pause')
 SIZED = ('gain', 'shape 1', 'interval', 'baseline')  # whose depth of modulation is told
 GAIN, FIRST_COMMON = named('gain', 'common 1')
@@ -102,8 +102,7 @@ class FrameDescriber:
         if frame_ages_s[-1] < FRAME_S:
             self._habit = HABIT_MEMORY * self._habit + pools[MEDIUM, _HABIT_POOLS, 0]
             self._habit_weight = HABIT_MEMORY * self._habit_weight + 1
-        lines = series.between.lines(end_s - np.append(frame_ages_s, frame_ages_s[1]),
-                                     SPREADS_S[[*[MEDIUM] * len(frame_ages_s), LONG]])
+        lines = series.between.lines(end_s - frame_ages_s.take(_LINE_FRAMES), _LINE_SPREADS_S)
         cadence = lines[:, -1, CADENCES]
         return LAYOUT.joined({
             **_fits(np.sqrt(spectra.power[LONG]), np.sqrt(pools), np.sqrt(fused),
@@ -166,12 +165,12 @@ def _lines(lines: Singles, series: Series) -> dict[str, Singles]:
     """The signal between the beats: near each frame at each rate, and overall at each of LINES."""
     wanted = np.abs(_HEARTS * series.beats_per_minute + _MULTIPLES * RATES)
     places = np.minimum(wanted + 0.5, between.HIGHEST_PER_MINUTE - 2).astype(np.int64)
-    whole = lines[:, -1]
-    sizes, contrasts = np.maximum(np.maximum(whole[:, places], whole[:, places + _BLURS]),
-                                  whole[:, np.abs(places - _BLURS)])
+    near, whole = lines[:, :-1], lines[:, -1]
+    sizes, contrasts = whole.take([places, places + _BLURS, np.abs(places - _BLURS)],
+                                  axis=1).max(axis=1)
     aliases = np.minimum(np.abs(60 / series.interval_s - RATES) + 0.5,
                          between.HIGHEST_PER_MINUTE - 1).astype(np.int64)
-    return {'near line': np.concatenate([lines[:, :-1, places[0]], lines[:, :-1, aliases]]),
+    return {'near line': np.concatenate([near.take(at, axis=2) for at in (places[0], aliases)]),
             'line size': sizes[:, None], 'line contrast': contrasts[:, None]}
 
 
@@ -199,6 +198,8 @@ _NEIGHBOURS = nearest(np.array(list(NEIGHBOURS.values())))
 _HALF_AND_DOUBLE = _NEIGHBOURS[[RELATIVES.index('half'), RELATIVES.index('double')]]
 _HEARTS, _MULTIPLES = np.array(list(LINES.values())).T[:, :, None]
 _BLURS = (_HEARTS > 0).astype(np.int64)  # the heart rate is not known to within one a minute
+# The signal between the beats is seen around each frame, and at length around the middle one.
+_LINE_FRAMES, _LINE_SPREADS_S = np.array([0, 1, 2, 1]), SPREADS_S[[MEDIUM, MEDIUM, MEDIUM, LONG]]
 _LOG_RATES = np.log(RATES)
 _SURROUND = np.exp(-0.5 * np.minimum(((RATES - RATES[:, None]) / SURROUND_PER_MINUTE) ** 2, 30))
 _SURROUND = (_SURROUND / _SURROUND.sum(axis=0)).astype(np.float32)

@@ -9,8 +9,8 @@ import numpy as np
 from edr_ros.breathing.estimator import Window
 from edr_ros.breathing.fusion.beats import (
     SHAPE_S,
-    SLOT_HISS,
     SLOT_LEVELS,
+    SLOT_NOISE,
     SPIKE,
     T_LEVELS,
     TIME,
@@ -18,22 +18,22 @@ from edr_ros.breathing.fusion.beats import (
 )
 from edr_ros.breathing.fusion.between import Between, between_beats
 from edr_ros.breathing.fusion.likeness import SHORTEST_INTERVAL_S, Likeness, compared
-from edr_ros.dsp.samples import FloatArray
+from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.dsp.small import TINY, limited, median, principal_axes, ridge_solved
 
 # "shape" and "slope" are principal components of the QRS complex, and "common" those of the series
-# up to the baseline. "level" and "hiss" are measured in three slots between the beats. A rhythm in
+# up to the baseline. "level" and "noise" are measured in three slots between beats. A rhythm in
 # "spike" or "pause" speaks against breathing: it comes from a pacemaker, or from ectopic beats.
 NAMES = ('gain', 'width', 'peak', 'trough', 'upstroke', 'downstroke', 'area', 'sharpness',
          'shape 1', 'shape 2', 'shape 3', 'slope 1', 'slope 2', 't wave', 't tilt', 't bend',
-         'interval', 'baseline', 'level 1', 'level 2', 'level 3', 'hiss 1', 'hiss 2', 'hiss 3',
-         'hiss', 'spike', 'pause', *(f'common {number}' for number in range(1, 10)),
+         'interval', 'baseline', 'level 1', 'level 2', 'level 3', 'noise 1', 'noise 2', 'noise 3',
+         'noise', 'spike', 'pause', *(f'common {number}' for number in range(1, 10)),
          'quick gain', 'quick shape 1', 'quick common 1', 'quick common 2', 'quick interval')
 
 
-def named(*names: str) -> list[int]:
+def named(*names: str) -> IntArray:
     """The columns of these series."""
-    return [NAMES.index(name) for name in names]
+    return np.array([NAMES.index(name) for name in names])
 
 
 def named_from(first: str, last: str) -> slice:
@@ -122,7 +122,7 @@ def _measures(likeness: Likeness) -> FloatArray:
     shapes = likeness.shapes
     slopes = shapes[:, 1:] - shapes[:, :-1]
     strict = likeness.trust ** 3
-    hiss = np.log(table[:, SLOT_HISS] / size + 1e-5)
+    noise = np.log(table[:, SLOT_NOISE] / size + 1e-5)
     bends, bend = slopes[:, 1:] - slopes[:, :-1], template[2:] - 2 * template[1:-1] + template[:-2]
     early, middle, late = table[:, T_LEVELS].T / size
     intervals = likeness.intervals_s / likeness.interval_s
@@ -136,8 +136,8 @@ def _measures(likeness: Likeness) -> FloatArray:
         np.array([(early + middle + late) / 3 - likeness.baselines, late - early,
                   middle - (early + late) / 2, intervals, likeness.baselines]).T,
         table[:, SLOT_LEVELS] / size,
-        hiss,
-        hiss.sum(axis=1, keepdims=True) / hiss.shape[1],
+        noise,
+        noise.sum(axis=1, keepdims=True) / noise.shape[1],
         np.array([np.log(table[:, SPIKE] / size + 1e-4), intervals]).T,
     ], axis=1)
 
