@@ -73,8 +73,8 @@ def _interrupted(random: np.random.Generator, example: Example) -> Example:
     if random.random() < 0.5:
         ecg[span] *= log_uniform(random, 0.1, 10)
     else:
-        hiss = np.nanstd(ecg) * random.choice([0, 0.01, 0.05])
-        ecg[span] = np.nanmedian(ecg) + random.normal(0, hiss, len(ecg[span]))
+        noise = np.nanstd(ecg) * random.choice([0, 0.01, 0.05])
+        ecg[span] = np.nanmedian(ecg) + random.normal(0, noise, len(ecg[span]))
         beats_s = beats_s[(beats_s < start_s) | (beats_s > end_s)]
     return replace(example, ecg=ecg, beats_s=beats_s)
 

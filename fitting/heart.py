@@ -10,11 +10,13 @@ import numpy as np
 from scipy import ndimage, signal
 
 from edr_ros.dsp.samples import BoolArray, FloatArray
+from edr_ros.simulation.waves import BandNoise, bell, laid_out
 from fitting.example import SIMULATED, Breathing, Example, log_uniform, wander
 from fitting.lungs import Lungs, any_rate, random_lungs
 
 RATE_HZ = 500.0
-BEAT_S = np.arange(-150, 275) / RATE_HZ  # the span of one beat around its R peak
+_BEAT = np.arange(-150, 275)  # the span of one beat around its R peak
+BEAT_S = _BEAT / RATE_HZ
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,7 @@ def simulated(random: np.random.Generator, duration_s: float) -> Example:
         beats[ectopic] = odd * log_uniform(random, 0.6, 2)
     if paced:
         beats[~ectopic] += _spikes(random, len(beats))[~ectopic]
-    ecg = laid_out(beats, beats_s, duration_s) + chest(random, plan, duration_s)
+    ecg = summed(beats, beats_s, duration_s) + chest(random, plan, duration_s)
     gaps_s = np.diff(beats_s)
     if np.median(np.abs(np.diff(gaps_s))) > 0.15 * np.median(gaps_s) and not ectopic.any():
         ecg += log_uniform(random, 0.003, 0.06) * fibrillation(random, duration_s).ecg  # atrial
@@ -82,7 +84,7 @@ def _spikes(random: np.random.Generator, count: int) -> FloatArray:
     for lead_s in [[0.045], [0.07], [0.18], [0.2, 0.05]][random.integers(4)]:
         distances = (BEAT_S + lead_s * random.uniform(0.8, 1.2)) * RATE_HZ - 2 * slides[:, None]
         ring = random.choice([0, 0.3]) * np.cos(1.1 * distances) * np.exp(-np.abs(distances) / 14)
-        spikes += random.uniform(-4, 4) * sizes[:, None] * (np.exp(-0.5 * distances ** 2) + ring)
+        spikes += random.uniform(-4, 4) * sizes[:, None] * (bell(distances) + ring)
     return spikes
 
 
@@ -100,9 +102,8 @@ def fibrillation(random: np.random.Generator, duration_s: float) -> Example:
         height = random.uniform(0, 2.4 if flutter else 1.2) / harmonic ** 2
         waves += height * np.sin(harmonic * angles + phases)
     waves *= np.exp(random.uniform(0.1, 0.4) * wander(random, times_s, 0.4))
-    band_hz = middle_hz * (1 + random.uniform(0.12, 0.35) * np.array([-1, 1]))
-    noise = signal.sosfilt(signal.butter(2, band_hz, 'bandpass', fs=RATE_HZ, output='sos'),
-                           random.normal(size=len(times_s)))
+    low_hz, high_hz = middle_hz * (1 + random.uniform(0.12, 0.35) * np.array([-1, 1]))
+    noise = BandNoise(low_hz, high_hz, RATE_HZ, random).take(len(times_s))
     noise *= log_uniform(random, 0.05, 0.3 if flutter else 1) / noise.std()
     ecg = waves + noise if flutter or random.random() < 0.7 else noise
     return Example(SIMULATED, ecg, RATE_HZ, np.empty(0))
@@ -141,24 +142,24 @@ def beat_times(random: np.random.Generator, plan: Plan, duration_s: float,
     return np.rint(times_s[kept] * RATE_HZ) / RATE_HZ, ectopic[kept]
 
 
-def laid_out(beats: FloatArray, beats_s: FloatArray, duration_s: float) -> FloatArray:
+def summed(beats: FloatArray, beats_s: FloatArray, duration_s: float) -> FloatArray:
     """The sum of the beats, each at its time."""
-    places = np.rint(beats_s * RATE_HZ).astype(int)[:, None] + np.arange(len(BEAT_S))
-    count, lead = round(duration_s * RATE_HZ), int(BEAT_S.searchsorted(0))
-    return np.bincount(places.ravel(), beats.ravel(), count + lead)[lead:lead + count]
+    places = np.rint(beats_s * RATE_HZ).astype(int)[:, None] + _BEAT
+    return laid_out(beats, places, round(duration_s * RATE_HZ))
 
 
 def chest(random: np.random.Generator, plan: Plan, duration_s: float) -> FloatArray:
-    """What breathing adds between the beats: a moving baseline, and the hiss of its muscles."""
+    """What breathing adds between the beats: a moving baseline, and the noise of its muscles."""
     grid_s = np.arange(0, duration_s + 0.1, 0.05)
-    times_s = np.arange(round(duration_s * RATE_HZ)) / RATE_HZ
+    count = round(duration_s * RATE_HZ)
+    times_s = np.arange(count) / RATE_HZ
     drift = (log_uniform(random, 0.003, 0.15) * wander(random, grid_s, 4)
              + log_uniform(random, 0.001, 0.03) * wander(random, grid_s, 0.7))
     baseline = (log_uniform(random, 0.002, 0.3) * random.choice([-1, 0, 1])
                 * plan.lungs.volume(grid_s + random.uniform(-0.4, 0.4)) + plan.unrest * drift)
     effort = 1 + random.choice([0, 0, 0, 0.3, 1, 2]) * plan.lungs.volume(grid_s + 0.3)
-    hiss = plan.unrest ** 0.5 * log_uniform(random, 0.002, 0.04) * random.normal(size=len(times_s))
-    return np.interp(times_s, grid_s, baseline) + hiss * np.interp(times_s, grid_s, effort)
+    noise = plan.unrest ** 0.5 * log_uniform(random, 0.002, 0.04) * random.normal(size=count)
+    return np.interp(times_s, grid_s, baseline) + noise * np.interp(times_s, grid_s, effort)
 
 
 def random_waves(random: np.random.Generator, beats_per_minute: float,
@@ -179,7 +180,7 @@ def random_waves(random: np.random.Generator, beats_per_minute: float,
     spreads_s = np.array([0.022 * pace, 0.007 * width, 0.009 * width, 0.009 * width, 0.008 * width,
                           0.048 * pace]) * random.uniform(0.75, 1.3, 6)
     distances = (BEAT_S - middles_s[:, None]) / spreads_s[:, None]
-    return heights[:, None] * np.exp(-0.5 * distances ** 2)
+    return heights[:, None] * bell(distances)
 
 
 def _modulated(random: np.random.Generator, waves: FloatArray, plan: Plan,

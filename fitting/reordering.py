@@ -40,7 +40,7 @@ def rebreathed(random: np.random.Generator, example: Example, duration_s: float)
     times_s, _ = heart.beat_times(random, plan, duration_s)
     apart = plan.lungs.breathing.count(times_s)[:, None] - source.breathing.count(beats_s)
     closeness = np.cos(2 * np.pi * apart) + 0.03 * random.normal(size=apart.shape)
-    ecg = heart.laid_out(beats[closeness.argmax(axis=1)], times_s, duration_s)
+    ecg = heart.summed(beats[closeness.argmax(axis=1)], times_s, duration_s)
     ecg += 0.5 * np.ptp(np.median(beats, axis=0)) * heart.chest(random, plan, duration_s)
     return Example(example.subject, ecg, heart.RATE_HZ, times_s, plan.lungs.breathing)
 

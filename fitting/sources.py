@@ -43,7 +43,7 @@ def with_strap_noise(recorded: FloatArray, pieces: list[FloatArray]) -> FloatArr
 
 
 def beat_labelled(data: Path) -> list[Example]:
-    """Both leads of MIT-BIH, the first twice over, since the second is often barely legible."""
+    """Both leads of MIT-BIH, the first twice over, since the second is often of poor quality."""
     examples = []
     for record in _records(data / 'mitdb'):
         if record.name in STRESS_TEST_SUBJECTS:

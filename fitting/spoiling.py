@@ -8,6 +8,7 @@ import numpy as np
 from scipy import signal
 
 from edr_ros.dsp.samples import MIN_SAMPLE_RATE_HZ, FloatArray
+from edr_ros.simulation.waves import BandNoise
 from fitting.example import SIMULATED, Example, log_uniform, wander
 
 NOISE_RATE_HZ = 360.0
@@ -31,8 +32,7 @@ def recorded_noise(random: np.random.Generator, noises: FloatArray, count: int,
 def band_noise(random: np.random.Generator, count: int, sample_rate_hz: float) -> FloatArray:
     """Noise of unit spread in a wide random band, as from other kinds of movement."""
     band_hz = log_uniform(random, 0.1, 1.2), min(log_uniform(random, 3, 40), 0.45 * sample_rate_hz)
-    sections = signal.butter(2, band_hz, 'bandpass', fs=sample_rate_hz, output='sos')
-    noise = signal.sosfilt(sections, random.normal(size=count))
+    noise = BandNoise(*band_hz, sample_rate_hz, random).take(count)
     return noise / noise.std()
 
 

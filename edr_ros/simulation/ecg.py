@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
 
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.simulation.heart import AFTER_S, BEFORE_S, Heart
 from edr_ros.simulation.scenario import Body, Subject
+from edr_ros.simulation.waves import BandNoise
 
 BLOCK_S = 1.0  # the body is held steady for this long
 
@@ -37,22 +37,6 @@ class _Beat:
     swing: float
     ectopic: bool
     body: Body
-
-
-class _BandNoise:
-    """An endless stream of noise in one band, with an RMS of about one."""
-
-    def __init__(self, low_hz: float, high_hz: float, rate_hz: float,
-                 random: np.random.Generator) -> None:
-        self._sos = signal.butter(2, [low_hz, high_hz], 'bandpass', fs=rate_hz, output='sos')
-        self._state = np.zeros((len(self._sos), 2))
-        self._scale = math.sqrt(rate_hz / 2 / (high_hz - low_hz))
-        self._random = random
-
-    def take(self, count: int) -> FloatArray:
-        noise, self._state = signal.sosfilt(self._sos, self._random.standard_normal(count),
-                                            zi=self._state)
-        return noise * self._scale
 
 
 class _Lungs:
@@ -125,7 +109,7 @@ def simulate(subject: Subject, random: np.random.Generator) -> Iterator[Block]:
     rate_hz = subject.sample_rate_hz
     count, lead = round(BLOCK_S * rate_hz), math.ceil(BEFORE_S * rate_hz)
     heart, lungs, rhythm = Heart(random), _Lungs(random), _Rhythm(random)
-    drift, motion, fibrillation = (_BandNoise(low_hz, high_hz, rate_hz, random)
+    drift, motion, fibrillation = (BandNoise(low_hz, high_hz, rate_hz, random)
                                    for low_hz, high_hz in ((0.01, 0.05), (0.5, 8.0), (4.0, 6.0)))
     # The chest and the beats run `lead` samples ahead, because a P wave precedes its R peak.
     chest = lungs.move(subject.body.breaths_per_minute, lead, rate_hz)

@@ -5,6 +5,7 @@ import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.simulation.scenario import Body
+from edr_ros.simulation.waves import bell
 
 BEFORE_S, AFTER_S = 0.3, 0.6  # how far a beat reaches on either side of its R peak
 
@@ -46,8 +47,8 @@ class Heart:
         squeeze = np.where(outer, np.sqrt(min(interval_s, 1.1)),
                            body.qrs_width if waves is self._normal else 1)
         distance = (from_peak_s[:, None] - centre_s * squeeze) / (width_s * squeeze)
-        millivolts = np.exp(-distance**2 / 2) @ (height_mv * (1 + swing * response))
+        millivolts = bell(distance) @ (height_mv * (1 + swing * response))
         if body.paced and not (ectopic or body.ventricular):
             distance = (from_peak_s[:, None] - _SPIKES_S) / _SPIKE_WIDTH_S
-            millivolts += _SPIKE_MV * np.exp(-distance**2 / 2).sum(axis=1)
+            millivolts += _SPIKE_MV * bell(distance).sum(axis=1)
         return millivolts

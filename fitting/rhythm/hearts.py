@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
+from edr_ros.simulation.waves import bell, laid_out
 from fitting import heart
 from fitting.example import log_uniform, wander
 from fitting.rhythm.labelled import (
@@ -158,7 +159,7 @@ def _usual(random: np.random.Generator, material: Material, count: int,
     shapes = _warped(shapes, np.tile(places, (count, 1)))
     if random.random() < 0.15:  # tall T waves
         middle, spread = random.uniform(45, 85), random.uniform(8, 16)
-        shapes += random.uniform(-0.7, 1.1) * np.exp(-0.5 * ((BEAT - middle) / spread) ** 2)
+        shapes += random.uniform(-0.7, 1.1) * bell((BEAT - middle) / spread)
     return shapes
 
 
@@ -169,8 +170,8 @@ def _ectopic(random: np.random.Generator, material: Material, count: int) -> Flo
             return heart.random_waves(random, 70, wide=True).sum(axis=0)[::2]
         if kind < 0.45:  # one broad swing, and a T wave against it
             first, second = random.uniform(6, 14), random.uniform(11, 22)
-            return (np.exp(-0.5 * (BEAT / first) ** 2) - random.uniform(0.2, 1)
-                    * np.exp(-0.5 * ((BEAT - random.uniform(35, 70)) / second) ** 2))
+            return (bell(BEAT / first) - random.uniform(0.2, 1)
+                    * bell((BEAT - random.uniform(35, 70)) / second))
         shape = pick(random, pick(random, material.ectopic_beats))
         return _warped(shape[None], BEAT[None] * random.uniform(0.75, 1.15))[0]
 
@@ -194,9 +195,7 @@ def _warped(shapes: FloatArray, places: FloatArray) -> FloatArray:
 
 
 def _laid_out(beats: FloatArray, times_s: FloatArray, count: int) -> FloatArray:
-    places = np.rint(times_s * RATE_HZ).astype(int)[:, None] + BEAT
-    inside = (places >= 0) & (places < count)
-    return np.bincount(places[inside], beats[inside], count).astype(np.float64)
+    return laid_out(beats, np.rint(times_s * RATE_HZ).astype(int)[:, None] + BEAT, count)
 
 
 def atria(random: np.random.Generator, blocked: bool, count: int) -> FloatArray:
@@ -209,7 +208,7 @@ def atria(random: np.random.Generator, blocked: bool, count: int) -> FloatArray:
     if kind < 0.5 and blocked:
         p_s = np.arange(random.random(), seconds[-1], 60 / random.uniform(45, 130))
         spread = random.uniform(3.2, 7)
-        p_wave = np.exp(-0.5 * (BEAT / spread) ** 2)
+        p_wave = bell(BEAT / spread)
         p_wave *= 1 - random.choice([0, 0.8]) * BEAT / spread
         return log_uniform(random, 0.04, 0.3) * _laid_out(np.tile(p_wave, (len(p_s), 1)), p_s,
                                                            count)
@@ -232,10 +231,10 @@ def _spikes(random: np.random.Generator, times_s: FloatArray, families: np.ndarr
     distances = BEAT - random.uniform(-0.5, 0.5, (len(spikes_s), 1))
     if random.random() < 0.5:
         ring = np.cos(distances * random.uniform(1.3, 2.8) + random.choice([0, 0, 1.5]))
-        shapes = (np.exp(-0.5 * (distances / random.uniform(0.6, 1.6)) ** 2)
+        shapes = (bell(distances / random.uniform(0.6, 1.6))
                   + random.uniform(0.1, 0.5) * ring * np.exp(-np.abs(distances) / 7))
     else:
-        shapes = np.exp(-0.5 * (distances / random.uniform(0.4, 1)) ** 2)
+        shapes = bell(distances / random.uniform(0.4, 1))
         shapes -= random.uniform(0, 0.2) * (BEAT > 0) * np.exp(-np.abs(BEAT) / 12)
     size = random.choice([-1, 1]) * log_uniform(random, 0.4, 6)
     return size * _laid_out(shapes, spikes_s, count)

@@ -105,7 +105,7 @@ def _add_annotated(material: Material, stem: Path) -> None:
             flags[span(start_s, end_s)] = VENTRICULAR | FIBRILLATING
         runs += [(found.labelled, first / RATE_HZ, last / RATE_HZ)
                  for first, last in stretches(flags & BEATING == 0) if flags[first] & VENTRICULAR]
-        if index:  # the second lead is often barely legible
+        if index:  # the second lead is often of poor quality
             flags[flags & BEATING > 0] |= UNREADABLE
         material.annotated += [found.labelled] * (1 if index else 2)
         _take_apart(material, replace(found, rest=found.rest[:0]))
