@@ -15,7 +15,7 @@ from edr_ros.monitor.vitals import Vitals
 from edr_ros.status import Status
 from edr_ros.triage import watch as watching
 from edr_ros.triage.arrival import MissedAlarm, words_for
-from edr_ros.triage.course import SPELL_WORDS
+from edr_ros.triage.feed import UNHEARD, Feed, alarms_of, believable, new_spells, repeats
 from edr_ros.triage.heart_watch import HeartFault, HeartLimits
 from edr_ros.triage.memory import Memory
 from edr_ros.triage.observation import Findings
@@ -24,7 +24,6 @@ from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.watch import Alarm, Watch
 
 MAX_FEEDS = 16
-_LINK_FAULTS = (Status.SIGNAL_LOST, Status.WARMING_UP, Status.ERROR)  # say least about a casualty
 
 
 @dataclass(frozen=True)
@@ -39,16 +38,6 @@ class SensorView:
     shared_id: bool = False  # several patches are sending under this casualty's id
 
 
-@dataclass(frozen=True)
-class _Feed:
-    watch: Watch
-    reading: Reading
-    arrived_s: float
-
-
-_UNHEARD = _Feed(Watch(), Reading(), -math.inf)
-
-
 class Feeds:
     """One casualty's feeds. An alarm from any of them is held for all."""
 
@@ -61,29 +50,29 @@ class Feeds:
         self._settings = settings
         self._protocol = protocol_for(Findings())
         self._limits = HeartLimits.of(Findings(), settings)
-        self._feeds: dict[tuple[str, str], _Feed] = {}
+        self._feeds: dict[tuple[str, str], Feed] = {}
         # After a gap, a feed runs ahead with the new readings. This follows all of them in order,
         # and takes its place once it has caught up.
-        self._behind: dict[tuple[str, str], _Feed] = {}
+        self._behind: dict[tuple[str, str], Feed] = {}
         self._reassessed_s = -math.inf
         self._restored_s: float | None = None
 
     def add(self, vitals: Vitals, now_s: float, ahead: bool = False) -> None:
         """Take in a current reading, which may be ahead of some that are still to come."""
         protocol = self._protocol
-        key, reading = (vitals.patch_id, vitals.source), _believable(vitals.reading)
+        key, reading = (vitals.patch_id, vitals.source), believable(vitals.reading)
         earlier = self._feeds.pop(key, None)
         if not ahead:
             earlier = self._behind.pop(key, earlier)
         elif key not in self._behind:
-            keep_newest(self._behind, key, earlier or _UNHEARD, MAX_FEEDS)
+            keep_newest(self._behind, key, earlier or UNHEARD, MAX_FEEDS)
         watch = before = earlier.watch if earlier else Watch()
         if earlier and self._is_stale(earlier, now_s):
             # Nobody knows what happened in the silence.
             watch = replace(watch, within_count=0, lapse_count=None)
-        if not (earlier and _repeats(reading, earlier.reading)):  # or it would confirm itself
+        if not (earlier and repeats(reading, earlier.reading)):  # or it would confirm itself
             watch = watching.with_reading(watch, reading, protocol, self._limits, self._settings)
-        keep_newest(self._feeds, key, _Feed(watch, reading, now_s), MAX_FEEDS)
+        keep_newest(self._feeds, key, Feed(watch, reading, now_s), MAX_FEEDS)
 
         shown = self.view(now_s)
         if shown.reading and shown.reading.status is Status.OK and not shown.reading.as_published:
@@ -92,15 +81,10 @@ class Feeds:
             self.memory = replace(self.memory, last_per_minute=rate,
                                   rate_seen=self.memory.rate_seen or within)
         self._follow_course(vitals.patch_id, reading, shown, now_s)
-        if watch.alarm:
-            self.memory = self.memory.with_alarm(watch.alarm, watch.trouble is not before.trouble)
-        if watch.heart.alarm:
-            self.memory = self.memory.with_heart_alarm(
-                watch.heart.alarm, watch.heart.trouble is not before.heart.trouble)
+        for alarm, is_onset in alarms_of(watch, before):
+            self.memory = self._holding(alarm, is_onset)
         if watch.alarming:
-            self._alarm_time_s = now_s
-            if len(self._alarmed_patches) < MAX_FEEDS:
-                self._alarmed_patches.add(vitals.patch_id)
+            self._note_alarm(vitals.patch_id, now_s)
         elif (self._alarmed_patches <= {vitals.patch_id}  # another patch may be on someone else
               and watching.may_relax(watch, self._settings) and shown.watch.within_count):
             self._let_go()
@@ -108,23 +92,20 @@ class Feeds:
     def add_missed(self, vitals: Vitals, made_s: float, now_s: float,
                    shown: bool) -> list[MissedAlarm]:
         """Take in a reading that is too old to show, and return what it is the first to tell."""
-        key, reading = (vitals.patch_id, vitals.source), _believable(vitals.reading)
-        earlier = self._behind.get(key) or self._feeds.get(key, _UNHEARD)
+        key, reading = (vitals.patch_id, vitals.source), believable(vitals.reading)
+        earlier = self._behind.get(key) or self._feeds.get(key, UNHEARD)
         # One that was counted before must not confirm itself.
         before = Watch() if 0 < reading.time_s <= earlier.reading.time_s else earlier.watch
         watch = watching.with_reading(before, reading, self._protocol, self._limits,
                                       self._settings)
-        keep_newest(self._behind, key, _Feed(watch, reading, made_s), MAX_FEEDS)
+        keep_newest(self._behind, key, Feed(watch, reading, made_s), MAX_FEEDS)
         self._restored_s = made_s
         if reading.status is Status.OK and not (watch.beyond_count or reading.as_published):
             self.memory = replace(self.memory, rate_seen=True)
 
         stands, missed = made_s > self._reassessed_s, []
-        for alarm, is_onset in ((watch.alarm, watch.trouble is not before.trouble),
-                                (watch.heart.alarm,
-                                 watch.heart.trouble is not before.heart.trouble)):
-            if alarm is None or (alarm is watch.heart.alarm
-                                 and reading.status is Status.FIBRILLATION):  # which says more
+        for alarm, is_onset in alarms_of(watch, before):
+            if alarm is watch.heart.alarm and reading.status is Status.FIBRILLATION:  # says more
                 continue
             was_held = self.memory.holds(alarm)
             if stands:
@@ -138,7 +119,7 @@ class Feeds:
         if stands:
             self._note_missed_spells(reading, made_s, now_s)
         return missed + [MissedAlarm(made_s, words, False)
-                         for words in _new_spells(earlier.reading, reading) if not watch.alarming]
+                         for words in new_spells(earlier.reading, reading) if not watch.alarming]
 
     def reassess(self, time_s: float, now_s: float) -> None:
         """Let go of a held red and of flags, unless the signal showed their cause since then."""
@@ -174,11 +155,11 @@ class Feeds:
         """The most telling fresh feed, or the newest one when all are stale."""
         fresh = {key: feed for key, feed in self._feeds.items() if not self._is_stale(feed, now_s)}
         if fresh:
-            feed = fresh[max(fresh, key=lambda key: (_weight(fresh[key]), key))]
+            feed = fresh[max(fresh, key=lambda key: (fresh[key].weight, key))]
         elif self._feeds:
             feed = next(reversed(self._feeds.values()))
         elif self._restored_s is not None:
-            feed = _Feed(Watch(), Reading(status=Status.SIGNAL_LOST), self._restored_s)
+            feed = Feed(Watch(), Reading(status=Status.SIGNAL_LOST), self._restored_s)
         else:
             return SensorView()
         worn = {patch_id for (patch_id, _), each in fresh.items()
@@ -204,10 +185,16 @@ class Feeds:
                     and made_s < self._alarm_time_s
                     and any(each.status in watching.EMERGENCIES for each in memory.alarms))
         if not outdated:
-            held = (memory.with_alarm(alarm, False) if isinstance(alarm, Alarm)
-                    else memory.with_heart_alarm(alarm, False))
-            self.memory = replace(held, onsets=memory.onsets)
-        self._alarm_time_s = max(self._alarm_time_s, made_s)
+            self.memory = replace(self._holding(alarm, False), onsets=memory.onsets)
+        self._note_alarm(patch_id, max(self._alarm_time_s, made_s))
+
+    def _holding(self, alarm: Alarm | HeartFault, is_onset: bool) -> Memory:
+        if isinstance(alarm, Alarm):
+            return self.memory.with_alarm(alarm, is_onset)
+        return self.memory.with_heart_alarm(alarm, is_onset)
+
+    def _note_alarm(self, patch_id: str, time_s: float) -> None:
+        self._alarm_time_s = time_s
         if len(self._alarmed_patches) < MAX_FEEDS:
             self._alarmed_patches.add(patch_id)
 
@@ -223,39 +210,6 @@ class Feeds:
         self.memory = replace(self.memory, alarms=(), heart_alarms=(), missed=())
         self._alarmed_patches.clear()
 
-    def _is_stale(self, feed: _Feed, now_s: float) -> bool:
+    def _is_stale(self, feed: Feed, now_s: float) -> bool:
         # Either way, so that a clock that is set back cannot keep old data fresh.
         return abs(now_s - feed.arrived_s) > self._settings.stale_after_s
-
-
-def _new_spells(earlier: Reading, reading: Reading) -> list[str]:
-    """What calls for attention in a reading, and did not in the one before."""
-    words = [words for event, words in SPELL_WORDS.items()
-             if event in reading.heart_events and event not in earlier.heart_events]
-    if watching.is_vanishing(reading) and not watching.is_vanishing(earlier):
-        words.append('a fading breathing rhythm')
-    return words
-
-
-def _repeats(reading: Reading, earlier: Reading) -> bool:
-    return 0 < reading.time_s == earlier.time_s and reading.status is earlier.status
-
-
-def _weight(feed: _Feed) -> tuple[bool, ...]:
-    status = feed.reading.status
-    watch = feed.watch
-    return (watch.alarm is not None, watch.alarming, watching.is_vanishing(feed.reading),
-            watch.beyond_count > 0, watch.heart.fault is not None,
-            status is Status.OK and not feed.reading.as_published,
-            math.isfinite(feed.reading.beats_per_minute), status not in _LINK_FAULTS)
-
-
-def _believable(reading: Reading) -> Reading:
-    """The reading, with its status and its rate made to agree."""
-    if not 0 < reading.beats_per_minute < math.inf:  # a message that leaves it out has zero
-        reading = replace(reading, beats_per_minute=math.nan)
-    if reading.status is not Status.OK:
-        return replace(reading, breaths_per_minute=math.nan)
-    if not 0 < reading.breaths_per_minute < math.inf:
-        return replace(reading, status=Status.ERROR, breaths_per_minute=math.nan)
-    return replace(reading, rhythm_fading=False) if reading.rhythm_fading else reading
