@@ -21,8 +21,10 @@ from edr_ros.breathing.table import DEFAULT_METHOD, METHODS
 from edr_ros.cli.source_options import add_source_arguments, source_from, with_progress
 from edr_ros.cli.tally import Tally
 from edr_ros.errors import InputError
+from edr_ros.monitor.chunk import CHUNK_S
 from edr_ros.monitor.reading import STEP_S
 from edr_ros.pipeline import Row
+from edr_ros.recordings.source import is_scenario
 from edr_ros.status import Status
 from edr_ros.text import cell, printable, spreadsheet_safe
 
@@ -30,6 +32,7 @@ COLUMNS = ('time_s', 'casualty_id', 'breaths_per_minute', 'beats_per_minute', 's
            'confidence', 'provisional', 'needs_attention', 'reason', 'heart_events', 'activity',
            'posture', 'chest', 'steps_per_minute', 'as_published')
 _DECIMALS = 3
+_LONG_CHUNK_S = 4.0  # less work for the same readings. Under a step, so that each has its trace
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -61,7 +64,9 @@ def run(args: argparse.Namespace) -> int:
         report = Report(picture)
     write: Callable[[Row], None] | None = None
     warmed_up = False
-    source, tally = source_from(args, always_tell=True), Tally()
+    # A scenario's findings take their place between its chunks, so those stay as they are live.
+    chunk_s = CHUNK_S if is_scenario(args.file) else _LONG_CHUNK_S
+    source, tally = source_from(args, always_tell=True, chunk_s=chunk_s), Tally()
     with contextlib.closing(with_progress(source)) as events:
         for row in pipeline.analyze(tally.counted(events), args.method, detector=args.detector,
                                     child=args.child):

@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Generator
 
+from edr_ros.monitor.chunk import CHUNK_S
 from edr_ros.recordings import Source, open_source
 from edr_ros.recordings.bags.messages import Event
 from edr_ros.text import printable
@@ -28,10 +29,11 @@ def add_source_arguments(parser: argparse.ArgumentParser, optional: bool = False
                         help="the casualty's id (default: the recording's name)")
 
 
-def source_from(args: argparse.Namespace, always_tell: bool = False) -> Source:
+def source_from(args: argparse.Namespace, always_tell: bool = False,
+                chunk_s: float = CHUNK_S) -> Source:
     """Open the file, and print its notes on standard error, with a recording's origin."""
     source = open_source(args.file, sample_rate_hz=args.sample_rate, channel=args.channel,
-                         casualty_id=args.casualty_id)
+                         casualty_id=args.casualty_id, chunk_s=chunk_s)
     origin = [f'reading {source.origin}'] * (always_tell or source.is_recording)
     for note in (*origin, *source.notes):
         print(f'edr: {printable(note)}', file=sys.stderr)

@@ -1,13 +1,17 @@
 """A patch's samples as they travel: the `Ecg` message without ROS."""
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
+from edr_ros.dsp.samples import FloatArray
+
 Samples = npt.NDArray[np.float32]
+CHUNK_S = 0.2  # the usual length of a message
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,30 +58,39 @@ class EcgChunk:
                        acceleration=() if start else self.acceleration)
 
 
-def cut(casualty_id: str, sample_rate_hz: float,
-        blocks: Iterable[Sequence[npt.ArrayLike | None]],
-        chunk_s: float = 0.2) -> Iterator[EcgChunk]:
-    """Cut consecutive (millivolts, ppg) blocks into chunks of at most `chunk_s`, from time zero.
+@dataclass(frozen=True)
+class Block:
+    """Consecutive samples of a recording. NaN marks a lost one."""
 
-    A block may have a third member: a row of acceleration for each sample, and a fourth: whether
-    the patch was off the skin.
+    millivolts: FloatArray  # as stored, where the file gives no unit
+    ppg: FloatArray | None = None  # one value for each ECG sample
+    acceleration_g: FloatArray | None = None  # one row for each
+    lead_off: bool = False  # the file marks them all so
+
+
+def cut(casualty_id: str, sample_rate_hz: float, blocks: Iterable[Block | tuple[Any, ...]],
+        chunk_s: float = CHUNK_S) -> Iterator[EcgChunk]:
+    """Cut blocks, or tuples of their fields, into chunks of at most `chunk_s`, from time zero.
+
     Samples and rate are rounded as the message rounds them, so that a file gives the same readings
     whether or not it passes through ROS.
     """
     rate_hz = float(np.float32(sample_rate_hz))
     size = max(1, round(chunk_s * rate_hz))
     first = 0
-    for block in blocks:
-        millivolts = _rounded(block[0])
-        ppg, rows_g = (None if each is None else _rounded(each) for each in (*block, None)[1:3])
+    for given in blocks:
+        block = given if isinstance(given, Block) else Block(*given)
+        millivolts = _rounded(block.millivolts)
+        ppg, rows_g = (None if each is None else _rounded(each)
+                       for each in (block.ppg, block.acceleration_g))
         for start in range(0, len(millivolts), size):
             part, time_s = slice(start, start + size), (first + start) / rate_hz
             moved = () if rows_g is None else (Acceleration(time_s, rate_hz, rows_g[part]),)
             yield EcgChunk(casualty_id, time_s, first + start, rate_hz, millivolts[part],
-                           None if ppg is None else ppg[part], any(block[3:]), acceleration=moved)
+                           None if ppg is None else ppg[part], block.lead_off, acceleration=moved)
         first += len(millivolts)
 
 
-def _rounded(values: npt.ArrayLike | None) -> Samples:
+def _rounded(values: npt.ArrayLike) -> Samples:
     with np.errstate(over='ignore'):  # too large becomes infinite, which counts as lost
         return np.asarray(values, dtype=np.float32)

@@ -7,14 +7,14 @@ import time
 import traceback
 from dataclasses import replace
 
-from rclpy.publisher import Publisher
+from rclpy.serialization import deserialize_message
 
 from edr_ros.beats.table import DETECTORS
 from edr_ros.breathing.table import DEFAULT_METHOD
 from edr_ros.errors import InputError
 from edr_ros.monitor import STEP_S, Monitor, Reading
 from edr_ros.monitor.vitals import Vitals
-from edr_ros.msg import Acceleration, BreathingRate, BreathingRateDetail, Ecg, Trace
+from edr_ros.msg import Acceleration, BreathingRateDetail, Ecg, Trace
 from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.comparison import Comparison
@@ -25,6 +25,7 @@ from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.progress import ProgressReporter
 from edr_ros.ros.reading_sender import ReadingSender
 from edr_ros.ros.runner import EVENT_DRIVEN, run
+from edr_ros.ros.topic_folder import TopicFolder
 from edr_ros.status import Status
 from edr_ros.streams.acceleration import Carrier
 from edr_ros.streams.patch import Patch
@@ -32,6 +33,7 @@ from edr_ros.streams.ward import Bed, Ward, shard_of
 from edr_ros.text import MAX_ID_LENGTH, printable, topic_token
 from edr_ros.wire.ecg import chunk_from, fill_breathing_rate_detail, fill_trace
 from edr_ros.wire.motion import acceleration_from
+from edr_ros.wire.packed import chunk_in
 
 PARAMETERS = (
     Parameter('method', DEFAULT_METHOD, 'The breathing method that feeds triage.'),
@@ -86,7 +88,7 @@ class MonitorNode(BaseNode):
         self._compared_drops = Recent()
         self._unserved: set[str] = set()
         self._patch_health = PatchHealth()
-        self._own_topics: dict[str, Publisher] = {}
+        self._own_topics = TopicFolder(self, topics.CASUALTIES)
         self._sender = ReadingSender(self)
         self._traces = self.create_publisher(Trace, topics.TRACES, topics.reliable())
         depth = topics.usable_depth(params.queue_depth)
@@ -94,7 +96,7 @@ class MonitorNode(BaseNode):
             self.get_logger().info(f'using a queue_depth of {depth}: with more, Fast DDS would '
                                    'drop the newest ECG and keep the old')
         qos = (topics.reliable if params.reliable else topics.best_effort)(depth)
-        self._ecg = self.create_subscription(Ecg, topics.ECG, self._buffer, qos)
+        self._ecg = self.create_subscription(Ecg, topics.ECG, self._buffer, qos, raw=True)
         self._carrier = Carrier(params.max_casualties)
         open_optional(self, self.create_subscription, Acceleration, topics.ACCELERATION,
                       self._buffer_acceleration, qos=qos)
@@ -133,10 +135,15 @@ class MonitorNode(BaseNode):
         except InputError as error:
             self.refuse('acceleration', message.casualty_id, error)
 
-    def _buffer(self, message: Ecg) -> None:
-        if not self._takes(message.casualty_id):
+    def _buffer(self, data: bytes) -> None:
+        try:
+            chunk = chunk_in(data) or chunk_from(deserialize_message(data, Ecg))
+        except RuntimeError:
+            self.refuse('ECG', '', InputError('its bytes are not an Ecg message'))
             return
-        chunk, now_s = self._carrier.loaded(chunk_from(message)), self.now_s()
+        if not self._takes(chunk.casualty_id):
+            return
+        chunk, now_s = self._carrier.loaded(chunk), self.now_s()
         if self.predates_rewind(chunk.time_s):
             return
         if not chunk.time_s:  # the driver does not stamp its messages
@@ -145,7 +152,7 @@ class MonitorNode(BaseNode):
             self._ward.offer(chunk, now_s, time.monotonic())
             self._comparison.offer(chunk, now_s)
         except InputError as error:
-            self.refuse('ECG', message.casualty_id, error)
+            self.refuse('ECG', chunk.casualty_id, error)
             if 0 < len(chunk.casualty_id) <= MAX_ID_LENGTH and len(self._unserved) < MAX_UNSERVED:
                 self._unserved.add(chunk.casualty_id)
 
@@ -189,11 +196,7 @@ class MonitorNode(BaseNode):
         if self._for_drivers and self._for_drivers.get_subscription_count():
             self._for_drivers.publish(fill_breathing_rate_detail(BreathingRateDetail(), vitals))
         if self.params.per_casualty_topics:
-            if vitals.casualty_id not in self._own_topics:
-                folder = self.resolve_topic_name(topics.CASUALTIES)  # so that it can be remapped
-                self._own_topics[vitals.casualty_id] = self.create_publisher(
-                    BreathingRate, f'{folder}/{topic_token(vitals.casualty_id)}', 10)
-            self._own_topics[vitals.casualty_id].publish(message)
+            self._own_topics.publisher(topic_token(vitals.casualty_id)).publish(message)
 
     def _publish_trace(self, bed: Bed, vitals: Vitals) -> None:
         try:
@@ -237,8 +240,7 @@ class MonitorNode(BaseNode):
         for bed in self._ward.forget_silent(since_s):
             self.get_logger().info(f'the patch of {printable(bed.casualty_id)} is silent: '
                                    'freeing its place until it is heard again')
-            if publisher := self._own_topics.pop(bed.casualty_id, None):
-                self.destroy_publisher(publisher)
+            self._own_topics.remove(topic_token(bed.casualty_id))
 
 
 def main() -> int:

@@ -4,7 +4,6 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +17,7 @@ from edr_ros.dsp.samples import (
     working_rate_hz,
 )
 from edr_ros.errors import InputError
+from edr_ros.monitor.chunk import Block
 from edr_ros.recordings import labels, shapes
 from edr_ros.recordings.channels import find_acceleration, find_ecg, find_ppg
 from edr_ros.recordings.contents import Channel, Contents
@@ -26,16 +26,6 @@ from edr_ros.recordings.limits import DAY_S, LEAD_OFF, MAX_DURATION_S
 
 _SAME_RATE = 0.005  # rates closer than this share differ only by rounding or a clock's error
 _UNITS_PER_G = (1.0, constants.g, 1000.0)
-
-
-@dataclass(frozen=True)
-class Block:
-    """Consecutive samples. NaN marks a lost one."""
-
-    millivolts: FloatArray  # as stored, where the file gives no unit
-    ppg: FloatArray | None = None  # one value for each ECG sample
-    acceleration_g: FloatArray | None = None  # one row for each
-    lead_off: bool = False  # the file marks them all so
 
 
 class Recording:

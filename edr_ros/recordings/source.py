@@ -8,7 +8,7 @@ from pathlib import Path
 
 from edr_ros import simulation
 from edr_ros.errors import InputError
-from edr_ros.monitor.chunk import cut
+from edr_ros.monitor.chunk import CHUNK_S, cut
 from edr_ros.recordings.bags.messages import Event
 from edr_ros.recordings.bags.paths import is_bag
 from edr_ros.recordings.bags.reader import Bag
@@ -34,7 +34,7 @@ class Source:
 
 def open_source(path: AnyPath, *, sample_rate_hz: float | None = None,
                 channel: str | int | None = None, casualty_id: str | None = None,
-                chunk_s: float = 0.2) -> Source:
+                chunk_s: float = CHUNK_S) -> Source:
     """Open a recording, a bag or a scenario. Raises InputError.
 
     A bag and a scenario carry their own rates and ids, and a bag its own chunks.
@@ -50,7 +50,7 @@ def open_source(path: AnyPath, *, sample_rate_hz: float | None = None,
         bag = Bag(path)
         return Source(bag.events, bag.duration_s, bag.notes,
                       "the bag's Ecg messages, at the sample rates that they state")
-    if path.suffix.lower() in _SCENARIO_SUFFIXES:
+    if is_scenario(path):
         _refuse_options(path, 'scenario', options)
         scenario = simulation.load_scenario(path)
         return Source(lambda: simulation.play(scenario, chunk_s), scenario.duration_s, (),
@@ -61,14 +61,14 @@ def open_source(path: AnyPath, *, sample_rate_hz: float | None = None,
     recording = open_recording(path, sample_rate_hz=sample_rate_hz, channel=channel)
     # A name that is not valid UTF-8 could not travel in a message.
     name = (casualty_id or recording.name[:MAX_ID_LENGTH]).encode(errors='replace').decode()
+    return Source(lambda: cut(name, recording.sample_rate_hz, recording.blocks(), chunk_s),
+                  recording.duration_s, recording.notes, recording.origin, recording.left_out,
+                  is_recording=True)
 
-    def events() -> Iterator[Event]:
-        blocks = ((each.millivolts, each.ppg, each.acceleration_g, each.lead_off)
-                  for each in recording.blocks())
-        return cut(name, recording.sample_rate_hz, blocks, chunk_s)
 
-    return Source(events, recording.duration_s, recording.notes, recording.origin,
-                  recording.left_out, is_recording=True)
+def is_scenario(path: AnyPath) -> bool:
+    """Whether a file of this name is played by the simulator."""
+    return Path(path).suffix.lower() in _SCENARIO_SUFFIXES
 
 
 def _refuse_options(path: Path, kind: str, options: Mapping[str, object]) -> None:

@@ -7,14 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
-from rclpy.publisher import Publisher
-
 from edr_ros.errors import InputError
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.msg import BreathingRate
 from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
+from edr_ros.ros.topic_folder import TopicFolder
 from edr_ros.streams.patch import Patch
 from edr_ros.streams.ward import Bed, Ward
 from edr_ros.text import topic_token
@@ -28,9 +27,9 @@ class Comparison:
                  on_failure: Callable[[Bed, Exception], None]) -> None:
         self._node, self._methods, self._source = node, methods, source
         self._on_failure = on_failure
-        self._publishers: dict[tuple[str, ...], Publisher] = {}
+        self._topics = TopicFolder(node, topics.METHODS)
         for method in methods:
-            self._publisher(method)
+            self._topics.publisher(method)
         self.start_afresh()
 
     @property
@@ -66,18 +65,10 @@ class Comparison:
         """Free the places of patches that were last heard before this time."""
         for method, ward in self._wards.items():
             for bed in ward.forget_silent(since_s):
-                if publisher := self._publishers.pop((method, topic_token(bed.casualty_id)), None):
-                    self._node.destroy_publisher(publisher)
+                self._topics.remove(method, topic_token(bed.casualty_id))
 
     def _publish(self, vitals: Vitals) -> None:
         message = fill_breathing_rate(BreathingRate(), vitals)
-        self._publisher(vitals.method).publish(message)
+        self._topics.publisher(vitals.method).publish(message)
         if self._node.params.per_casualty_topics:
-            self._publisher(vitals.method, topic_token(vitals.casualty_id)).publish(message)
-
-    def _publisher(self, *path: str) -> Publisher:
-        if path not in self._publishers:
-            folder = self._node.resolve_topic_name(topics.METHODS)  # so that it can be remapped
-            self._publishers[path] = self._node.create_publisher(
-                BreathingRate, '/'.join((folder, *path)), topics.reliable(topics.SHALLOW))
-        return self._publishers[path]
+            self._topics.publisher(vitals.method, topic_token(vitals.casualty_id)).publish(message)

@@ -11,6 +11,7 @@ from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.recordings.bags import messages, zstd
 from edr_ros.recordings.bags.archive import Archive
 from edr_ros.recordings.bags.messages import ECG_TYPE, NANOSECONDS, TOPICS, Event
+from edr_ros.recordings.bags.repeats import Repeats
 from edr_ros.recordings.files import parsing
 from edr_ros.streams.acceleration import Carrier
 from edr_ros.streams.patch import check_chunk
@@ -42,8 +43,7 @@ class Bag:
         A message that the nodes would refuse is skipped, so that one bad patch stops no other.
         """
         origin_ns = None
-        skipped, carrier = 0, Carrier(_MAX_PATCHES)
-        observed: set[tuple[str, str]] = set()
+        skipped, carrier, repeats = 0, Carrier(_MAX_PATCHES), Repeats()
         for topic, arrival_ns, data in self._archive.messages(self._topics):
             try:
                 event = _checked(data, topic.type_name, carrier)
@@ -53,12 +53,8 @@ class Bag:
                                  printable(str(error)))
                 skipped += 1
                 continue
-            if event is None:
+            if event is None or (isinstance(event, Observation) and repeats.came_before(event)):
                 continue
-            if isinstance(event, Observation) and event.observation_id:
-                if (event.casualty_id, event.observation_id) in observed:
-                    continue  # each start of a recorder is sent them all
-                observed.add((event.casualty_id, event.observation_id))
             if origin_ns is None:
                 origin_ns = arrival_ns - round(_length_s(event) * NANOSECONDS)
             yield _timed(event, origin_ns, arrival_ns)

@@ -13,6 +13,7 @@ from edr_ros.recordings.bags import zstd
 from edr_ros.recordings.bags.archive import Archive
 from edr_ros.recordings.bags.messages import NANOSECONDS
 from edr_ros.recordings.bags.programme import Programme
+from edr_ros.recordings.bags.repeats import Repeats
 from edr_ros.recordings.bags.stored import Stored, Topic
 from edr_ros.wire.stamps import seconds_from
 from edr_ros.wire.triage import observation_from
@@ -70,7 +71,7 @@ class Batches:
         yield batch
 
     def _survey(self) -> None:
-        programme, seen, place = self._programme, set(), -1
+        programme, repeats, place = self._programme, Repeats(), -1
         for stored in self._archive.messages([*self._inputs, *programme.triage]):
             is_observation = stored.topic in programme.observations
             place += is_observation
@@ -80,21 +81,16 @@ class Batches:
                     self.recorded[state.casualty_id] = state.colour
                 elif is_observation:
                     message = _decoded(stored, msg.Observation)
-                    if (key := (message.casualty_id, message.observation_id)) in seen:
+                    observation = observation_from(message)
+                    if repeats.came_before(observation):
                         self._skipped.add(place)
-                    else:
-                        self._note(stored, message)
-                    seen.update([key] if message.observation_id else [])
+                    elif observation.changes_state:
+                        self._findings_s += [stored.arrival_ns / NANOSECONDS,
+                                             seconds_from(message.header.stamp)]
             except Exception as error:  # rclpy's have no common type
                 self._on_bad(stored.topic, error)
                 self._skipped.update([place] if is_observation else [])
         self._findings_s.sort()
-
-    def _note(self, stored: Stored, message: Any) -> None:
-        observation = observation_from(message)
-        if observation.changes_state:
-            self._findings_s += [stored.arrival_ns / NANOSECONDS,
-                                 seconds_from(message.header.stamp)]
 
 
 def _decoded(stored: Stored, message_type: Any) -> Any:
