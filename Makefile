@@ -16,7 +16,7 @@ PYTEST = OPENBLAS_NUM_THREADS=1 scripts/ros-env python -m pytest
 
 test:
 	@scripts/build test
-	@$(PYTEST) --numprocesses 3 --dist loadfile -m 'not recordings' $(ARGS)
+	@$(PYTEST) --numprocesses 4 --dist loadfile --no-loadscope-reorder -m 'not recordings' $(ARGS)
 
 score:
 	@scripts/build test

@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>edr_ros</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Breathing rate and START triage colour from casualties' ECG patches.</description>
   <maintainer email="maintainers@edr-ros.invalid">The edr_ros maintainers</maintainer>
   <license>Apache-2.0</license>

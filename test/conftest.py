@@ -23,6 +23,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if 'shared' in item.fixturenames:
             item.add_marker('recordings')
+    # Files that wait on real nodes take longest, so they start first and the others fill the gaps.
+    waiting = {item.path for item in items if 'ros' in item.fixturenames}
+    items.sort(key=lambda item: item.path not in waiting)
 
 
 @pytest.fixture(scope='session')

@@ -7,6 +7,7 @@ import contextlib
 import inspect
 import json
 import re
+import shutil
 import sys
 from pathlib import Path
 
@@ -17,10 +18,13 @@ from edr_ros import pipeline, recordings
 from edr_ros.adapters.presets import PRESETS
 from edr_ros.beats.table import DETECTORS
 from edr_ros.breathing.table import METHODS
+from edr_ros.cli.analyze import COLUMNS
 from edr_ros.cli.main import build_parser, main
 from edr_ros.incident.incident import Incident
 from edr_ros.incident.journal import Journal
+from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.vitals import Vitals
+from edr_ros.triage.arrival import Arrival
 from edr_ros.triage.settings import TriageSettings
 
 ROOT = Path(__file__).parents[1]
@@ -38,6 +42,9 @@ casualties:
                   breaths_per_minute: 22, observer: medic, note: left arm}
       - {at_s: 20, lead_off: yes, observe: {override_colour: red, reassessed: yes}}
       - {at_s: 25, observe: {discharge: yes}}
+  - {id: slow, sample_rate_hz: 100, beats_per_minute: 28, breaths_per_minute: 8,
+     accelerometer: yes}
+  - {id: late, sample_rate_hz: 100, fibrillation: yes}
 """
 
 
@@ -75,7 +82,8 @@ def flags(parser, command='edr'):
 
 def signatures():
     calls = [edr_ros.Monitor, edr_ros.Monitor.push, edr_ros.Monitor.read, edr_ros.Reading,
-             edr_ros.detect_beats, recordings.open_recording, recordings.open_source]
+             edr_ros.detect_beats, recordings.open_recording, recordings.open_source,
+             pipeline.analyze, EcgChunk]
     return [f'{call.__qualname__} {"*" if each.kind is each.KEYWORD_ONLY else place} {name}'
             + ('' if each.default is each.empty else '=')
             for call in calls
@@ -89,7 +97,8 @@ def names():
     return {
         'python': [*edr_ros.__all__, *signatures()], 'flags': list(flags(build_parser())),
         'methods': list(METHODS), 'detectors': list(DETECTORS), 'presets': list(PRESETS),
-        'topics': topics,
+        'topics': topics, 'columns': [f'{place} {name}' for place, name in enumerate(COLUMNS)],
+        'routes': re.findall(r"'(/api/.*?)'", (ROOT / 'edr_ros/web/routes.py').read_text()),
         'parameters': [f'{node} {name} {kind}' for node, table in parameters().items()
                        for name, kind in table.items()],
         'launch': [f'{file} {name}' for file, table in launch_arguments().items()
@@ -102,6 +111,9 @@ def store_release(folder):
     interface = {'messages': messages(), 'names': names()}
     (folder / 'interface.json').write_text(json.dumps(interface, indent=1) + '\n')
     (folder / 'scene.yaml').write_text(SCENE, encoding='utf-8')
+    (folder / 'config').mkdir()
+    for path in [*ROOT.glob('config/*_node.yaml'), ROOT / 'config/demo_scenario.yaml']:
+        shutil.copy(path, folder / 'config')
     main(['convert', str(folder / 'scene.yaml'), str(folder / 'bag'), '--storage', 'mcap'])
     events = list(recordings.open_source(folder / 'scene.yaml').events())
     timeline = [*pipeline.analyze(events), *(each for each in events if hasattr(each, 'findings'))]
@@ -110,7 +122,8 @@ def store_release(folder):
         for each in sorted(timeline, key=lambda each: each.time_s):
             if isinstance(each, pipeline.Row):
                 vitals = Vitals(each.casualty_id, each.time_s, each.reading)
-                incident.add_vitals(vitals, each.time_s)
+                incident.add_vitals(vitals, each.time_s,
+                                    Arrival(current=each.casualty_id != 'late'))
             else:
                 incident.add_observation(each, each.time_s)
         incident.store()

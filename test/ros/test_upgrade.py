@@ -1,4 +1,4 @@
-"""The nodes carry on with the files of release 0.1.0."""
+"""The nodes carry on with the files of each release."""
 import importlib
 import shutil
 from pathlib import Path
@@ -10,9 +10,10 @@ from edr_ros import msg
 
 RELEASES = Path(__file__).parents[1] / 'releases'
 CONFIG = RELEASES / '0.1.0-config'
+FILES = [*CONFIG.glob('*_node.yaml'), *RELEASES.glob('*/config/*_node.yaml')]
 
 
-@pytest.mark.parametrize('path', sorted(CONFIG.glob('*_node.yaml')), ids=lambda path: path.stem)
+@pytest.mark.parametrize('path', sorted(FILES), ids=lambda path: str(path.relative_to(RELEASES)))
 def test_each_old_parameter_is_taken_as_it_is(path):
     known = {each.name: each
              for each in importlib.import_module(f'edr_ros.nodes.{path.stem}').PARAMETERS}
