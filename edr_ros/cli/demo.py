@@ -7,6 +7,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import os
+import signal
 import sys
 import tempfile
 import time
@@ -17,6 +18,7 @@ from edr_ros.cli import board
 from edr_ros.cli.ros_options import require_ros
 from edr_ros.cli.source_options import add_source_arguments, source_from
 from edr_ros.errors import InputError
+from edr_ros.recordings.source import is_scenario
 from edr_ros.resources import resource_path
 from edr_ros.text import printable
 from edr_ros.triage.settings import TriageSettings
@@ -28,6 +30,8 @@ DEMO_S = 60.0  # the default speed plays anything in about this long
 SLOWEST, FASTEST = 2.0, 200.0
 GUI_SPEED = 1.0  # a window or a page shows the ECG itself, which is best in real time
 EXIT_NODE_FAILED = 1
+# Ctrl-C reaches the nodes too, and may find one that is just starting or ending.
+NO_FAILURE = (None, 0, 128 + signal.SIGINT, -signal.SIGINT)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -55,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         speed = GUI_SPEED if stays else min(max(round(duration_s / DEMO_S), SLOWEST), FASTEST)
     if not 0.1 <= speed <= FASTEST:
         raise InputError(f'--speed must be from 0.1 to {FASTEST:g}, not {speed:g}')
-    simulated = args.file.suffix.lower() in ('.yaml', '.yml')
+    simulated = is_scenario(args.file)
     timing = {'speed': float(speed), 'wait_s': 60.0}
     if simulated:
         source = node_command('simulator_node', {'scenario': str(args.file), **timing})
@@ -89,7 +93,7 @@ def run(args: argparse.Namespace) -> int:
         board.show(title, args.gui, lambda: all(
             child.running or (stays and child is children[0] and not child.process.returncode)
             for child in children), ['--ros-args'], notes)
-        failed = [child for child in children if child.process.poll() not in (None, 0, 130)]
+        failed = [child for child in children if child.process.poll() not in NO_FAILURE]
         for child in failed:
             lines = child.output().splitlines() or [f'exit code {child.process.returncode}']
             print('edr: a node failed:', *map(printable, lines), sep='\n', file=sys.stderr)

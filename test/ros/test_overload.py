@@ -1,12 +1,15 @@
 """Nodes that are sent more than they can take."""
 import itertools
 import signal
+from pathlib import Path
 
 import pytest
 from rclpy.serialization import serialize_message
+from rclpy.utilities import get_rmw_implementation_identifier
 
 from benchmarks.trials import simulated_ecg
 from edr_ros import msg
+from edr_ros.resources import resource_path
 from edr_ros.ros import topics
 from edr_ros.ros.processes import node_command
 from edr_ros.wire.arrays import float32_array
@@ -56,6 +59,17 @@ def test_a_stalled_subscriber_keeps_the_newest_whatever_depth_was_asked_for(ros)
     for number in range(count):
         publisher.publish(msg.Ecg(first_sample=number))
     assert ros.wait_for(lambda: heard and heard[-1] == count - 1)
+
+
+def test_fast_dds_takes_the_deep_profile(ros):
+    if get_rmw_implementation_identifier() != 'rmw_fastrtps_cpp':
+        pytest.skip('the profile is for Fast DDS')
+    monitor = ros.run(*node_command('monitor_node'),
+                      FASTRTPS_DEFAULT_PROFILES_FILE=str(resource_path('config/fastdds_deep.xml')))
+    ros.wait_for(lambda: 'monitoring' in monitor.output())
+    mapped = Path(f'/proc/{monitor.process.pid}/maps').read_text().split()
+    assert any(Path(each).stat().st_size > 8e6 for each in mapped
+               if each.startswith('/dev/shm/fast') and Path(each).exists())
 
 
 def test_the_monitor_says_when_it_takes_less_than_its_queue_depth(ros):
