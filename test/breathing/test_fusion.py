@@ -45,6 +45,15 @@ def test_the_baseline_tells_a_rate_from_its_alias():
     assert outcomes['wrong'] <= 2
 
 
+@pytest.mark.parametrize(('breaths', 'beats'), [(45, 60), (38, 48), (55, 72)])
+def test_a_baseline_that_swings_fast_is_never_read_as_calm(breaths, beats):
+    ecg = plain_ecg(breaths, beats, baseline_mv=0.03, noise_mv=0.01)
+    for reading in Monitor(trials.RATE_HZ).push(ecg.millivolts)[3:]:
+        named = reading.candidates_per_minute or [reading.breaths_per_minute]
+        assert not reading.breaths_per_minute <= 30
+        assert max(named) == pytest.approx(breaths, abs=2)
+
+
 def test_a_calm_casualty_with_a_slow_heart_is_not_ambiguous():
     assert trials.alias_outcomes(CALM)['right'] >= 95
     assert trials.alias_outcomes(CALM, baseline_mv=0)['ambiguous'] <= 10

@@ -13,7 +13,7 @@ import numpy as np
 from edr_ros.breathing.estimator import Window
 from edr_ros.dsp.network import Singles
 from edr_ros.dsp.samples import BoolArray, FloatArray, IntArray
-from edr_ros.dsp.small import interpolated, limited, median, ridge_solved
+from edr_ros.dsp.small import TINY, interpolated, limited, median, ridge_solved
 
 RATE_HZ = 25.0
 BEFORE, AFTER = 7, 15  # samples of a beat's template, around its R peak
@@ -46,6 +46,14 @@ class Between:
         sizes = np.log(np.abs(spectra) * (2 / (windows.sum(axis=1)[:, None] + 1)) + FAINTEST)
         return np.array([sizes, _less_mean(sizes, SURROUND_PER_MINUTE // 2,
                                            SURROUND_PER_MINUTE // 2 + 1)], np.float32)
+
+    def shares(self, *rates_per_minute: float) -> list[float]:
+        """The share of the variance that a steady wave within one a minute of each explains."""
+        values = self.values - self.values.mean()
+        powers = np.abs(np.fft.rfft(values, PADDED)) ** 2
+        whole = len(values) * float(values @ values) / 2 + TINY
+        return [float(powers[max(0, round(rate) - 1):round(rate) + 2].max()) / whole
+                for rate in rates_per_minute]
 
 
 def between_beats(window: Window, beats_s: FloatArray, usual: BoolArray, size: float) -> Between:

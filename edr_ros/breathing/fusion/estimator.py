@@ -45,6 +45,9 @@ RECENT_CHANCE = 0.4  # the recent rate only helps to confirm a mean, so it may b
 # The chance at which the other of a rate and its alias must be reported. It is less for the faster
 # of the two, because missing that one is the worse fault.
 PLAUSIBLE_SLOWER, PLAUSIBLE_FASTER = 0.1, 0.04
+# The networks can take a calm alias for the rate, even where the baseline plainly says otherwise.
+# In calm recordings, motion noise gives the faster of the two at most 0.27 of its variance.
+MIRROR_SHARE, MIRROR_RATIO = 0.33, 5.0
 TOLERANCE_PER_MINUTE = 3.0  # rates nearer than this count as the same
 FASTEST_PER_MINUTE = MAX_BREATHS_PER_MINUTE + TOLERANCE_PER_MINUTE
 LATELY_S = 15.0  # without a trusted beat in this span, older ones give no rate
@@ -88,7 +91,7 @@ class FusionEstimator:
         if self._apnoea.fading:
             return Estimate(Status.NO_RHYTHM, rhythm_fading=True)
         if estimate := _verdict(analysis, chances):
-            return estimate
+            return _unless_mirrored(estimate, series, analysis)
         if warming_up:
             return Estimate(Status.WARMING_UP)
         return Estimate(Status.NOISY if trust < NOISY_TRUST else Status.NO_RHYTHM,
@@ -160,3 +163,14 @@ def _verdict(analysis: Analysis, chances: list[float]) -> Estimate | None:
     if both_fast or (both_calm and chance >= needed):
         return Estimate(Status.OK, rate, chance, (low, high), recent)
     return Estimate(Status.AMBIGUOUS, candidates_per_minute=(low, high))
+
+
+def _unless_mirrored(estimate: Estimate, series: Series, analysis: Analysis) -> Estimate:
+    """The estimate, or both rates if it is calm and the baseline swings at its fast alias."""
+    rate = estimate.breaths_per_minute
+    mirror = analysis.per_minute + analysis.alias_per_minute - rate
+    if rate <= START_LIMIT_PER_MINUTE < mirror < FASTEST_PER_MINUTE:
+        for_rate, for_mirror = series.between.shares(rate, mirror)
+        if for_mirror > max(MIRROR_SHARE, MIRROR_RATIO * for_rate):
+            return Estimate(Status.AMBIGUOUS, candidates_per_minute=(rate, mirror))
+    return estimate
