@@ -6,7 +6,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / 'edr_ros'
 LAYERS = [
-    {'bounded', 'errors', 'named', 'resources', 'text'},
+    {'bounded', 'errors', 'named', 'resources', 'text', 'threads'},
     {'optional', 'status', 'yaml_file'},
     {'dsp'},
     {'beats'},

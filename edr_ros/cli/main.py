@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from edr_ros.errors import EXIT_BAD_INPUT, InputError
 from edr_ros.text import printable
+from edr_ros.threads import use_one_thread
 
 COMMANDS = ('analyze', 'convert', 'evaluate', 'observe', 'board', 'demo', 'report', 'scan', 'tags')
 EXIT_INTERRUPTED = 130
@@ -30,6 +31,7 @@ def build_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     argv = sys.argv[1:] if argv is None else list(argv)
+    use_one_thread()
     try:
         # Importing only the command that is asked for keeps start-up short.
         wanted = argv[:1] if argv and argv[0] in COMMANDS else COMMANDS

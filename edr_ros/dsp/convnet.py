@@ -1,4 +1,4 @@
-"""Runs a small trained convolutional network along time, with NumPy and SciPy alone."""
+"""Runs a small trained convolutional network along time, with NumPy alone."""
 from __future__ import annotations
 
 import functools
@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.linalg import blas
 
 from edr_ros.dsp.network import Singles, read_weights, rectify, write_weights
 
@@ -24,38 +23,18 @@ class Convolution:
 
     def __call__(self, values: Singles) -> Singles:
         """A row of outputs for every `stride` rows of inputs."""
-        outputs = _tiled_biases(self, -(-len(values) // self.stride)).copy()
-        taps = len(self.weights)
-        if self.stride > 1:
-            _add_product(outputs, self._stacked(values, len(outputs)),
-                         self.weights.reshape(-1, outputs.shape[1]))
-            return outputs
-        for tap, weights in enumerate(self.weights):  # which needs no copy of the values
-            shift = self.dilation * (tap - taps // 2)
-            first, last = max(0, -shift), len(values) - max(0, shift)
-            if first < last:
-                _add_product(outputs[first:last], values[first + shift:last + shift], weights)
-        return outputs
-
-    def _stacked(self, values: Singles, count: int) -> Singles:
-        """A row for each output, with the inputs at all of its taps."""
         taps, inputs, _ = self.weights.shape
         reach = self.dilation * (taps // 2)
         padded = np.zeros((len(values) + 2 * reach, inputs), np.float32)
         padded[reach:reach + len(values)] = values
         row, item = padded.strides
-        return np.ndarray((count, taps, inputs), np.float32, padded, strides=(
-            self.stride * row, self.dilation * row, item)).copy().reshape(count, -1)
-
-
-@functools.lru_cache(maxsize=64)
-def _tiled_biases(layer: Convolution, count: int) -> Singles:
-    return np.tile(layer.biases.astype(np.float32), (count, 1))
-
-
-def _add_product(total: Singles, left: Singles, right: Singles) -> None:
-    """Add in place. BLAS goes by columns, so it is given the transposes."""
-    blas.sgemm(1.0, right.T, left.T, 1.0, total.T, overwrite_c=True)
+        count = -(-len(values) // self.stride)
+        stacked = np.ndarray((count, taps, inputs), np.float32, padded,
+                             strides=(self.stride * row, self.dilation * row, item))
+        # Not SciPy's BLAS, which could add in place: its threads and NumPy's fight for the cores.
+        outputs = stacked.reshape(count, -1) @ self.weights.reshape(taps * inputs, -1)
+        outputs += self.biases
+        return outputs
 
 
 @dataclass(frozen=True, eq=False)

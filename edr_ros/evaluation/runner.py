@@ -16,9 +16,9 @@ from edr_ros.evaluation.datasets import Entry
 from edr_ros.evaluation.record import Record
 from edr_ros.evaluation.study import Outcome
 from edr_ros.optional import require
+from edr_ros.threads import THREAD_VARIABLES
 
 SHORTEST_RECORD_S = 30.0
-THREAD_VARIABLES = ('OMP_NUM_THREADS', 'OPENBLAS_NUM_THREADS', 'MKL_NUM_THREADS')
 
 
 @dataclass(frozen=True)
