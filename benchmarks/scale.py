@@ -21,6 +21,7 @@ import numpy as np
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
 
+from edr_ros.monitor.chunk import CHUNK_S
 from edr_ros.monitor.reading import STEP_S
 from edr_ros.msg import BreathingRate, Ecg
 from edr_ros.ros import topics
@@ -31,7 +32,7 @@ from edr_ros.simulation import Body, Scenario, Subject, play
 from edr_ros.wire.arrays import float32_array
 from edr_ros.wire.stamps import fill_stamp, seconds_from
 
-RATE_HZ, CHUNK_S = 250.0, 0.2
+RATE_HZ = 250.0
 BODIES, LOOP_S = 10, 120  # simulated once, then shared among the casualties and repeated
 WARM_UP_S = 40.0  # of ECG, after which every window is full
 DRAIN_S = 5.0

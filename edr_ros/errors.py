@@ -5,6 +5,7 @@ import difflib
 from collections.abc import Iterable
 
 EXIT_BAD_INPUT = 2  # of every command and node, as of argparse
+EXIT_INTERRUPTED = 130
 
 
 class InputError(ValueError):

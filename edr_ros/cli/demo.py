@@ -17,7 +17,7 @@ from edr_ros.breathing.table import DEFAULT_METHOD, find_method
 from edr_ros.cli import board
 from edr_ros.cli.ros_options import require_ros
 from edr_ros.cli.source_options import add_source_arguments, source_from
-from edr_ros.errors import InputError
+from edr_ros.errors import EXIT_INTERRUPTED, InputError
 from edr_ros.recordings.source import is_scenario
 from edr_ros.resources import resource_path
 from edr_ros.text import printable
@@ -31,7 +31,7 @@ SLOWEST, FASTEST = 2.0, 200.0
 GUI_SPEED = 1.0  # a window or a page shows the ECG itself, which is best in real time
 EXIT_NODE_FAILED = 1
 # Ctrl-C reaches the nodes too, and may find one that is just starting or ending.
-NO_FAILURE = (None, 0, 128 + signal.SIGINT, -signal.SIGINT)
+NO_FAILURE = (None, 0, EXIT_INTERRUPTED, -signal.SIGINT)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

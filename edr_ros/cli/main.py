@@ -7,12 +7,11 @@ import os
 import sys
 from collections.abc import Sequence
 
-from edr_ros.errors import EXIT_BAD_INPUT, InputError
+from edr_ros.errors import EXIT_BAD_INPUT, EXIT_INTERRUPTED, InputError
 from edr_ros.text import printable
 from edr_ros.threads import use_one_thread
 
 COMMANDS = ('analyze', 'convert', 'evaluate', 'observe', 'board', 'demo', 'report', 'scan', 'tags')
-EXIT_INTERRUPTED = 130
 
 
 def build_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:

@@ -17,6 +17,7 @@ from edr_ros.adapters.imu import ImuAligner
 from edr_ros.adapters.presets import PRESETS, Preset
 from edr_ros.dsp.samples import MAX_SAMPLE_RATE_HZ, checked_sample_rate
 from edr_ros.errors import InputError
+from edr_ros.monitor.chunk import CHUNK_S
 from edr_ros.motion.state import AXES
 from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.base import BaseNode
@@ -41,7 +42,7 @@ PARAMETERS = (
     Parameter('scale', 0.0, "Millivolts for each of the driver's units. 0 means the preset's, "
               'or 1.', (-1e9, 1e9)),
     Parameter('reliable', False, 'Subscribe reliably. Best-effort drivers are then not heard.'),
-    Parameter('chunk_s', 0.2, 'Time between the messages that are published.', (0.01, 10)),
+    Parameter('chunk_s', CHUNK_S, 'Time between the messages that are published.', (0.01, 10)),
     Parameter('imu_topic', '', "The sensor_msgs/Imu of the same patch's accelerometer, if any."),
     Parameter('upright_axis', '', "That accelerometer's axis from head to foot, if it is known.",
               choices=('', *AXES)),

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from rclpy.duration import Duration
 
-from edr_ros.monitor.chunk import EcgChunk
+from edr_ros.monitor.chunk import CHUNK_S, EcgChunk
 from edr_ros.msg import Triage
 from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
@@ -19,7 +19,7 @@ from edr_ros.triage.observation import Observation
 
 PLAYBACK_PARAMETERS = (
     Parameter('speed', 1.0, 'Seconds of ECG played in each second.', SPEEDS),
-    Parameter('chunk_s', 0.2, 'ECG in each message.', (0.01, 10)),
+    Parameter('chunk_s', CHUNK_S, 'ECG in each message.', (0.01, 10)),
     Parameter('wait_s', 10.0, 'The longest wait for a subscriber before starting.', (0, 3600)),
     Parameter('subscribers', 1, 'How many subscribers to wait for, with a recorder.', (1, 1000)),
 )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edr_ros.monitor.chunk import EcgChunk
+from edr_ros.monitor.chunk import CHUNK_S, EcgChunk
 from edr_ros.simulation.accelerometer import acceleration_of
 from edr_ros.simulation.ecg import simulate
 from edr_ros.simulation.scenario import Scenario, Subject
@@ -21,7 +21,7 @@ def due_s(event: EcgChunk | Observation) -> float:
     return event.end_s if isinstance(event, EcgChunk) else event.time_s
 
 
-def play(scenario: Scenario, chunk_s: float = 0.2) -> Iterator[EcgChunk | Observation]:
+def play(scenario: Scenario, chunk_s: float = CHUNK_S) -> Iterator[EcgChunk | Observation]:
     """Every chunk and observation, in the order in which they are due."""
     observations: list[EcgChunk | Observation] = sorted(scenario.observations, key=due_s)
     patches = [_chunks(subject, scenario, chunk_s) for subject in scenario.subjects]
