@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import multiprocessing
+import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -15,7 +16,7 @@ from edr_ros.evaluation.datasets import Entry
 from edr_ros.evaluation.record import Record
 from edr_ros.evaluation.study import Outcome
 from edr_ros.optional import require
-from edr_ros.threads import use_one_thread
+from edr_ros.threads import THREAD_VARIABLES
 
 SHORTEST_RECORD_S = 30.0
 
@@ -59,7 +60,9 @@ def _mapper(processes: int) -> Iterator[Callable]:
     if processes <= 1:
         yield map
         return
-    use_one_thread()  # the workers fill the cores already, and load BLAS afresh
+    # The workers fill the cores already. Started afresh, they read these before loading BLAS.
+    added = [name for name in THREAD_VARIABLES if name not in os.environ]
+    os.environ.update(dict.fromkeys(added, '1'))
     pool = ProcessPoolExecutor(processes, multiprocessing.get_context('spawn'),
                                initializer=_end_quietly_on_interrupt)
     try:
@@ -69,6 +72,8 @@ def _mapper(processes: int) -> Iterator[Callable]:
                          'Try --jobs 1') from None
     finally:
         pool.shutdown(cancel_futures=True)
+        for name in added:
+            del os.environ[name]
 
 
 def _end_quietly_on_interrupt() -> None:

@@ -1,6 +1,8 @@
 """`edr evaluate` on made-up records, saved as the datasets and users save them."""
 import csv
+import os
 import sys
+from operator import attrgetter
 
 import numpy as np
 import pytest
@@ -9,6 +11,7 @@ from plain_ecg import plain_ecg
 
 from edr_ros.cli.main import main
 from edr_ros.evaluation.datasets import find_entries
+from edr_ros.evaluation.runner import Job, measure_all
 
 ECG = plain_ecg(15, duration_s=130)
 
@@ -87,6 +90,13 @@ def test_two_processes_print_what_one_does(capsys):
     evaluate('wavelet download --jobs 2')
     assert capsys.readouterr().out == alone
     assert 'Fantasia: 2 of 40 records' in alone
+
+
+def test_workers_leave_their_callers_environment_as_it_was(folder, monkeypatch):
+    monkeypatch.delenv('MKL_NUM_THREADS', raising=False)
+    jobs = [Job(entry) for entry in find_entries(folder / 'download')]
+    assert measure_all(attrgetter('name'), jobs, 2) == ['f2o01', 'f2y01']
+    assert 'MKL_NUM_THREADS' not in os.environ
 
 
 def test_a_detector_without_its_package_is_left_out(monkeypatch, capsys):
