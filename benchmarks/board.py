@@ -20,10 +20,10 @@ import numpy as np
 import yaml
 
 from edr_ros.ros.processes import Child, node_command, private_domain
+from edr_ros.ros.rqt.board_widget import TriageBoard
+from edr_ros.ros.rqt.node import BoardNode
+from edr_ros.ros.rqt.qt import QtCore, QtWidgets
 from edr_ros.ros.runner import session
-from edr_ros.rqt.board import TriageBoard
-from edr_ros.rqt.node import BoardNode
-from edr_ros.rqt.qt import QtCore, QtWidgets
 
 PROBE_MS = 5
 SELECT_S = 3.0

@@ -14,7 +14,7 @@ import pyedflib.highlevel
 from scipy import io
 
 from edr_ros.recordings import open_source
-from edr_ros.recordings.bags.writer import write_bag
+from edr_ros.recordings.bags.bag_writer import write_bag
 
 RATE_HZ = 250
 HOURS = (6, 24)

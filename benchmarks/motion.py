@@ -11,12 +11,13 @@ import numpy as np
 
 from benchmarks import trials
 from benchmarks.recorded import Yardstick
-from edr_ros import Monitor, Reading, pipeline, simulation
+from edr_ros import Monitor, Reading, pipeline
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.chunk import cut
-from edr_ros.motion.follower import MotionFollower
-from edr_ros.motion.state import Activity
-from edr_ros.simulation import Body, Change, Scenario, Subject
+from edr_ros.monitor.motion.motion_tracker import MotionFollower
+from edr_ros.monitor.motion.state import Activity
+from edr_ros.sensors import simulation
+from edr_ros.sensors.simulation import Body, Change, Scenario, Subject
 from edr_ros.triage.observation import Colour
 
 WALKING = ('normalWalking', 'shuffleWalking', 'ascending', 'descending', 'running')

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from edr_ros import Monitor
-from edr_ros.breathing.estimator import PUBLISHED_SUFFIX
-from edr_ros.breathing.table import PAPERS
+from edr_ros.monitor.breathing.estimator import PUBLISHED_SUFFIX
+from edr_ros.monitor.breathing.methods import PAPERS
 
 METHODS = ('wavelet', 'ica', 'am_qr', 'modulation', 'spline', 'spline_published')
 

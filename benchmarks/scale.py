@@ -28,7 +28,7 @@ from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.processes import Child, node_command, private_domain
 from edr_ros.ros.runner import Session, session
-from edr_ros.simulation import Body, Scenario, Subject, play
+from edr_ros.sensors.simulation import Body, Scenario, Subject, play
 from edr_ros.wire.arrays import float32_array
 from edr_ros.wire.stamps import fill_stamp, seconds_from
 

@@ -16,10 +16,11 @@ from rclpy.serialization import serialize_message
 from std_msgs.msg import Float32
 
 from benchmarks.trials import simulated_ecg
-from edr_ros import msg, simulation
-from edr_ros.recordings.bags.writer import write_bag
+from edr_ros import msg
+from edr_ros.recordings.bags.bag_writer import write_bag
 from edr_ros.ros import topics
 from edr_ros.ros.processes import Child, node_command, private_domain
+from edr_ros.sensors import simulation
 from edr_ros.wire.arrays import float32_array
 
 CASUALTIES = 2000

@@ -11,8 +11,8 @@ import numpy as np
 from edr_ros import Monitor, Reading, Status, pipeline
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.chunk import cut
-from edr_ros.simulation.ecg import simulate
-from edr_ros.simulation.scenario import Body, Change, Subject
+from edr_ros.sensors.simulation.ecg_generator import simulate
+from edr_ros.sensors.simulation.scenario import Body, Change, Subject
 from edr_ros.triage.observation import Colour
 
 RATE_HZ = 250.0

@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.trials import RATE_HZ, simulated_ecg
 from edr_ros import Monitor
-from edr_ros.bluetooth import turns
+from edr_ros.sensors.bluetooth import turns
 
 CONNECT_S = 4  # an assumption: to connect and start the streams, one sensor at a time
 

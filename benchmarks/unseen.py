@@ -5,8 +5,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from edr_ros.breathing.fusion import estimator
-from edr_ros.heart import rhythm
+from edr_ros.monitor.breathing.fusion import fusion_estimator
+from edr_ros.monitor.heart import rhythm
 from fitting.folds import fold_of, folder_of
 
 
@@ -18,8 +18,8 @@ def hold_out(corpus: ModuleType, folds: Path) -> None:
     class Unseen(corpus.Record):
         def __getattribute__(self, name: str) -> Any:
             if name in ('ecg', 'fs'):
-                estimator.WEIGHTS = folder_of(folds, fold_of(self.name))
-                rhythm.WEIGHTS = estimator.WEIGHTS / rhythm.WEIGHTS.name
+                fusion_estimator.WEIGHTS = folder_of(folds, fold_of(self.name))
+                rhythm.WEIGHTS = fusion_estimator.WEIGHTS / rhythm.WEIGHTS.name
             return super().__getattribute__(name)
 
     corpus.Record = Unseen

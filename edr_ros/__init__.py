@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from edr_ros.beats import detect_beats
     from edr_ros.errors import InputError
-    from edr_ros.heart.event import HeartEvent
     from edr_ros.monitor import Monitor, Reading
-    from edr_ros.status import Status
+    from edr_ros.monitor.heart.event import HeartEvent
+    from edr_ros.monitor.status import Status
 
 __all__ = ['HeartEvent', 'InputError', 'Monitor', 'Reading', 'Status', 'detect_beats']
 
@@ -18,8 +18,8 @@ __all__ = ['HeartEvent', 'InputError', 'Monitor', 'Reading', 'Status', 'detect_b
 # source folder comes first on the path.
 __path__ = pkgutil.extend_path(__path__, __name__)
 
-_MODULES = {'HeartEvent': 'heart.event', 'InputError': 'errors', 'Monitor': 'monitor',
-            'Reading': 'monitor', 'Status': 'status', 'detect_beats': 'beats'}
+_MODULES = {'HeartEvent': 'monitor.heart.event', 'InputError': 'errors', 'Monitor': 'monitor',
+            'Reading': 'monitor', 'Status': 'monitor.status', 'detect_beats': 'beats'}
 
 
 def __getattr__(name: str) -> Any:

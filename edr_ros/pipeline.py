@@ -4,10 +4,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from edr_ros.breathing.table import DEFAULT_METHOD
+from edr_ros.monitor.breathing.methods import DEFAULT_METHOD
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Reading, Trace
-from edr_ros.streams.patch import Patch, check_chunk
+from edr_ros.monitor.streams.patch import Patch, check_chunk
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.casualty import Casualty
 from edr_ros.triage.observation import Findings, Observation

@@ -15,9 +15,9 @@ from typing import Any
 import torch
 from joblib import Parallel, delayed
 
-from edr_ros.breathing.fusion.estimator import WEIGHTS as FUSION_FOLDER
 from edr_ros.dsp.network import Network
-from edr_ros.heart.rhythm import WEIGHTS as RHYTHM_FILE
+from edr_ros.monitor.breathing.fusion.fusion_estimator import WEIGHTS as FUSION_FOLDER
+from edr_ros.monitor.heart.rhythm import WEIGHTS as RHYTHM_FILE
 from fitting import breathing, breathing_examples, sources
 from fitting.descent import joined
 from fitting.detector import train_detector

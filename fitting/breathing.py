@@ -6,11 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from edr_ros.breathing.fusion import evidence, frames
-from edr_ros.breathing.fusion.analysis import Analyser, Analysis
-from edr_ros.breathing.fusion.beats import BeatLog
-from edr_ros.breathing.fusion.counting import SPAN_S
-from edr_ros.breathing.fusion.estimator import (
+from edr_ros.dsp.network import Network
+from edr_ros.monitor.breathing.fusion import evidence, frames
+from edr_ros.monitor.breathing.fusion.analysis import Analyser, Analysis
+from edr_ros.monitor.breathing.fusion.beat_log import BeatLog
+from edr_ros.monitor.breathing.fusion.counting import SPAN_S
+from edr_ros.monitor.breathing.fusion.fusion_estimator import (
     ALIASED,
     RIGHT,
     STILL,
@@ -18,9 +19,8 @@ from edr_ros.breathing.fusion.estimator import (
     WRONG,
     usable_series,
 )
-from edr_ros.breathing.fusion.series import Series
-from edr_ros.breathing.fusion.spectra import RATES
-from edr_ros.dsp.network import Network
+from edr_ros.monitor.breathing.fusion.series import Series
+from edr_ros.monitor.breathing.fusion.spectra import RATES
 from fitting.breathing_examples import Heard
 from fitting.descent import fitted, joined
 from fitting.example import Breathing

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edr_ros import Monitor, Status
-from edr_ros.breathing.estimator import Estimate, Window
-from edr_ros.breathing.fusion.counting import SPAN_S
-from edr_ros.breathing.table import METHODS, Method
 from edr_ros.dsp.samples import FloatArray
+from edr_ros.monitor.breathing.estimator import Estimate, Window
+from edr_ros.monitor.breathing.fusion.counting import SPAN_S
+from edr_ros.monitor.breathing.methods import METHODS, Method
 from fitting import heart, reordering
 from fitting.example import Breathing, Example, log_uniform
 from fitting.folds import FOLDS, fold_of

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from edr_ros.beats.adaptive.adaptive_detector import OUTPUTS, WEIGHTS
 from edr_ros.beats.adaptive.candidates import FEATURES as SHAPE_FEATURES
 from edr_ros.beats.adaptive.candidates import CandidateFinder, Candidates
 from edr_ros.beats.adaptive.context import FEATURES as CONTEXT_FEATURES
 from edr_ros.beats.adaptive.context import Context
-from edr_ros.beats.adaptive.detector import OUTPUTS, WEIGHTS
 from edr_ros.beats.adaptive.wave import DELAY_S, WAVE_RATE_HZ, WaveMaker
 from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import BoolArray, FloatArray

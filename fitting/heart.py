@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from edr_ros.dsp.samples import BoolArray, FloatArray
-from edr_ros.simulation.waves import BandNoise, bell, laid_out
+from edr_ros.sensors.simulation.waves import BandNoise, bell, laid_out
 from fitting.example import SIMULATED, Breathing, Example, log_uniform, wander
 from fitting.lungs import Lungs, any_rate, random_lungs
 

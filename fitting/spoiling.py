@@ -8,7 +8,7 @@ import numpy as np
 from scipy import signal
 
 from edr_ros.dsp.samples import MIN_SAMPLE_RATE_HZ, FloatArray
-from edr_ros.simulation.waves import BandNoise
+from edr_ros.sensors.simulation.waves import BandNoise
 from fitting.example import SIMULATED, Example, log_uniform, wander
 
 NOISE_RATE_HZ = 360.0

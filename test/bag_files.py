@@ -8,8 +8,8 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, W
 
 from edr_ros.monitor.chunk import cut
 from edr_ros.recordings import open_source
-from edr_ros.recordings.bags.messages import TOPICS, encode, typestore
-from edr_ros.simulation.playback import due_s
+from edr_ros.recordings.bags.typestore import TOPICS, encode, typestore
+from edr_ros.sensors.simulation.playback import due_s
 from edr_ros.triage.observation import Colour, Findings, Mental, Observation, Position
 
 START_S = 1_700_000_000

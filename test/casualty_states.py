@@ -1,10 +1,10 @@
 """Casualties for the tests of TAK and the viewers."""
 from edr_ros.monitor.reading import Reading
-from edr_ros.status import Status
-from edr_ros.tak.geodesy import Anchor, Place
+from edr_ros.monitor.status import Status
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Colour, Position
+from edr_ros.views.tak.geodesy import Anchor, Place
 
 ANCHOR = Anchor(Place(47.0, 8.0), x_axis_bearing_deg=90)
 NOON_S = 1_767_268_800.0  # 2026-01-01 12:00 UTC

@@ -1,11 +1,11 @@
 """A journal for the tests of reports, written by the real `Incident`."""
 import contextlib
 
-from edr_ros.incident.incident import Incident
-from edr_ros.incident.journal import Journal
 from edr_ros.monitor.reading import Reading
-from edr_ros.status import Status
-from edr_ros.streams.patch import Vitals
+from edr_ros.monitor.status import Status
+from edr_ros.monitor.streams.patch import Vitals
+from edr_ros.triage.incident.incident import Incident
+from edr_ros.triage.incident.journal import Journal
 from edr_ros.triage.observation import Findings, Observation, Position
 from edr_ros.triage.settings import TriageSettings
 

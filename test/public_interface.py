@@ -15,16 +15,18 @@ import yaml
 
 import edr_ros
 from edr_ros import pipeline, recordings
-from edr_ros.adapters.presets import PRESETS
-from edr_ros.beats.table import DETECTORS
-from edr_ros.breathing.table import METHODS
+from edr_ros.beats.detectors import DETECTORS
 from edr_ros.cli.analyze import COLUMNS
 from edr_ros.cli.main import build_parser, main
-from edr_ros.incident.incident import Incident
-from edr_ros.incident.journal import Journal
+from edr_ros.monitor.breathing.methods import METHODS
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.vitals import Vitals
+from edr_ros.ros.launching.demo_plan import DEMO_ARGUMENTS
+from edr_ros.ros.launching.field_plan import FIELD_ARGUMENTS
+from edr_ros.sensors.adapters.presets import PRESETS
 from edr_ros.triage.arrival import Arrival
+from edr_ros.triage.incident.incident import Incident
+from edr_ros.triage.incident.journal import Journal
 from edr_ros.triage.settings import TriageSettings
 
 ROOT = Path(__file__).parents[1]
@@ -63,9 +65,8 @@ def parameters():
 
 
 def launch_arguments():
-    common = (ROOT / 'edr_ros/launching/common.py').read_text()
-    return {path.name: re.findall(r"\bargument\('(\w+)'", common + path.read_text())
-            for path in sorted(ROOT.glob('launch/*.launch.py'))}
+    return {'demo.launch.py': [each.name for each in DEMO_ARGUMENTS],
+            'field.launch.py': [each.name for each in FIELD_ARGUMENTS]}
 
 
 def flags(parser, command='edr'):
@@ -98,7 +99,7 @@ def names():
         'python': [*edr_ros.__all__, *signatures()], 'flags': list(flags(build_parser())),
         'methods': list(METHODS), 'detectors': list(DETECTORS), 'presets': list(PRESETS),
         'topics': topics, 'columns': [f'{place} {name}' for place, name in enumerate(COLUMNS)],
-        'routes': re.findall(r"'(/api/.*?)'", (ROOT / 'edr_ros/web/routes.py').read_text()),
+        'routes': re.findall(r"'(/api/.*?)'", (ROOT / 'edr_ros/views/web/routes.py').read_text()),
         'parameters': [f'{node} {name} {kind}' for node, table in parameters().items()
                        for name, kind in table.items()],
         'launch': [f'{file} {name}' for file, table in launch_arguments().items()

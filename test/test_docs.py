@@ -8,9 +8,9 @@ import pytest
 from public_interface import launch_arguments, parameters
 
 from edr_ros import Status
-from edr_ros.breathing.table import METHODS
 from edr_ros.cli.main import COMMANDS, build_parser
-from edr_ros.simulation import Body, load_scenario
+from edr_ros.monitor.breathing.methods import METHODS
+from edr_ros.sensors.simulation import Body, load_scenario
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path: path.read_text(encoding='utf-8')

@@ -2,28 +2,13 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 PACKAGE = Path(__file__).parents[1] / 'edr_ros'
-LAYERS = [
-    {'bounded', 'errors', 'named', 'resources', 'text', 'threads'},
-    {'optional', 'status', 'yaml_file'},
-    {'dsp'},
-    {'beats'},
-    {'breathing', 'heart', 'motion'},
-    {'monitor'},
-    {'streams', 'triage'},
-    {'adapters', 'bluetooth', 'incident', 'pipeline', 'simulation', 'viewing', 'wire'},
-    {'recordings', 'tak', 'web'},
-    {'evaluation', 'reports'},
-    {'msg'},
-    {'ros'},
-    {'launching', 'markers'},
-    {'nodes'},
-    {'rqt'},
-    {'cli'},
-]
-LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
+LAYERS = ['errors', 'support', 'dsp', 'beats', 'monitor', 'triage', 'pipeline', 'wire', 'sensors',
+          'recordings', 'views', 'evaluation', 'msg', 'ros', 'rqt', 'cli']
+LEVEL = {part: level for level, part in enumerate(LAYERS)}
 ROS = ('rclpy', 'launch', 'ament_index_python', 'rcl_interfaces', 'rqt_gui', 'edr_ros.msg')
 
 
@@ -46,14 +31,33 @@ def test_imports_point_down():
 
 
 def test_the_nodes_folder_holds_the_executables_alone():
-    assert all(path.stem.endswith('_node') and '\ndef main(' in path.read_text()
-               for path in PACKAGE.glob('nodes/[a-z]*.py'))
+    paths = list(PACKAGE.glob('ros/nodes/[a-z]*.py'))
+    assert len(paths) > 10
+    assert all(path.stem.endswith('_node') and '\ndef main(' in path.read_text() for path in paths)
 
 
-def test_only_the_upper_layers_import_ros():
+def test_only_the_ros_folder_imports_ros():
     assert {part for _, part, name in imports()
-            if name.startswith(ROS) or name.split('.')[0].endswith('_msgs')} == {
-        'launching', 'markers', 'nodes', 'ros', 'rqt'}
+            if name.startswith(ROS) or name.split('.')[0].endswith('_msgs')} == {'ros'}
+
+
+def test_one_file_imports_launch():
+    assert {path.name for path, _, name in imports() if name.startswith('launch')} == {
+        'actions.py'}
+
+
+def test_each_folder_says_its_job():
+    folders = {path.parent for path in PACKAGE.rglob('*.py')}
+    assert [each for each in folders
+            if not ast.get_docstring(ast.parse((each / '__init__.py').read_text()))] == []
+
+
+def test_no_two_files_or_classes_share_a_name():
+    paths = [path for path in PACKAGE.rglob('*.py') if path.stem != '__init__']
+    names = [path.name for path in paths] + [
+        node.name for path in paths for node in ast.parse(path.read_text(encoding='utf-8')).body
+        if isinstance(node, ast.ClassDef)]
+    assert [name for name, count in Counter(names).items() if count > 1] == []
 
 
 def test_the_default_method_and_the_command_need_no_optional_package():
@@ -67,6 +71,6 @@ def test_the_default_method_and_the_command_need_no_optional_package():
 
 
 def test_triage_starts_without_scipy():
-    code = ('import sys, edr_ros.incident.incident, edr_ros.wire.triage; '
+    code = ('import sys, edr_ros.triage.incident.incident, edr_ros.wire.triage; '
             'sys.exit("scipy" in sys.modules)')
     assert subprocess.run([sys.executable, '-c', code], cwd=PACKAGE.parent).returncode == 0

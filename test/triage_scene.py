@@ -1,8 +1,8 @@
 """One casualty's triage, fed by hand."""
-from edr_ros.heart.event import HeartEvent
+from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading
+from edr_ros.monitor.status import Status
 from edr_ros.monitor.vitals import Vitals
-from edr_ros.status import Status
 from edr_ros.triage.casualty import Casualty
 from edr_ros.triage.observation import Findings, Observation
 from edr_ros.triage.settings import TriageSettings

@@ -25,9 +25,9 @@ from bumble.host import Host as BumbleHost
 from bumble.link import LocalLink
 from bumble.transport.common import AsyncPipeSink
 
-from edr_ros.bluetooth.host import Host
-from edr_ros.simulation import Body, Subject
-from edr_ros.simulation.ecg import simulate
+from edr_ros.sensors.bluetooth.host import Host
+from edr_ros.sensors.simulation import Body, Subject
+from edr_ros.sensors.simulation.ecg_generator import simulate
 
 P = gatt.Characteristic.Properties
 OPEN = att.Attribute.READABLE | att.Attribute.WRITEABLE
@@ -282,7 +282,7 @@ def _uuid(attribute):
 
 
 if __name__ == '__main__':
-    from edr_ros.nodes.bluetooth_node import BluetoothNode
+    from edr_ros.ros.nodes.bluetooth_node import BluetoothNode
     from edr_ros.ros.runner import run
 
     air = Air([globals()[each.pop('make')](**each) for each in json.loads(os.environ['SENSORS'])])

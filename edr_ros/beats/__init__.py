@@ -1,10 +1,10 @@
-"""R-peak detectors: one module each, behind `detector.Detector` and `table.DETECTORS`."""
+"""R-peak detectors: each is a `detector.Detector`, listed in `detectors.DETECTORS`."""
 from __future__ import annotations
 
 import numpy as np
 import numpy.typing as npt
 
-from edr_ros.beats.table import DEFAULT_DETECTOR, new_detector
+from edr_ros.beats.detectors import DEFAULT_DETECTOR, new_detector
 from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import IntArray, as_samples, checked_sample_rate
 

@@ -30,7 +30,7 @@ from edr_ros.beats.segments import SegmentDetector
 from edr_ros.dsp.bands import Band, kaiser_band_pass
 from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import FloatArray, IntArray, as_samples, checked_sample_rate
-from edr_ros.optional import require
+from edr_ros.support.optional import require
 
 QRS_BAND = Band(10.0, 18.0)  # mid-transition, which puts the stop bands' edges at 8 and 20 Hz
 MODES = 3

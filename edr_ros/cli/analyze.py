@@ -15,18 +15,18 @@ from pathlib import Path
 from typing import Any
 
 from edr_ros import pipeline
-from edr_ros.beats.table import DETECTORS
-from edr_ros.breathing.estimator import PUBLISHED_SUFFIX
-from edr_ros.breathing.table import DEFAULT_METHOD, METHODS
+from edr_ros.beats.detectors import DETECTORS
 from edr_ros.cli.source_options import add_source_arguments, source_from, with_progress
 from edr_ros.cli.tally import Tally
 from edr_ros.errors import InputError
+from edr_ros.monitor.breathing.estimator import PUBLISHED_SUFFIX
+from edr_ros.monitor.breathing.methods import DEFAULT_METHOD, METHODS
 from edr_ros.monitor.chunk import CHUNK_S
 from edr_ros.monitor.reading import STEP_S
+from edr_ros.monitor.status import Status
 from edr_ros.pipeline import Row
 from edr_ros.recordings.source import is_scenario
-from edr_ros.status import Status
-from edr_ros.text import cell, printable, spreadsheet_safe
+from edr_ros.support.text import cell, printable, spreadsheet_safe
 
 COLUMNS = ('time_s', 'casualty_id', 'breaths_per_minute', 'beats_per_minute', 'status', 'colour',
            'confidence', 'provisional', 'needs_attention', 'reason', 'heart_events', 'activity',
@@ -59,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError('name the file to analyze')
     report = None
     if args.plot is not None:
-        from edr_ros.reports.plot import Report
+        from edr_ros.views.reports.plot import Report
         picture = args.plot or f'{Path(args.file).stem}-report.png'
         report = Report(picture)
     write: Callable[[Row], None] | None = None

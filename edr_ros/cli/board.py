@@ -33,7 +33,7 @@ def show(title: str, gui: bool, keep_open: Callable[[], bool], ros_args: Sequenc
          notes: Sequence[str] = ()) -> None:
     """Show the board until it is closed or interrupted, or `keep_open` says no."""
     if gui:
-        from edr_ros.rqt import standalone
+        from edr_ros.ros.rqt import standalone
         for note in notes:
             print(note, flush=True)
         standalone.show(title, keep_open, ros_args)

@@ -11,11 +11,11 @@ from collections.abc import Sequence
 from typing import TextIO
 
 from edr_ros.monitor.reading import Reading
-from edr_ros.text import cell, printable
+from edr_ros.support.text import cell, printable
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Colour
-from edr_ros.viewing.alarms import NewReds
-from edr_ros.viewing.legend import breaths_text, colour_word, position_text, reason_with_traits
+from edr_ros.views.alarms import NewReds
+from edr_ros.views.legend import breaths_text, colour_word, position_text, reason_with_traits
 
 MAX_ID_WIDTH, MAX_PLACE_WIDTH = 24, 18
 MIN_REASON_WIDTH = 20

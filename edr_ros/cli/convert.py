@@ -13,9 +13,9 @@ from pathlib import Path
 
 from edr_ros.cli.ros_options import add_namespace_argument, checked_namespace
 from edr_ros.cli.source_options import add_source_arguments, source_from, with_progress
+from edr_ros.recordings.bags.bag_writer import DEFAULT_STORAGE, write_bag
 from edr_ros.recordings.bags.paths import STORAGE_BY_SUFFIX
-from edr_ros.recordings.bags.writer import DEFAULT_STORAGE, write_bag
-from edr_ros.text import printable
+from edr_ros.support.text import printable
 
 _EXIT_TERMINATED = 128 + signal.SIGTERM
 

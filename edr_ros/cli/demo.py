@@ -13,18 +13,17 @@ import tempfile
 import time
 from pathlib import Path
 
-from edr_ros.breathing.table import DEFAULT_METHOD, find_method
 from edr_ros.cli import board
 from edr_ros.cli.ros_options import require_ros
 from edr_ros.cli.source_options import add_source_arguments, source_from
 from edr_ros.errors import EXIT_INTERRUPTED, InputError
+from edr_ros.monitor.breathing.methods import DEFAULT_METHOD, find_method
 from edr_ros.recordings.source import is_scenario
-from edr_ros.resources import resource_path
-from edr_ros.text import printable
-from edr_ros.triage.settings import TriageSettings
-from edr_ros.web import qr
-from edr_ros.web.addresses import is_local
-from edr_ros.web.keys import read_keys
+from edr_ros.support.resources import resource_path
+from edr_ros.support.text import printable
+from edr_ros.views.web import qr
+from edr_ros.views.web.addresses import is_local
+from edr_ros.views.web.keys import read_keys
 
 DEMO_S = 60.0  # the default speed plays anything in about this long
 SLOWEST, FASTEST = 2.0, 200.0
@@ -49,7 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Play to the end, or until Ctrl-C. A window or a page stays open after the end."""
     require_ros('demo')
-    from edr_ros.ros.processes import Child, node_command, private_domain
+    from edr_ros.ros.launching.demo_plan import plan_private_demo
+    from edr_ros.ros.processes import Child, planned_command, private_domain
 
     args.file = Path(args.file or resource_path('config/demo_scenario.yaml')).expanduser()
     duration_s = source_from(args).duration_s or DEMO_S  # a bad file is reported here, in full
@@ -59,29 +59,22 @@ def run(args: argparse.Namespace) -> int:
         speed = GUI_SPEED if stays else min(max(round(duration_s / DEMO_S), SLOWEST), FASTEST)
     if not 0.1 <= speed <= FASTEST:
         raise InputError(f'--speed must be from 0.1 to {FASTEST:g}, not {speed:g}')
-    simulated = is_scenario(args.file)
-    timing = {'speed': float(speed), 'wait_s': 60.0}
-    if simulated:
-        source = node_command('simulator_node', {'scenario': str(args.file), **timing})
-    else:
-        source = node_command('player_node', {
-            'file': str(args.file), 'channel': args.channel or '',
-            'casualty_id': args.casualty_id or '', 'sample_rate_hz': args.sample_rate or 0.0,
-            **timing})
+    what = 'SIMULATED casualties' if is_scenario(args.file) else f'recording {args.file.name}'
+    recording = {'channel': args.channel or '', 'casualty_id': args.casualty_id or '',
+                 'sample_rate_hz': args.sample_rate or 0.0}
 
     with private_domain() as domain, contextlib.ExitStack() as stack:
         os.environ.update(domain)
-        stale_after_s = TriageSettings.stale_after_s / min(speed, 1.0)
-        what = 'SIMULATED casualties' if simulated else f'recording {args.file.name}'
         title = (f'edr_ros demo: {what}, at {speed:g}x speed '
                  f'(ROS_DOMAIN_ID={domain["ROS_DOMAIN_ID"]})')
-        commands = [source, node_command('triage_node', {'stale_after_s': stale_after_s}),
-                    node_command('monitor_node', {'method': args.method, 'reliable': True})]
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         # Keys of its own, so that a phone from a demo cannot report to a real incident.
-        key_file = Path(stack.enter_context(tempfile.TemporaryDirectory()), 'keys.json')
-        web = {'host': args.host, 'port': 0, 'title': f'Demo: {what}', 'key_file': str(key_file)}
-        commands += [node_command('web_node', web)] * args.web
-        children = [stack.enter_context(contextlib.closing(Child(each))) for each in commands]
+        key_file = scratch / 'keys.json'
+        web = {'host': args.host, 'title': f'Demo: {what}', 'key_file': str(key_file)}
+        plan = plan_private_demo(args.file, float(speed), args.method, recording,
+                                 web if args.web else None)
+        children = [stack.enter_context(contextlib.closing(Child(planned_command(node, scratch))))
+                    for node in plan.nodes]
         while args.web and children[-1].running and not key_file.exists():
             time.sleep(0.1)
         notes = []

@@ -15,31 +15,31 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
 
-from edr_ros.beats.table import DETECTORS, new_detector
-from edr_ros.breathing.table import METHODS
+from edr_ros.beats.detectors import DETECTORS, new_detector
 from edr_ros.errors import InputError, unknown_name
 from edr_ros.evaluation import plots
 from edr_ros.evaluation.datasets import DATASETS, Entry, find_entries
 from edr_ros.evaluation.export import write_results
 from edr_ros.evaluation.own import OWN_DATASET, OwnRecording
-from edr_ros.evaluation.runner import Job, measure_all
+from edr_ros.evaluation.parallel import Job, measure_all
 from edr_ros.evaluation.studies import (
-    beats,
-    compare,
-    emd,
-    ica,
-    modulation,
-    spline,
-    ten_features,
-    wavelet,
+    beats_study,
+    compare_study,
+    emd_study,
+    ica_study,
+    modulation_study,
+    spline_study,
+    ten_features_study,
+    wavelet_study,
 )
 from edr_ros.evaluation.study import Outcome, Study
 from edr_ros.monitor import Monitor
-from edr_ros.recordings.files import naming
-from edr_ros.text import printable
+from edr_ros.monitor.breathing.methods import METHODS
+from edr_ros.recordings.opening import naming
+from edr_ros.support.text import printable
 
-PAPERS = {'emd': emd, 'ica': ica, 'ten-features': ten_features, 'wavelet': wavelet,
-          'modulation': modulation, 'spline': spline}
+PAPERS = {'emd': emd_study, 'ica': ica_study, 'ten-features': ten_features_study,
+          'wavelet': wavelet_study, 'modulation': modulation_study, 'spline': spline_study}
 MIN_SPEED, MAX_SPEED = 0.5, 4.0
 TRIAL_RATE_HZ = 250.0  # any rate will do to learn whether a method's packages are installed
 NOTE_COLUMNS = 99
@@ -48,7 +48,7 @@ NOTE_COLUMNS = 99
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """A subcommand for each study."""
     studies = parser.add_subparsers(dest='study', required=True, metavar='STUDY')
-    for name, module in {'compare': compare, 'beats': beats, **PAPERS}.items():
+    for name, module in {'compare': compare_study, 'beats': beats_study, **PAPERS}.items():
         study = studies.add_parser(name, help=module.__doc__, description=module.__doc__,
                                    epilog=(__doc__ or '').partition('\n\n')[2])
         _add_common_arguments(study)
@@ -106,9 +106,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _study(args: argparse.Namespace) -> Study:
     if args.study == 'compare':
-        return compare.study(_usable(args.method, METHODS, partial(Monitor, TRIAL_RATE_HZ)))
+        return compare_study.study(_usable(args.method, METHODS, partial(Monitor, TRIAL_RATE_HZ)))
     if args.study == 'beats':
-        return beats.study(_usable(args.method, DETECTORS,
+        return beats_study.study(_usable(args.method, DETECTORS,
                                    partial(new_detector, sample_rate_hz=TRIAL_RATE_HZ)))
     return PAPERS[args.study].STUDY
 

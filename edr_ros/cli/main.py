@@ -8,8 +8,8 @@ import sys
 from collections.abc import Sequence
 
 from edr_ros.errors import EXIT_BAD_INPUT, EXIT_INTERRUPTED, InputError
-from edr_ros.text import printable
-from edr_ros.threads import use_one_thread
+from edr_ros.support.text import printable
+from edr_ros.support.threads import use_one_thread
 
 COMMANDS = ('analyze', 'convert', 'evaluate', 'observe', 'board', 'demo', 'report', 'scan', 'tags')
 

@@ -13,7 +13,7 @@ from dataclasses import replace
 
 from edr_ros.cli.ros_options import add_namespace_argument, require_ros, ros_arguments
 from edr_ros.errors import InputError
-from edr_ros.text import printable
+from edr_ros.support.text import printable
 from edr_ros.triage.observation import (
     OVERRIDES,
     YES_NO_FINDINGS,

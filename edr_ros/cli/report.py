@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import TextIO
 
 from edr_ros.errors import InputError
-from edr_ros.incident.catalogue import Catalogue
-from edr_ros.incident.histories import Report, gather
-from edr_ros.incident.journal import read_journal
-from edr_ros.reports import fhir, pages, sheets
-from edr_ros.text import printable
+from edr_ros.support.text import printable
+from edr_ros.triage.incident.catalogue import Catalogue
+from edr_ros.triage.incident.histories import Report, gather
+from edr_ros.triage.incident.journal import read_journal
+from edr_ros.views.reports import fhir, pages, sheets
 
 _OWNER_ONLY = 0o600  # this is health data
 _FHIR = ('fhir', 'fhir-transaction')

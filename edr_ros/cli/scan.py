@@ -9,10 +9,10 @@ import asyncio
 import sys
 from typing import Any
 
-from edr_ros.bluetooth.host import Host, adapter_problem, checked_adapters
-from edr_ros.bluetooth.table import MAKES, identify
 from edr_ros.errors import InputError
-from edr_ros.text import printable
+from edr_ros.sensors.bluetooth.host import Host, adapter_problem, checked_adapters
+from edr_ros.sensors.bluetooth.makes import MAKES, identify
+from edr_ros.support.text import printable
 
 MAX_SECONDS = 600.0
 

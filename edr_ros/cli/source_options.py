@@ -9,8 +9,8 @@ from collections.abc import Generator
 
 from edr_ros.monitor.chunk import CHUNK_S
 from edr_ros.recordings import Source, open_source
-from edr_ros.recordings.bags.messages import Event
-from edr_ros.text import printable
+from edr_ros.recordings.bags.typestore import Event
+from edr_ros.support.text import printable
 
 _REDRAW_S = 0.5  # also the wait before the first drawing, so that a short run shows no bar
 _MAX_BAR_CELLS = 30

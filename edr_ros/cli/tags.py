@@ -11,10 +11,10 @@ import sys
 from pathlib import Path
 
 from edr_ros.errors import InputError
-from edr_ros.text import MAX_ID_LENGTH, printable
-from edr_ros.web.addresses import checked_url, is_local
-from edr_ros.web.keys import key_path, read_keys
-from edr_ros.web.tags import sheet
+from edr_ros.support.text import MAX_ID_LENGTH, printable
+from edr_ros.views.web.addresses import checked_url, is_local
+from edr_ros.views.web.keys import key_path, read_keys
+from edr_ros.views.web.tag_sheet import sheet
 
 MAX_TAGS = 2000
 _RANGE = re.compile(r'(.*?)(\d{1,9})\.\.\1(\d{1,9})', re.ASCII)

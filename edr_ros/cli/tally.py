@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from edr_ros.breathing.papers.qrs import around
+from edr_ros.monitor.breathing.papers.qrs import around
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Trace
+from edr_ros.monitor.status import Status
 from edr_ros.pipeline import Row
-from edr_ros.recordings.bags.messages import Event
+from edr_ros.recordings.bags.typestore import Event
 from edr_ros.recordings.contents import LeftOut
-from edr_ros.status import Status
 
 # A wrong sample rate scales both. Between these lie nearly all people, sick ones too.
 PLAUSIBLE_PER_MINUTE = (42.0, 180.0)

@@ -13,8 +13,8 @@ from scipy import io
 
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.evaluation.record import Record, Span
-from edr_ros.optional import require
-from edr_ros.recordings.files import naming, parsing
+from edr_ros.recordings.opening import naming, parsing
+from edr_ros.support.optional import require
 
 SEARCH_DEPTH = 3  # an unpacked archive holds its records a folder or two down
 MARSH_RATE_HZ = 250.0

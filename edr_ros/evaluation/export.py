@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from edr_ros.evaluation import plots
-from edr_ros.evaluation.runner import Job
+from edr_ros.evaluation.parallel import Job
 from edr_ros.evaluation.study import Outcome, Study
 from edr_ros.evaluation.tables import Table
 

@@ -12,7 +12,7 @@ from edr_ros.dsp.samples import FloatArray
 from edr_ros.errors import InputError
 from edr_ros.evaluation.record import Record
 from edr_ros.recordings import labels, open_recording
-from edr_ros.recordings.files import check_file, naming
+from edr_ros.recordings.opening import check_file, naming
 from edr_ros.recordings.text.cells import bare
 from edr_ros.recordings.text.layout import is_filler, split
 from edr_ros.recordings.text.lines import read_lines

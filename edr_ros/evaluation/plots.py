@@ -9,8 +9,8 @@ import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.evaluation.scores import Rates
-from edr_ros.optional import require
-from edr_ros.text import printable
+from edr_ros.support.optional import require
+from edr_ros.support.text import printable
 
 SIZE_INCHES = (11.0, 6.0)
 DOTS_PER_INCH = 110

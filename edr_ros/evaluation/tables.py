@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from edr_ros.text import printable, spreadsheet_safe
+from edr_ros.support.text import printable, spreadsheet_safe
 
 CSV_DECIMALS = 4
 

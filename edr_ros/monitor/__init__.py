@@ -1,4 +1,4 @@
-"""One casualty's stream: buffer, gaps and signal quality, then a detector and an estimator."""
+"""From one patch's samples to readings: its stream, the heart, breathing and motion."""
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any

@@ -3,9 +3,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from edr_ros.breathing.estimator import Window
 from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import FloatArray, IntArray
+from edr_ros.monitor.breathing.estimator import Window
 from edr_ros.monitor.steps import Step
 
 MIN_PPG_SHARE = 0.7  # of a window, for its PPG to be worth passing on

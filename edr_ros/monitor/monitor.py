@@ -6,20 +6,20 @@ from dataclasses import replace
 import numpy as np
 import numpy.typing as npt
 
+from edr_ros.beats.detectors import new_detector
 from edr_ros.beats.peaks import REACH_S, PeakPlacer
-from edr_ros.beats.table import new_detector
-from edr_ros.breathing.estimator import is_as_published
-from edr_ros.breathing.table import DEFAULT_METHOD, find_method
 from edr_ros.dsp.samples import FloatArray, IntArray, checked_sample_rate, working_rate_hz
-from edr_ros.heart.follower import HeartFollower
+from edr_ros.monitor.breathing.estimator import is_as_published
+from edr_ros.monitor.breathing.methods import DEFAULT_METHOD, find_method
+from edr_ros.monitor.heart.heart_tracker import HeartFollower
 from edr_ros.monitor.history import History
+from edr_ros.monitor.motion.motion_tracker import MotionFollower
+from edr_ros.monitor.motion.state import checked_axis
 from edr_ros.monitor.reading import STEP_S, Reading, Trace
 from edr_ros.monitor.screen import Screen
+from edr_ros.monitor.status import Status
 from edr_ros.monitor.steps import Step, StepCutter
 from edr_ros.monitor.witness import Witness
-from edr_ros.motion.follower import MotionFollower
-from edr_ros.motion.state import checked_axis
-from edr_ros.status import Status
 
 MAX_LOST_SHARE = 0.3  # of a window, for any rate from it
 BLAMED_LOST_SHARE = 0.12  # from here on, the loss is named as the cause of a withheld rate

@@ -4,11 +4,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from edr_ros.breathing.estimator import Waveform
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.heart.event import HeartEvent
-from edr_ros.motion.state import NO_MOTION, Motion
-from edr_ros.status import Status
+from edr_ros.monitor.breathing.estimator import Waveform
+from edr_ros.monitor.heart.event import HeartEvent
+from edr_ros.monitor.motion.state import NO_MOTION, Motion
+from edr_ros.monitor.status import Status
 
 STEP_S = 5.0  # ECG between two readings
 CALM_PER_MINUTE = (10.0, 26.0)

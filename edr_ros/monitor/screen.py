@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.heart.event import HeartEvent
-from edr_ros.heart.follower import PLAIN, HeartState
-from edr_ros.heart.rhythm import Rhythm
 from edr_ros.monitor.contact import ContactWatch
+from edr_ros.monitor.heart.event import HeartEvent
+from edr_ros.monitor.heart.heart_tracker import PLAIN, HeartState
+from edr_ros.monitor.heart.rhythm import Rhythm
 from edr_ros.monitor.reading import STEP_S
+from edr_ros.monitor.status import Status
 from edr_ros.monitor.steps import Step
-from edr_ros.status import Status
 
 MAX_LOST_SHARE = 0.5  # of a step
 FLAT_S = 3.0

@@ -4,13 +4,13 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from edr_ros.breathing.estimator import PRESSURE_WAVE_PER_MINUTE, START_LIMIT_PER_MINUTE
-from edr_ros.heart.event import HeartEvent
+from edr_ros.monitor.breathing.estimator import PRESSURE_WAVE_PER_MINUTE, START_LIMIT_PER_MINUTE
+from edr_ros.monitor.heart.event import HeartEvent
+from edr_ros.monitor.motion.chest import Rhythm
+from edr_ros.monitor.motion.motion_tracker import Movement, degrees_between
+from edr_ros.monitor.motion.state import Chest, Motion
 from edr_ros.monitor.reading import Reading
-from edr_ros.motion.chest import Rhythm
-from edr_ros.motion.follower import Movement, degrees_between
-from edr_ros.motion.state import Chest, Motion
-from edr_ros.status import Status
+from edr_ros.monitor.status import Status
 
 # The chest is heard only beside these. With the others the sensor may be off the body.
 _BEATING = (Status.OK, Status.WARMING_UP, Status.NOISY, Status.NO_RHYTHM, Status.AMBIGUOUS,

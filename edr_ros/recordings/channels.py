@@ -4,7 +4,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from edr_ros.errors import InputError
-from edr_ros.motion.state import AXES
+from edr_ros.monitor.motion.state import AXES
 from edr_ros.recordings import labels
 from edr_ros.recordings.contents import Channel
 

@@ -18,9 +18,9 @@ import numpy.typing as npt
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.errors import InputError
 from edr_ros.recordings.contents import Channel, Contents
-from edr_ros.recordings.files import check_size, open_binary
 from edr_ros.recordings.limits import MAX_CHANNELS, MAX_GAP_S
-from edr_ros.recordings.timeline import lost_blocks
+from edr_ros.recordings.opening import check_size, open_binary
+from edr_ros.recordings.row_placement import lost_blocks
 
 EDF_MAGIC = b'0       '
 BDF_MAGIC = b'\xffBIOSEMI'

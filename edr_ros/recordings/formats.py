@@ -7,10 +7,10 @@ from pathlib import Path
 from edr_ros.errors import InputError
 from edr_ros.recordings import edf, matlab, numpy_file, wfdb_record
 from edr_ros.recordings.contents import Contents
-from edr_ros.recordings.files import AnyPath, check_file, naming, open_binary, without_gz
+from edr_ros.recordings.opening import AnyPath, check_file, naming, open_binary, without_gz
 from edr_ros.recordings.recording import Recording
 from edr_ros.recordings.text.lines import find_encoding
-from edr_ros.recordings.text.reader import read_text
+from edr_ros.recordings.text.text_reader import read_text
 
 _HEAD_BYTES = 256
 _READERS: dict[bytes, Callable[[Path], Contents]] = {  # the first match wins

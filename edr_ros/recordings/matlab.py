@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from edr_ros.errors import InputError
-from edr_ros.optional import require
-from edr_ros.recordings.arrays import REAL_KINDS, Series, contents_of, split_array
 from edr_ros.recordings.contents import Contents
-from edr_ros.recordings.files import check_loaded_size, is_gzipped, parsing, unpacked
+from edr_ros.recordings.opening import check_loaded_size, is_gzipped, parsing, unpacked
+from edr_ros.recordings.variables import REAL_KINDS, Series, contents_of, split_array
+from edr_ros.support.optional import require
 
 HDF5_MAGICS = (b'MATLAB 7.3', b'\x89HDF')
 MATLAB_MAGIC = b'MATLAB 5.0'

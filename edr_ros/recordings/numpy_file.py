@@ -10,9 +10,9 @@ import numpy as np
 from numpy.lib import format as npy
 
 from edr_ros.errors import InputError
-from edr_ros.recordings.arrays import REAL_KINDS, Series, contents_of, split_array
 from edr_ros.recordings.contents import Contents
-from edr_ros.recordings.files import check_loaded_size, is_gzipped, parsing, unpacked
+from edr_ros.recordings.opening import check_loaded_size, is_gzipped, parsing, unpacked
+from edr_ros.recordings.variables import REAL_KINDS, Series, contents_of, split_array
 
 NPY_MAGIC = b'\x93NUMPY'
 ZIP_MAGIC = b'PK\x03\x04'

@@ -21,8 +21,8 @@ from edr_ros.monitor.chunk import Block
 from edr_ros.recordings import labels, shapes
 from edr_ros.recordings.channels import find_acceleration, find_ecg, find_ppg
 from edr_ros.recordings.contents import Channel, Contents
-from edr_ros.recordings.files import naming, without_gz
 from edr_ros.recordings.limits import DAY_S, LEAD_OFF, MAX_DURATION_S
+from edr_ros.recordings.opening import naming, without_gz
 
 _SAME_RATE = 0.005  # rates closer than this share differ only by rounding or a clock's error
 _UNITS_PER_G = (1.0, constants.g, 1000.0)

@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from edr_ros import simulation
 from edr_ros.errors import InputError
 from edr_ros.monitor.chunk import CHUNK_S, cut
-from edr_ros.recordings.bags.messages import Event
+from edr_ros.recordings.bags.bag_reader import Bag
 from edr_ros.recordings.bags.paths import is_bag
-from edr_ros.recordings.bags.reader import Bag
+from edr_ros.recordings.bags.typestore import Event
 from edr_ros.recordings.contents import LeftOut
-from edr_ros.recordings.files import AnyPath, naming
 from edr_ros.recordings.formats import open_recording
-from edr_ros.text import MAX_ID_LENGTH
+from edr_ros.recordings.opening import AnyPath, naming
+from edr_ros.sensors import simulation
+from edr_ros.support.text import MAX_ID_LENGTH
 
 _SCENARIO_SUFFIXES = ('.yaml', '.yml')
 

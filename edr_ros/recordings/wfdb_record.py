@@ -10,10 +10,10 @@ import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.errors import InputError
-from edr_ros.optional import require
 from edr_ros.recordings.contents import Channel, Contents
-from edr_ros.recordings.files import check_file, check_loaded_size, parsing
 from edr_ros.recordings.limits import BLOCK_SAMPLES
+from edr_ros.recordings.opening import check_file, check_loaded_size, parsing
+from edr_ros.support.optional import require
 
 _KIND = 'WFDB record'
 _DIFFERENCE_FORMAT = '8'  # each sample builds on the last, so reading cannot start midway

@@ -1,1 +1,1 @@
-"""The nodes' plumbing: topics, parameters, diagnostics, and each side of their exchanges."""
+"""All that imports ROS: the nodes, their plumbing, launching, and the rviz and rqt views."""

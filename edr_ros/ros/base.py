@@ -13,7 +13,7 @@ from rclpy.node import Node
 
 from edr_ros.monitor.reading import STEP_S
 from edr_ros.ros.parameters import Parameter, declare
-from edr_ros.text import printable
+from edr_ros.support.text import printable
 
 COMPLAINT_PERIOD_S = 5.0
 MAX_COMPLAINTS_PER_PERIOD = 5

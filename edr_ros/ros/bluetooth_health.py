@@ -4,10 +4,10 @@ from __future__ import annotations
 import collections
 from collections.abc import Iterator
 
-from edr_ros.bluetooth.radio import Radio
-from edr_ros.bluetooth.roll import Roll
-from edr_ros.bluetooth.sensor import Sensor
 from edr_ros.ros.diagnostics import Health, Recent
+from edr_ros.sensors.bluetooth.radio import Radio
+from edr_ros.sensors.bluetooth.roll import Roll
+from edr_ros.sensors.bluetooth.sensor import Sensor
 
 STREAMING, CONNECTING, WAITING, AWAY = 'streaming', 'connecting', 'waiting', 'out of range'
 

@@ -9,14 +9,14 @@ from functools import partial
 
 from edr_ros.errors import InputError
 from edr_ros.monitor.chunk import EcgChunk
+from edr_ros.monitor.streams.patch import Patch
+from edr_ros.monitor.streams.ward import Bed, Ward
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.msg import BreathingRate
 from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.topic_folder import TopicFolder
-from edr_ros.streams.patch import Patch
-from edr_ros.streams.ward import Bed, Ward
-from edr_ros.text import topic_token
+from edr_ros.support.text import topic_token
 from edr_ros.wire.ecg import fill_breathing_rate
 
 

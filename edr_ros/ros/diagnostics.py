@@ -11,7 +11,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.parameters import Parameter
-from edr_ros.text import printable
+from edr_ros.support.text import printable
 
 PERIOD = Parameter('diagnostics_period_s', 1.0, 'Time between diagnostics.', (0.1, 60))
 

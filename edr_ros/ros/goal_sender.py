@@ -11,10 +11,10 @@ from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_optional
 from edr_ros.ros.parameters import Parameter
 from edr_ros.ros.pose_listener import PoseListener
-from edr_ros.text import printable
+from edr_ros.support.text import printable
 from edr_ros.triage.guide import Guide, GuideSettings
 from edr_ros.triage.pose import Pose
-from edr_ros.wire.pose import fill_pose
+from edr_ros.wire.robot_pose import fill_pose
 
 GOAL_PARAMETERS = (
     Parameter('standoff_m', GuideSettings.standoff_m,

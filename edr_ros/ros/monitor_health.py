@@ -5,9 +5,9 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from edr_ros.monitor.status import Status
+from edr_ros.monitor.streams.ward import Bed
 from edr_ros.ros.diagnostics import Health
-from edr_ros.status import Status
-from edr_ros.streams.ward import Bed
 
 SILENT_S = 10.0
 HISTORY = 10  # reports over which the message rate and the loss are taken

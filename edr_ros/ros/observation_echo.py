@@ -9,11 +9,11 @@ import uuid
 from dataclasses import replace
 
 from edr_ros import msg
-from edr_ros.incident.entries import Observed, encode
-from edr_ros.incident.histories import seen_s
 from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_below
+from edr_ros.triage.incident.entries import Observed, encode
+from edr_ros.triage.incident.histories import seen_s
 from edr_ros.wire.triage import fill_observation
 
 

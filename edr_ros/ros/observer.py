@@ -12,7 +12,7 @@ from edr_ros.ros.observation_sender import ObservationSender
 from edr_ros.ros.pose_listener import PoseListener
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Observation
-from edr_ros.viewing.legend import case_twin
+from edr_ros.views.legend import case_twin
 from edr_ros.wire.triage import state_from
 
 RESEND_PERIOD_S = 0.25  # someone is waiting, and the first try is made before discovery

@@ -6,7 +6,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from edr_ros.errors import InputError
-from edr_ros.yaml_file import read_yaml
+from edr_ros.support.yaml_file import read_yaml
 
 _MISSPELT = 0.85  # high enough to keep this package's nodes apart
 

@@ -12,7 +12,7 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.node import Node
 
 from edr_ros.errors import InputError, unknown_name
-from edr_ros.text import printable
+from edr_ros.support.text import printable
 
 _DECLARED_BY_ROS = ('use_sim_time', 'start_type_description_service', 'qos_overrides.')
 _MISSPELT = 0.75  # an unknown name this like a known one is a slip, not another node's parameter

@@ -11,7 +11,7 @@ from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_optional
 from edr_ros.triage.pose import Pose
-from edr_ros.wire.pose import POSE_PACKAGES, pose_from
+from edr_ros.wire.robot_pose import POSE_PACKAGES, pose_from
 from edr_ros.wire.stamps import seconds_from
 
 DISCOVERY_PERIOD_S = 0.25

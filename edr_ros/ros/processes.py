@@ -19,6 +19,7 @@ from pathlib import Path
 from ament_index_python import get_package_prefix
 
 from edr_ros.errors import InputError
+from edr_ros.ros.launching.plan import PlannedNode
 
 DOMAINS = range(60, 100)  # away from the low numbers that people pick, and below ephemeral ports
 STOP_S = 10.0
@@ -53,6 +54,22 @@ def node_command(executable: str, parameters: Mapping[str, object] | None = None
     for name, value in (parameters or {}).items():
         command += ['-p', f'{name}:={json.dumps(value, ensure_ascii=False)}']  # JSON is YAML
     return [*command, *ros_args]
+
+
+def planned_command(node: PlannedNode, scratch: Path) -> list[str]:
+    """The command line of one of our nodes in a plan. It writes a file into `scratch`."""
+    # Only values that are filed under the node's full name are sure to win over the parameter
+    # file's, and a command line cannot give that name.
+    full_name = f'{node.namespace.rstrip("/")}/{node.executable}'
+    with tempfile.NamedTemporaryFile('w', encoding='utf-8', suffix='.yaml', dir=scratch,
+                                     delete=False) as given:
+        json.dump({full_name: {'ros__parameters': node.parameters}}, given, ensure_ascii=False)
+    ros_args = ['-r', f'__ns:={node.namespace}']
+    for path in filter(None, (node.parameter_file, given.name)):
+        ros_args += ['--params-file', path]
+    for source, target in node.remappings:
+        ros_args += ['-r', f'{source}:={target}']
+    return node_command(node.executable, ros_args=ros_args)
 
 
 def ending_with_parent() -> Callable[[], object]:

@@ -8,7 +8,7 @@ from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import TriageListener
 from edr_ros.ros.parameters import Parameter
 from edr_ros.triage.casualty import CasualtyState
-from edr_ros.viewing.roster import Roster
+from edr_ros.views.roster import Roster
 
 
 class RosterNode(BaseNode):

@@ -16,7 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 from edr_ros.errors import EXIT_BAD_INPUT, InputError
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.parameter_files import misspelt_sections, why_unreadable
-from edr_ros.text import printable
+from edr_ros.support.text import printable
 
 try:  # it takes a message for a quarter of the CPU, but Humble does not have it
     from rclpy.experimental import EventsExecutor

@@ -1,1 +1,1 @@
-"""START and JumpSTART as pure functions, and each casualty's state over time."""
+"""From readings and findings to colours: the protocols, each casualty, and the incident."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass
 
-from edr_ros.status import Status
+from edr_ros.monitor.status import Status
 from edr_ros.triage.heart_watch import HeartFault
 from edr_ros.triage.watch import Alarm
 

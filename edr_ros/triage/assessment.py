@@ -4,11 +4,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from edr_ros.heart.event import HeartEvent
+from edr_ros.monitor.heart.event import HeartEvent
+from edr_ros.monitor.motion.state import Chest
 from edr_ros.monitor.reading import Reading
-from edr_ros.motion.state import Chest
-from edr_ros.named import Named
-from edr_ros.status import Status
+from edr_ros.monitor.status import Status
+from edr_ros.support.named import Named
 from edr_ros.triage.course import SPELL_WORDS
 from edr_ros.triage.feeds import SensorView
 from edr_ros.triage.memory import Memory

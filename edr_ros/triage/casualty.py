@@ -4,17 +4,17 @@ from __future__ import annotations
 from collections import deque
 from dataclasses import dataclass, field
 
-from edr_ros.heart.event import HeartEvent
+from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading
+from edr_ros.monitor.status import Status
 from edr_ros.monitor.vitals import Vitals
-from edr_ros.status import Status
 from edr_ros.triage.arrival import PROMPT, Arrival, MissedAlarm
 from edr_ros.triage.assessment import Assessment, assess
 from edr_ros.triage.feeds import Feeds, SensorView
 from edr_ros.triage.memory import Memory
 from edr_ros.triage.observation import Colour, Findings, Observation, Position
+from edr_ros.triage.observation_order import Timeline
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.triage.timeline import Timeline
 from edr_ros.triage.watch import EMERGENCIES
 
 ACKNOWLEDGED_IDS = 16

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 
-from edr_ros.heart.event import HeartEvent
+from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.reading import STEP_S, Reading
 from edr_ros.triage.drift import Drift, DriftWatch
 from edr_ros.triage.heart_watch import HeartLimits, is_slow_spell

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, replace
 
 from edr_ros.monitor.reading import Reading
-from edr_ros.status import Status
+from edr_ros.monitor.status import Status
 from edr_ros.triage import watch as watching
 from edr_ros.triage.course import SPELL_WORDS
 from edr_ros.triage.heart_watch import HeartFault

@@ -9,10 +9,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 
-from edr_ros.bounded import keep_newest
 from edr_ros.monitor.reading import Reading
+from edr_ros.monitor.status import Status
 from edr_ros.monitor.vitals import Vitals
-from edr_ros.status import Status
+from edr_ros.support.bounded import keep_newest
 from edr_ros.triage import watch as watching
 from edr_ros.triage.arrival import MissedAlarm, words_for
 from edr_ros.triage.feed import UNHEARD, Feed, alarms_of, believable, new_spells, repeats

@@ -7,7 +7,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from edr_ros.heart.event import RUN_PER_MINUTE, SLOW_PER_MINUTE, HeartEvent
+from edr_ros.monitor.heart.event import RUN_PER_MINUTE, SLOW_PER_MINUTE, HeartEvent
 from edr_ros.monitor.reading import STEP_S, Reading
 from edr_ros.triage.observation import Findings
 from edr_ros.triage.settings import TriageSettings

@@ -5,8 +5,8 @@ import math
 from dataclasses import dataclass
 
 from edr_ros.errors import InputError
-from edr_ros.named import Named
-from edr_ros.text import MAX_ID_LENGTH
+from edr_ros.support.named import Named
+from edr_ros.support.text import MAX_ID_LENGTH
 
 MAX_NOTE_LENGTH = 2000
 FINDING_MAXIMA = {'capillary_refill_s': 60.0, 'breaths_per_minute': 200.0}

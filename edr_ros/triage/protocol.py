@@ -3,7 +3,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from edr_ros.named import Named
+from edr_ros.support.named import Named
 from edr_ros.triage.observation import Colour, Findings, Mental
 
 START_MAX_PER_MINUTE = 30.0

@@ -7,10 +7,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field, replace
 
-from edr_ros.heart.event import HeartEvent
+from edr_ros.monitor.heart.event import HeartEvent
+from edr_ros.monitor.motion.state import Chest
 from edr_ros.monitor.reading import STEP_S, Reading
-from edr_ros.motion.state import Chest
-from edr_ros.status import Status
+from edr_ros.monitor.status import Status
 from edr_ros.triage.heart_watch import HeartLimits, HeartWatch
 from edr_ros.triage.protocol import Protocol, rate_breach
 from edr_ros.triage.settings import TriageSettings

@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from edr_ros.bounded import keep_newest
 from edr_ros.monitor.vitals import Vitals
+from edr_ros.support.bounded import keep_newest
 
 WAIT_S = 0.5  # for a patch's first detail
 REMEMBER_S = 11.0  # two readings; after such a silence, a monitor may have been replaced

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from edr_ros.breathing.estimator import is_as_published
-from edr_ros.heart.event import HeartEvent
+from edr_ros.monitor.breathing.estimator import is_as_published
 from edr_ros.monitor.chunk import EcgChunk
+from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading, Trace
+from edr_ros.monitor.status import Status
 from edr_ros.monitor.vitals import Vitals
-from edr_ros.status import Status
 from edr_ros.wire.arrays import float32_array
 from edr_ros.wire.motion import fill_motion, motion_from
 from edr_ros.wire.outbox import Envelope

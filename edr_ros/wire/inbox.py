@@ -9,8 +9,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
-from edr_ros.bounded import keep_newest
 from edr_ros.monitor.vitals import Vitals
+from edr_ros.support.bounded import keep_newest
 from edr_ros.triage.arrival import Arrival
 from edr_ros.wire.outbox import KEEP_S, Envelope
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from edr_ros.errors import InputError
 from edr_ros.monitor.chunk import Acceleration, EcgChunk
-from edr_ros.motion.state import Activity, Chest, Motion, Posture
+from edr_ros.monitor.motion.state import Activity, Chest, Motion, Posture
 from edr_ros.wire.arrays import float32_array
 from edr_ros.wire.stamps import fill_stamp
 

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from edr_ros.errors import InputError
 from edr_ros.monitor.reading import Reading
-from edr_ros.named import Named
-from edr_ros.text import MAX_ID_LENGTH
+from edr_ros.support.named import Named
+from edr_ros.support.text import MAX_ID_LENGTH
 from edr_ros.triage.assessment import Assessment, Threat, threat_of
 from edr_ros.triage.casualty import CasualtyState, LastRate
 from edr_ros.triage.memory import Memory

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.simulation.waves import bell, laid_out
+from edr_ros.sensors.simulation.waves import bell, laid_out
 from fitting import heart
 from fitting.example import log_uniform, wander
 from fitting.rhythm.labelled import (

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from edr_ros.dsp.samples import BoolArray, FloatArray
-from edr_ros.heart.rhythm import Rhythm
+from edr_ros.monitor.heart.rhythm import Rhythm
 
 RATE_HZ = 250.0  # of every example, until a patch samples it
 BEATING, WAITING, VENTRICULAR, FIBRILLATING, UNREADABLE = (1 << each for each in Rhythm)

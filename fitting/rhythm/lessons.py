@@ -8,8 +8,8 @@ from scipy import ndimage
 
 from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import FloatArray, IntArray
-from edr_ros.heart import strip, views
-from edr_ros.heart.rhythm import FRAME, Rhythm
+from edr_ros.monitor.heart import strip, views
+from edr_ros.monitor.heart.rhythm import FRAME, Rhythm
 from fitting.example import log_uniform
 from fitting.rhythm.examples import EXAMPLE_S, Examples, through_patch
 from fitting.rhythm.labelled import BEATS_KNOWN, RATE_HZ, UNREADABLE, Labelled, blurred

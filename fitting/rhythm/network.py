@@ -8,8 +8,8 @@ import numpy as np
 import torch
 from torch.nn import functional
 
-from edr_ros.heart.rhythm import BEAT_OUTPUTS, OUTPUTS, RHYTHM_OUTPUTS, VENTRICULAR_OUTPUT
-from edr_ros.heart.views import VIEWS
+from edr_ros.monitor.heart.rhythm import BEAT_OUTPUTS, OUTPUTS, RHYTHM_OUTPUTS, VENTRICULAR_OUTPUT
+from edr_ros.monitor.heart.views import VIEWS
 from fitting.convnets import Trainee
 from fitting.descent import Batch, fit, shuffled_rows
 from fitting.rhythm.lessons import Lessons

@@ -10,7 +10,7 @@ from plain_ecg import WAVES, plain_ecg
 
 from edr_ros import detect_beats
 from edr_ros.beats import emd
-from edr_ros.beats.table import new_detector
+from edr_ros.beats.detectors import new_detector
 from edr_ros.errors import InputError
 
 NAMES = ('emd', 'pan_tompkins')

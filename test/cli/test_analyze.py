@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from edr_ros.cli.main import main
-from edr_ros.simulation import Body, Scenario, Subject, play
+from edr_ros.sensors.simulation import Body, Scenario, Subject, play
 
 
 def recording(tmp_path, duration_s=60, name='ecg.csv'):

@@ -4,7 +4,7 @@ import pty
 
 from edr_ros import Reading, Status
 from edr_ros.cli.board_view import TerminalBoard
-from edr_ros.motion.state import Activity, Motion
+from edr_ros.monitor.motion.state import Activity, Motion
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Colour, Position

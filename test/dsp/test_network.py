@@ -4,8 +4,8 @@ import pytest
 from scipy import ndimage
 
 from edr_ros.dsp.convnet import ConvNet, Convolution, load_convnet
+from edr_ros.dsp.feature_names import Layout
 from edr_ros.dsp.gaps import bridged
-from edr_ros.dsp.layout import Layout
 from edr_ros.dsp.network import Network, load_network
 
 INPUTS, OUTPUTS = ('x', 'y'), ('left', 'right')

@@ -11,7 +11,7 @@ from plain_ecg import plain_ecg
 
 from edr_ros.cli.main import main
 from edr_ros.evaluation.datasets import find_entries
-from edr_ros.evaluation.runner import Job, measure_all
+from edr_ros.evaluation.parallel import Job, measure_all
 
 ECG = plain_ecg(15, duration_s=130)
 

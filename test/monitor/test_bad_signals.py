@@ -10,7 +10,7 @@ from plain_ecg import WAVES, plain_ecg
 
 from benchmarks.trials import simulated_ecg, with_lost_messages
 from edr_ros import Monitor, Status, detect_beats
-from edr_ros.breathing.table import METHODS
+from edr_ros.monitor.breathing.methods import METHODS
 from edr_ros.triage.watch import EMERGENCIES
 
 RATE_HZ = 250

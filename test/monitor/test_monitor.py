@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from benchmarks.trials import simulated_ecg
 from edr_ros import Monitor, Status
-from edr_ros.breathing.estimator import Estimate
-from edr_ros.breathing.table import METHODS, Method
 from edr_ros.errors import InputError
+from edr_ros.monitor.breathing.estimator import Estimate
+from edr_ros.monitor.breathing.methods import METHODS, Method
 
 RATE_HZ = 250
 

@@ -11,9 +11,9 @@ from rosbags.rosbag2 import CompressionMode
 
 from edr_ros.errors import InputError
 from edr_ros.recordings import open_source
-from edr_ros.recordings.bags.messages import ECG_TYPE
-from edr_ros.recordings.bags.writer import write_bag
-from edr_ros.simulation.playback import due_s
+from edr_ros.recordings.bags.bag_writer import write_bag
+from edr_ros.recordings.bags.typestore import ECG_TYPE
+from edr_ros.sensors.simulation.playback import due_s
 
 STORAGES = ['sqlite3', 'mcap']
 

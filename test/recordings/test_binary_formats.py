@@ -99,7 +99,7 @@ def test_a_file_that_is_cut_short_says_so(tmp_path, write, share, pack):
 
 @pytest.mark.parametrize('write', [write_mat, write_npz])
 def test_a_file_too_large_to_load_is_refused(tmp_path, write, monkeypatch):
-    monkeypatch.setattr('edr_ros.recordings.files.MAX_LOADED_BYTES', 10)
+    monkeypatch.setattr('edr_ros.recordings.opening.MAX_LOADED_BYTES', 10)
     with pytest.raises(InputError, match='loaded whole'):
         open_recording(write(tmp_path))
 

@@ -14,8 +14,8 @@ from edr_ros.errors import InputError
 from edr_ros.recordings import open_source
 from edr_ros.recordings.bags import paths
 from edr_ros.recordings.bags.archive import Archive
+from edr_ros.recordings.bags.bag_writer import write_bag
 from edr_ros.recordings.bags.programme import choose
-from edr_ros.recordings.bags.writer import write_bag
 from edr_ros.triage.observation import Observation
 
 

@@ -8,7 +8,7 @@ from edr_ros.errors import InputError
 from edr_ros.recordings.clock import SURVEY_ROWS, measure_clock
 from edr_ros.recordings.contents import LeftOut
 from edr_ros.recordings.limits import BLOCK_SAMPLES
-from edr_ros.recordings.timeline import Rows, fill_gaps
+from edr_ros.recordings.row_placement import Rows, fill_gaps
 
 
 def placed(times_s, batch_rows=SURVEY_ROWS):

@@ -6,10 +6,10 @@ from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float32, Float32MultiArray, MultiArrayLayout
 
 from edr_ros import InputError
-from edr_ros.adapters.field_path import FieldPath
-from edr_ros.adapters.presets import PRESETS
 from edr_ros.msg import Ecg
 from edr_ros.ros import topics
+from edr_ros.sensors.adapters.field_path import FieldPath
+from edr_ros.sensors.adapters.presets import PRESETS
 from edr_ros.wire.stamps import fill_stamp
 
 SAMPLES = [float(value) for value in range(1, 61)]

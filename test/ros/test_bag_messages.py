@@ -9,8 +9,8 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from edr_ros import msg
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.recordings.bags.messages import TOPICS, decode, encode, typestore
-from edr_ros.streams.acceleration import Carrier
+from edr_ros.monitor.streams.acceleration import Carrier
+from edr_ros.recordings.bags.typestore import TOPICS, decode, encode, typestore
 from edr_ros.triage.observation import Colour, Findings, Observation, Position
 from edr_ros.wire.ecg import chunk_from, fill_ecg
 from edr_ros.wire.triage import fill_observation, observation_from

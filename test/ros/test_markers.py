@@ -9,13 +9,13 @@ from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import Marker, MarkerArray
 
 from edr_ros import msg
-from edr_ros.markers.layout import lay_out
-from edr_ros.markers.messages import MarkerSet
 from edr_ros.monitor.reading import Reading
-from edr_ros.resources import resource_path
 from edr_ros.ros import topics
+from edr_ros.ros.markers.map_layout import lay_out
+from edr_ros.ros.markers.marker_set import MarkerSet
+from edr_ros.support.resources import resource_path
 from edr_ros.triage.observation import Colour, Position
-from edr_ros.viewing.roster import Roster
+from edr_ros.views.roster import Roster
 from edr_ros.wire.triage import fill_triage
 
 

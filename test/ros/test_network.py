@@ -8,9 +8,9 @@ import subprocess
 import pytest
 
 from benchmarks import network
-from edr_ros.incident.entries import Assessed, Missed
-from edr_ros.incident.journal import read_journal
 from edr_ros.ros.processes import node_command
+from edr_ros.triage.incident.entries import Assessed, Missed
+from edr_ros.triage.incident.journal import read_journal
 from edr_ros.triage.observation import Colour
 
 HOSTS = ('post', 'one', 'two', 'patches')

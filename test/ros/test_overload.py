@@ -9,9 +9,9 @@ from rclpy.utilities import get_rmw_implementation_identifier
 
 from benchmarks.trials import simulated_ecg
 from edr_ros import msg
-from edr_ros.resources import resource_path
 from edr_ros.ros import topics
 from edr_ros.ros.processes import node_command
+from edr_ros.support.resources import resource_path
 from edr_ros.wire.arrays import float32_array
 
 

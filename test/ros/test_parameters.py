@@ -13,7 +13,7 @@ CONFIG = Path(get_package_share_directory('edr_ros'), 'config')
 
 
 def parameters_of(node):
-    return importlib.import_module(f'edr_ros.nodes.{node}').PARAMETERS
+    return importlib.import_module(f'edr_ros.ros.nodes.{node}').PARAMETERS
 
 
 @pytest.mark.parametrize('node', NODES)

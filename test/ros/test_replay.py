@@ -7,8 +7,8 @@ from rosgraph_msgs.msg import Clock
 from edr_ros import msg, pipeline
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.ros import topics
-from edr_ros.simulation import Body, Change, Scenario, Subject, play
-from edr_ros.simulation.playback import due_s
+from edr_ros.sensors.simulation import Body, Change, Scenario, Subject, play
+from edr_ros.sensors.simulation.playback import due_s
 from edr_ros.triage.observation import Findings, Observation
 from edr_ros.wire.ecg import fill_ecg
 from edr_ros.wire.stamps import fill_stamp

@@ -4,8 +4,8 @@ from bag_files import START_S, messages_of, record
 from rclpy.serialization import serialize_message
 
 from edr_ros import msg, pipeline
-from edr_ros.recordings.bags import messages
-from edr_ros.simulation import Body, Change, Scenario, Subject, play
+from edr_ros.recordings.bags import typestore
+from edr_ros.sensors.simulation import Body, Change, Scenario, Subject, play
 from edr_ros.triage.observation import Findings, Observation
 
 FAST_A_WHILE = (Change(20, {'breaths_per_minute': 40.0}), Change(55, {'breaths_per_minute': 18.0}))
@@ -27,9 +27,9 @@ def scene():
 
 def recorded_colours(**colours):
     name = 'edr_ros/msg/Triage'
-    typesys = messages.rosbags('typesys')
-    messages.typestore().register(typesys.get_types_from_msg(
-        messages.resource_path('msg/Triage.msg').read_text(), name))
+    typesys = typestore.rosbags('typesys')
+    typestore.typestore().register(typesys.get_types_from_msg(
+        typestore.resource_path('msg/Triage.msg').read_text(), name))
     states = (msg.Triage(casualty_id=who, colour=colour) for who, colour in colours.items())
     return [('/site/triage', name, 101, serialize_message(state)) for state in states]
 

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from edr_ros.resources import resource_path
+from edr_ros.support.resources import resource_path
 
 POLICY = ElementTree.parse(resource_path('config/security_policy.xml'))
 ONLY_ON_REQUEST = {'/clock', '/casualties/*', '/methods/*', '/fix', '/pose', '/driver/imu'}

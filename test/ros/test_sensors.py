@@ -9,7 +9,8 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Float32MultiArray
 
-from edr_ros import msg, pipeline, simulation
+from edr_ros import msg, pipeline
+from edr_ros.sensors import simulation
 from edr_ros.wire.ecg import detailed_vitals_from
 
 SCENE = """\

@@ -16,7 +16,7 @@ FILES = [*CONFIG.glob('*_node.yaml'), *RELEASES.glob('*/config/*_node.yaml')]
 @pytest.mark.parametrize('path', sorted(FILES), ids=lambda path: str(path.relative_to(RELEASES)))
 def test_each_old_parameter_is_taken_as_it_is(path):
     known = {each.name: each
-             for each in importlib.import_module(f'edr_ros.nodes.{path.stem}').PARAMETERS}
+             for each in importlib.import_module(f'edr_ros.ros.nodes.{path.stem}').PARAMETERS}
     old = yaml.safe_load(path.read_text())[f'/**/{path.stem}']['ros__parameters']
     assert {name: known[name].checked(value) for name, value in old.items()} == old
 

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from triage_scene import Scene
 
 from edr_ros.errors import InputError
-from edr_ros.heart.event import HeartEvent
-from edr_ros.status import Status
+from edr_ros.monitor.heart.event import HeartEvent
+from edr_ros.monitor.status import Status
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.urgency import by_urgency

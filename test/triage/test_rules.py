@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from triage_scene import Scene
 
-from edr_ros.status import Status
+from edr_ros.monitor.status import Status
 from edr_ros.triage.casualty import Casualty, LastRate
 from edr_ros.triage.observation import Colour, Mental, Observation, Position
 from edr_ros.triage.settings import TriageSettings

@@ -5,6 +5,6 @@ of slope energy is a candidate. One perceptron scores its shape, scaled to its o
 second weighs that against the likely beats of the last 12 s and the next 0.9 s. There is no
 running threshold, so the detector cannot lock on to noise or go deaf after a spike.
 """
-from edr_ros.beats.adaptive.detector import AdaptiveDetector
+from edr_ros.beats.adaptive.adaptive_detector import AdaptiveDetector
 
 __all__ = ['AdaptiveDetector']

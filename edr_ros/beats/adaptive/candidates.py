@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edr_ros.dsp.layout import Layout
+from edr_ros.dsp.feature_names import Layout
 from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.dsp.small import TINY, limited
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from edr_ros.beats.adaptive.candidates import LOG_RATIO_LIMIT, QRS, Candidates
 from edr_ros.beats.adaptive.wave import WAVE_RATE_HZ
-from edr_ros.dsp.layout import Layout
+from edr_ros.dsp.feature_names import Layout
 from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.dsp.small import limited
 

@@ -7,15 +7,15 @@ from pathlib import Path
 
 from edr_ros.errors import InputError
 from edr_ros.recordings.bags import paths
-from edr_ros.recordings.bags.messages import (
+from edr_ros.recordings.bags.parts import Part, find_files
+from edr_ros.recordings.bags.stored import Stored, Topic
+from edr_ros.recordings.bags.typestore import (
     ACCELERATION_TYPE,
     ECG_TYPE,
     OBSERVATION_TYPE,
     has_our_definition,
 )
-from edr_ros.recordings.bags.parts import Part, find_files
-from edr_ros.recordings.bags.stored import Stored, Topic
-from edr_ros.recordings.files import naming
+from edr_ros.recordings.opening import naming
 
 _MAX_LISTED_TOPICS = 8
 _ACCEPTED = '/accepted'

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import IO
 
 from edr_ros.errors import InputError
-from edr_ros.optional import require
 from edr_ros.recordings.bags import zstd
 from edr_ros.recordings.bags.stored import CutShortError, Stored, Topic
+from edr_ros.support.optional import require
 
 MAGIC = b'\x89MCAP0\r\n'
 MAX_RECORD_BYTES = 2**28  # far beyond any chunk or message, so a longer one is damage

@@ -13,7 +13,7 @@ import yaml
 from edr_ros.errors import InputError
 from edr_ros.recordings.bags import mcap, paths, sqlite, zstd
 from edr_ros.recordings.bags.stored import CutShortError, Stored, Topic
-from edr_ros.recordings.files import check_file, parsing
+from edr_ros.recordings.opening import check_file, parsing
 
 _JITTER_NS = 10**9  # a recorder writes its topics in turns, so a little out of order
 

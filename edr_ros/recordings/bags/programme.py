@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from edr_ros.errors import InputError
 from edr_ros.recordings.bags.archive import Archive, namespace_of
-from edr_ros.recordings.bags.messages import ECG_TYPE
 from edr_ros.recordings.bags.stored import Topic
+from edr_ros.recordings.bags.typestore import ECG_TYPE
 
 _DETAIL_TYPE = 'edr_ros/msg/BreathingRateDetail'
 _TRIAGE_TYPE = 'edr_ros/msg/Triage'

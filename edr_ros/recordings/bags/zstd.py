@@ -5,8 +5,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from edr_ros.optional import require
-from edr_ros.recordings.files import check_size
+from edr_ros.recordings.opening import check_size
+from edr_ros.support.optional import require
 
 _MAGIC = b'\x28\xb5\x2f\xfd'  # no serialized message starts so
 _MAX_MESSAGE_BYTES = 2**24  # eight times the largest Ecg that a monitor takes

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import IO
 
 from edr_ros.errors import InputError
-from edr_ros.recordings.files import check_size, open_binary
 from edr_ros.recordings.limits import MAX_LINE_CHARACTERS
+from edr_ros.recordings.opening import check_size, open_binary
 
 _SNIFF_BYTES = 2**16
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from edr_ros.recordings.files import parsing
+from edr_ros.recordings.opening import parsing
 
 _MAGIC = 'opensignals text file format'
 # The ECG sensor's full scale is its supply voltage over its gain.

@@ -14,8 +14,8 @@ import yaml
 from ament_index_python import get_packages_with_prefixes
 
 from edr_ros.errors import InputError
-from edr_ros.resources import resource_path
 from edr_ros.ros import topics
+from edr_ros.support.resources import resource_path
 
 _ACCEPTED = f'{topics.OBSERVATIONS}/{topics.ACCEPTED}'
 

@@ -11,10 +11,10 @@ from rclpy.serialization import deserialize_message
 from edr_ros import msg
 from edr_ros.recordings.bags import zstd
 from edr_ros.recordings.bags.archive import Archive
-from edr_ros.recordings.bags.messages import NANOSECONDS
 from edr_ros.recordings.bags.programme import Programme
 from edr_ros.recordings.bags.repeats import Repeats
 from edr_ros.recordings.bags.stored import Stored, Topic
+from edr_ros.recordings.bags.typestore import NANOSECONDS
 from edr_ros.wire.stamps import seconds_from
 from edr_ros.wire.triage import observation_from
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from edr_ros.ros.base import BaseNode
-from edr_ros.simulation.playback import SPEEDS
+from edr_ros.sensors.simulation.playback import SPEEDS
 from edr_ros.wire.stamps import seconds_from
 
 PLAYER = '/rosbag2_player'  # so that the tools which steer rosbag2's player steer this one

@@ -1,1 +1,0 @@
-"""Breathing-rate methods: one module each, behind `estimator.Estimator` and `table.METHODS`."""

@@ -1,0 +1,1 @@
+"""Breathing-rate methods: each is an `estimator.Estimator`, listed in `methods.METHODS`."""

@@ -1,0 +1,60 @@
+"""From the recent beats to a rate and the evidence for it: all of the method but its verdict."""
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from edr_ros.dsp.network import Network, Singles
+from edr_ros.dsp.samples import FloatArray
+from edr_ros.monitor.breathing.fusion.counting import SPAN_S, Breaths, counted
+from edr_ros.monitor.breathing.fusion.evidence import Evidence
+from edr_ros.monitor.breathing.fusion.frames import FRAME_S, NEWER_S, OLDER_S, FrameDescriber
+from edr_ros.monitor.breathing.fusion.series import Series
+from edr_ros.monitor.breathing.fusion.tracker import Track, tracked
+
+RECENT_S = 9.0  # the span of the recent rate, and the least of any
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The best guess for one window, whether or not it deserves belief."""
+
+    per_minute: float
+    recent_per_minute: float
+    recent_chance: float  # that the newest frames, each by itself, are near the track
+    alias_per_minute: float  # the heart rate less the rate
+    breaths: Breaths
+    features: Singles
+
+
+class Analyser:
+    """Scores the frames, tracks the rate through them, and counts the breaths along the track."""
+
+    def __init__(self, frame_network: Network) -> None:
+        self._network = frame_network
+        self._describer = FrameDescriber()
+        self._track: Track | None = None
+        self._end_s = 0.0
+        self._evidence = Evidence()
+
+    def update(self, series: Series, end_s: float) -> Analysis:
+        """The analysis of the 30 s up to that time."""
+        if self._track is not None and end_s - self._end_s < 1.5 * FRAME_S:
+            before, older = self._track.past, self._track.chances[1:1 + len(OLDER_S)]
+        else:
+            before, older = None, self._chances(self._describer.features(series, end_s, OLDER_S))
+        newer = self._describer.features(series, end_s, NEWER_S)
+        track = tracked(np.concatenate([older, self._chances(newer)]), before)
+        self._track, self._end_s = track, end_s
+        breaths = counted(series, track.rates, end_s)
+        span_s = min(SPAN_S, max(RECENT_S, end_s - series.times_s[0] + series.interval_s))
+        evidence, alias = self._evidence.weigh(series, track, breaths, newer, end_s, span_s)
+        recent_chance = min(track.chances[frame, track.indices[frame]] for frame in (-2, -1))
+        return Analysis(breaths.per_minute(span_s)[0], breaths.per_minute(RECENT_S)[0],
+                        float(recent_chance), alias, breaths, evidence)
+
+    def _chances(self, features: Singles) -> FloatArray:
+        logits = self._network.logits(features.reshape(len(features), -1).T)
+        return special.expit(logits).reshape(features.shape[1:])

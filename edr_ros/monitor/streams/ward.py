@@ -1,0 +1,168 @@
+"""Many patches in one process: cheap buffering now, and fair turns of work later."""
+from __future__ import annotations
+
+import math
+import zlib
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from edr_ros.errors import InputError
+from edr_ros.monitor.chunk import EcgChunk
+from edr_ros.monitor.reading import STEP_S, Reading
+from edr_ros.monitor.status import Status
+from edr_ros.monitor.streams.patch import MAX_CHUNK_SAMPLES, Patch, check_chunk
+from edr_ros.monitor.vitals import Vitals
+
+MAX_MESSAGES_PER_S = 5000  # of one patch: single samples at 2000 Hz, with room for a burst
+MAX_WAITING_MESSAGES = 5000  # of one patch; beyond this or the next, its oldest are dropped
+MAX_WAITING_SAMPLES = MAX_CHUNK_SAMPLES
+MAX_WAIT_S = 15.0  # older ECG is dropped, since its reading would pass for a current one
+MAX_PATCHES_PER_CASUALTY = 8  # so that one driver with ever new patch ids cannot fill the ward
+MAX_MESSAGES_PER_TURN = 250
+URGENT_TURNS = 3  # for each routine turn while both kinds wait, so that nobody starves
+
+
+def shard_of(casualty_id: str, shard_count: int) -> int:
+    """Which of several monitors serves a casualty. Every process agrees."""
+    return zlib.crc32(casualty_id.encode()) % shard_count
+
+
+@dataclass(eq=False)
+class Bed:
+    """One patch, the chunks that wait for it, and its counts for diagnostics."""
+
+    casualty_id: str
+    patch_id: str
+    patch: Patch
+    waiting: deque[tuple[float, EcgChunk]] = field(default_factory=deque)  # with arrival times
+    waiting_samples: int = 0
+    heard_s: float = 0.0
+    sample_rate_hz: float = 0.0
+    reading: Reading = field(default_factory=Reading)
+    messages: int = 0
+    dropped: int = 0  # messages that there was no room or time for
+    failures: int = 0
+    failed_s: float = -math.inf  # on the patch's clock
+    second: tuple[int, int] = (0, 0)  # in which the next field is counted, on both clocks
+    messages_this_second: int = 0
+
+    def take(self) -> EcgChunk:
+        """Remove the oldest waiting chunk."""
+        _, chunk = self.waiting.popleft()
+        self.waiting_samples -= len(chunk.millivolts)
+        return chunk
+
+
+class Ward:
+    """Every patch that one monitor serves. Times passed in are only for limits and diagnostics."""
+
+    def __init__(self, new_patch: Callable[[], Patch], max_patches: int,
+                 on_failure: Callable[[Bed, Exception], None]) -> None:
+        self.beds: dict[tuple[str, str], Bed] = {}
+        self._new_patch = new_patch
+        self._max_patches = max_patches
+        self._on_failure = on_failure
+        self._urgent: deque[Bed] = deque()
+        self._routine: deque[Bed] = deque()
+        self._turns = 0
+        self._patch_counts: Counter[str] = Counter()
+
+    def offer(self, chunk: EcgChunk, now_s: float, wall_s: float) -> None:
+        """Buffer a chunk, or raise an InputError that says why it is refused.
+
+        Silence is timed by `now_s`, which a replay may pause or speed up, and load by `wall_s`.
+        """
+        check_chunk(chunk)
+        bed = self.beds.get((chunk.casualty_id, chunk.patch_id)) or self._admit(chunk)
+        bed.heard_s, bed.sample_rate_hz = now_s, chunk.sample_rate_hz
+        bed.messages += 1
+        if bed.second != (second := (int(wall_s), int(now_s))):  # a fast replay is no flood
+            bed.second, bed.messages_this_second = second, 0
+        bed.messages_this_second += 1
+        if bed.messages_this_second > MAX_MESSAGES_PER_S:
+            bed.dropped += 1
+            raise InputError(f'the patch sends more than {MAX_MESSAGES_PER_S} messages a second')
+
+        if not bed.waiting:
+            self._queue(bed)
+        bed.waiting.extend((wall_s, piece) for piece in _pieces(chunk))
+        bed.waiting_samples += len(chunk.millivolts)
+        while len(bed.waiting) > MAX_WAITING_MESSAGES or bed.waiting_samples > MAX_WAITING_SAMPLES:
+            bed.take()
+            bed.dropped += 1
+
+    @property
+    def has_work(self) -> bool:
+        """Whether any chunk is waiting."""
+        return bool(self._urgent or self._routine)
+
+    def serve(self, wall_s: float) -> tuple[Bed, list[Vitals]]:
+        """Give one waiting patch a turn, which ends at its next reading."""
+        self._turns += 1
+        routine_is_due = self._routine and self._turns % (URGENT_TURNS + 1) == 0
+        bed = (self._urgent if self._urgent and not routine_is_due else self._routine).popleft()
+        while bed.waiting and wall_s - bed.waiting[0][0] > MAX_WAIT_S:
+            bed.take()
+            bed.dropped += 1
+        found: list[Vitals] = []
+        for _ in range(min(len(bed.waiting), MAX_MESSAGES_PER_TURN)):
+            if found := self._feed(bed, bed.take()):
+                bed.reading = found[-1].reading
+                break
+        if bed.waiting:
+            self._queue(bed)
+        return bed, found
+
+    def is_monitoring(self, casualty_id: str) -> bool:
+        """Whether any patch of the casualty has a bed."""
+        return casualty_id in self._patch_counts
+
+    def longest_wait_s(self, wall_s: float) -> float:
+        """How long the oldest waiting chunk has waited."""
+        return max((wall_s - bed.waiting[0][0] for bed in (*self._urgent, *self._routine)),
+                   default=0.0)
+
+    def forget_silent(self, since_s: float) -> list[Bed]:
+        """Free the beds of patches that were last heard before this time, and return them."""
+        silent = [bed for bed in self.beds.values() if bed.heard_s < since_s and not bed.waiting]
+        for bed in silent:
+            del self.beds[bed.casualty_id, bed.patch_id]
+        self._patch_counts -= Counter(bed.casualty_id for bed in silent)
+        return silent
+
+    def _admit(self, chunk: EcgChunk) -> Bed:
+        if len(self.beds) >= self._max_patches:
+            raise InputError(f'already monitoring max_casualties ({self._max_patches}) patches')
+        if self._patch_counts[chunk.casualty_id] >= MAX_PATCHES_PER_CASUALTY:
+            raise InputError(f'more than {MAX_PATCHES_PER_CASUALTY} patch ids for one casualty')
+        self._patch_counts[chunk.casualty_id] += 1
+        bed = Bed(chunk.casualty_id, chunk.patch_id, self._new_patch())
+        self.beds[chunk.casualty_id, chunk.patch_id] = bed
+        return bed
+
+    def _queue(self, bed: Bed) -> None:
+        (self._urgent if bed.reading.is_worrying else self._routine).append(bed)
+
+    def _feed(self, bed: Bed, chunk: EcgChunk) -> list[Vitals]:
+        try:
+            return bed.patch.add(chunk)
+        except Exception as error:  # one casualty's fault must not stop the others' monitoring
+            bed.failures += 1
+            bed.patch = self._new_patch()
+            self._on_failure(bed, error)
+            vitals = bed.patch.withheld(chunk, Status.ERROR)
+            if abs(vitals.reading.time_s - bed.failed_s) < STEP_S:
+                return []
+            bed.failed_s = vitals.reading.time_s
+            return [vitals]
+
+
+def _pieces(chunk: EcgChunk) -> Iterator[EcgChunk]:
+    """The chunk in parts of at most one step, so that no turn takes long."""
+    size = math.ceil(STEP_S * chunk.sample_rate_hz)
+    if len(chunk.millivolts) <= size:
+        yield chunk
+        return
+    for start in range(0, len(chunk.millivolts), size):
+        yield chunk.part(start, start + size)

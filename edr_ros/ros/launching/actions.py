@@ -1,0 +1,83 @@
+"""Carries a plan out under `ros2 launch`. Nothing else in the package imports `launch`."""
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from launch.action import Action
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
+from launch.event_handlers import OnProcessExit
+from launch.events.process import ProcessExited
+from launch.launch_context import LaunchContext
+from launch.launch_description import LaunchDescription
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from edr_ros.errors import EXIT_BAD_INPUT, InputError
+from edr_ros.ros.bags.recorder_command import require_rosbag2
+from edr_ros.ros.launching.arguments import Argument
+from edr_ros.ros.launching.plan import PACKAGE, Plan, PlannedNode
+from edr_ros.triage.incident.catalogue import Catalogue
+
+RESPAWN_DELAY_S = 1.0
+
+
+def launch_description(arguments: Iterable[Argument],
+                       make_plan: Callable[[Mapping[str, object]], Plan]) -> LaunchDescription:
+    """A launch file's description: its arguments, and then the plan that their values give."""
+    return LaunchDescription([
+        *(DeclareLaunchArgument(each.name, default_value=each.default,
+                                description=each.description, choices=each.choices)
+          for each in arguments),
+        OpaqueFunction(function=lambda context: _actions(
+            make_plan(context.launch_configurations), context))])
+
+
+def _actions(plan: Plan, context: LaunchContext) -> list[Action]:
+    if plan.records:
+        try:
+            require_rosbag2()
+        except InputError as error:
+            raise InputError(f'argument record: {error}') from None
+    if plan.journal:
+        Catalogue(plan.journal.parent).note_launch(plan.journal)
+    return [*(LogInfo(msg=note) for note in plan.notes),
+            *(ExecuteProcess(cmd=list(each.words), name=each.label, output='screen',
+                             additional_env=dict(each.environment)) for each in plan.commands),
+            *(_node(each, context) for each in plan.nodes)]
+
+
+def _node(planned: PlannedNode, context: LaunchContext) -> Node:
+    given = {name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
+             for name, value in planned.parameters.items()}
+    options: dict[str, Any] = {}
+    if planned.package == PACKAGE:
+        # With a name and a namespace, `given` is filed under this node alone. Under the wildcard
+        # it could lose to the parameter file.
+        options['name'] = planned.executable
+    if planned.ends_launch:
+        options['on_exit'] = [Shutdown(reason='the scene has ended')]
+    node = Node(package=planned.package, executable=planned.executable, output='screen',
+                namespace=planned.namespace, exec_name=planned.label or None,
+                parameters=[*filter(None, [planned.parameter_file]), given],
+                remappings=list(planned.remappings), arguments=list(planned.arguments),
+                additional_env=dict(planned.environment), respawn=planned.respawn,
+                respawn_delay=RESPAWN_DELAY_S, **options)
+    if planned.package == PACKAGE:
+        context.register_event_handler(_end_if_refused_at_start(node))
+    return node
+
+
+def _end_if_refused_at_start(node: Node) -> OnProcessExit:
+    """A node that refuses its settings would only refuse them again, so end the launch.
+
+    After a respawn it is a running incident that is at stake, and the other nodes go on.
+    """
+    exits = itertools.count()
+
+    def on_exit(event: ProcessExited, _context: LaunchContext) -> Shutdown | None:
+        if next(exits) or event.returncode != EXIT_BAD_INPUT:
+            return None
+        return Shutdown(reason=f'{event.process_name} refused its settings')
+    return OnProcessExit(target_action=node, on_exit=on_exit)

@@ -1,0 +1,115 @@
+"""The plan of `field.launch.py`: real patches, or a replayed bag."""
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Mapping
+from pathlib import Path
+
+from edr_ros.errors import InputError
+from edr_ros.ros.launching.arguments import Argument, Arguments, common_arguments
+from edr_ros.ros.launching.plan import Plan
+from edr_ros.ros.launching.planner import Planner
+from edr_ros.sensors.simulation.playback import SPEEDS
+from edr_ros.triage.incident.catalogue import Catalogue
+
+REPLAY_NAMESPACE = '/replay'  # so that a live triage_node on the same domain never hears a replay
+FIELD_ARGUMENTS = (
+    *common_arguments(),
+    Argument('monitor', 'true', 'Run monitor_node here. False for a command post.'),
+    Argument('triage', 'true', 'Run triage_node here. False for a robot that feeds another.'),
+    Argument('robot', '', "This robot's name. Its monitor then takes NAME/ecg alone, so that "
+             'only readings cross the radio.'),
+    Argument('bluetooth', 'false', 'Take ECG and acceleration from Bluetooth sensors.'),
+    Argument('sensors', '', 'Their serial numbers, with commas between, or *.'),
+    Argument('resume', 'false', 'Take up the newest incident, and its bag, if it was active '
+             'in the last resume_hours.'),
+    Argument('resume_hours', '6', 'For how long an incident counts as under way.'),
+    Argument('incident', '', 'The name of an incident to start or resume. Empty starts a new '
+             'one, named by the time.'),
+    Argument('journal_dir', '', 'Where journals are kept. Empty means edr_ros in ROS_HOME.'),
+    Argument('web', 'false', "Serve the responders' page."),
+    Argument('web_host', '', 'The address that it listens on, such as 0.0.0.0 for phones. '
+             'Empty means this machine alone.'),
+    Argument('pose_topic', '', "Where the robot's pose is published, if not on pose."),
+    Argument('tak_url', '', 'Send casualties to this TAK address, such as tls://HOST:8089.'),
+    Argument('keystore', '', 'An SROS2 keystore. The nodes then refuse to run unsecured.'),
+    Argument('replay', '', 'A bag to replay, in the namespace replay.'),
+    Argument('speed', '1', 'The speed of the replay.'),
+    Argument('loop', 'false', 'Replay the bag again and again.'),
+)
+
+
+def plan_field(given: Mapping[str, object]) -> Plan:
+    """The plan for these launch arguments. It looks at the disk, and changes nothing there."""
+    planner = Planner(Arguments(FIELD_ARGUMENTS, given))
+    if planner.arguments.text('replay'):
+        _add_replay(planner)
+    else:
+        _add_live(planner)
+    return planner.plan
+
+
+def _add_live(planner: Planner) -> None:
+    arguments = planner.arguments
+    since_s = time.time() - 3600 * arguments.number('resume_hours', 0, 10_000)
+    if arguments.flag('monitor'):
+        planner.add_monitors()
+    if arguments.flag('bluetooth'):
+        planner.add_driver('bluetooth_node', {'sensors': arguments.text('sensors')})
+    elif arguments.text('sensors'):
+        raise InputError('argument sensors needs bluetooth:=true')
+    if arguments.flag('triage') and not _add_triage(planner, since_s):
+        since_s = math.inf  # a new incident gets a new bag
+    if arguments.text('tak_url'):
+        planner.add_node('tak_node', {'url': arguments.text('tak_url')})
+    planner.add_viewers()
+    planner.add_recorder(whole=arguments.flag('triage') or not planner.robot,
+                         continued_since_s=since_s if arguments.flag('resume') else None)
+
+
+def _add_triage(planner: Planner, since_s: float) -> bool:
+    """Return whether it takes up an incident that exists."""
+    catalogue = Catalogue.at(planner.arguments.text('journal_dir'))
+    recent = catalogue.recent(since_s)
+    # The journal is chosen once, here, so that a node that is restarted gets the same one.
+    journal = planner.plan.journal = _journal(planner.arguments, catalogue, recent)
+    resumed = journal.exists()
+    unresumed = next((str(path) for path in recent if path != journal), '')
+    planner.add_node('triage_node', {'journal': str(journal), 'unresumed_journal': unresumed})
+    planner.add_node('marker_node')
+    planner.plan.notes.append(f'{"Resuming the" if resumed else "Starting the new"} incident '
+                              f'{journal.stem}. To take it up later, add incident:={journal.stem}')
+    return resumed
+
+
+def _journal(arguments: Arguments, catalogue: Catalogue, recent: list[Path]) -> Path:
+    """That of the named incident, or of the one to resume, or one that does not exist yet."""
+    if not arguments.text('incident'):
+        return recent[0] if recent and arguments.flag('resume') else catalogue.new()
+    try:
+        return catalogue.named(arguments.text('incident'))
+    except InputError as error:
+        raise InputError(f'argument incident: {error}') from None
+
+
+def _add_replay(planner: Planner) -> None:
+    arguments = planner.arguments
+    for name in ('incident', 'tak_url', 'keystore', 'robot', 'bluetooth'):
+        if arguments.text(name).lower() not in ('', 'false'):
+            raise InputError(f'argument {name} is for a live incident, and cannot go with replay')
+    recorded_in = planner.namespace
+    planner.namespace += REPLAY_NAMESPACE
+    planner.use_sim_time = True
+    planner.plan.notes.append(f'Replaying in the namespace {planner.namespace}')
+    planner.add_node('replay_node', {
+        'bag': arguments.existing_path('replay'), 'recorded_in': recorded_in,
+        'speed': arguments.number('speed', *SPEEDS), 'loop': arguments.flag('loop'),
+        'monitors': planner.shard_count,
+        'ecg_subscribers': planner.shard_count + bool(arguments.text('record')),
+    }, label='player', respawn=False)
+    planner.add_monitors(reliable=True)
+    planner.add_node('triage_node')
+    planner.add_node('marker_node')
+    planner.add_viewers()
+    planner.add_recorder()

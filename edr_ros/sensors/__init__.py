@@ -1,0 +1,1 @@
+"""Where ECG comes from: Bluetooth sensors, other drivers' messages, and the simulator."""

@@ -1,0 +1,45 @@
+"""Which sensors may be connected to, and whose each is."""
+from __future__ import annotations
+
+import re
+from fnmatch import fnmatchcase
+
+from edr_ros.errors import InputError
+from edr_ros.support.text import MAX_ID_LENGTH
+
+_ENTRY = re.compile(r'([A-Za-z0-9*?]+)\s*(?:=\s*(.*))?')
+
+
+class Roll:
+    """Made from text such as `A1B2C3D4, 210330000123=bed 4, 2104*`."""
+
+    def __init__(self, text: str) -> None:
+        self.serials: dict[str, str] = {}  # those that are given in full, with their casualties
+        self._patterns: list[str] = []
+        for entry in filter(None, map(str.strip, text.split(','))):
+            self._add(entry)
+        if not (self.serials or self._patterns):
+            raise InputError("give the sensors' serial numbers, which edr scan lists. Or give *, "
+                             "and any strap in range becomes a casualty, even a passer-by's")
+
+    def casualty_id(self, serial: str) -> str | None:
+        """Whose a sensor is, or None if it is a stranger's."""
+        matches = any(fnmatchcase(serial, pattern) for pattern in self._patterns)
+        return self.serials.get(serial, serial if matches else None)
+
+    def _add(self, entry: str) -> None:
+        found = _ENTRY.fullmatch(entry)
+        if not found:
+            raise InputError(f'{entry[:40]!r} is not SERIAL or SERIAL=CASUALTY. Put commas '
+                             'between sensors, and leave out their makes')
+        serial, casualty_id = found[1].upper(), found[2]
+        if not serial.isalnum():
+            if casualty_id is not None:
+                raise InputError(f'{serial} may match many sensors, so it cannot name a casualty')
+            self._patterns.append(serial)
+            return
+        casualty_id = serial if casualty_id is None else casualty_id
+        if not 0 < len(casualty_id) <= MAX_ID_LENGTH:
+            raise InputError(f'the id for {serial} must have from 1 to {MAX_ID_LENGTH} characters')
+        if self.serials.setdefault(serial, casualty_id) != casualty_id:
+            raise InputError(f'{serial} is given to two casualties')

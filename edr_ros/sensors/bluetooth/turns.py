@@ -1,0 +1,86 @@
+"""Who gets a link, when there are more sensors than links. The caller has the clock."""
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from edr_ros.monitor.reading import Reading
+from edr_ros.monitor.status import Status
+
+IN_RANGE_S = 30.0  # since an advertisement. BlueZ passes on only those that differ.
+RETRY_S = (1.0, 2.0, 5.0, 15.0, 30.0)  # by how many tries in a row have failed
+CALM_READINGS = 2  # with a rate, which end a turn early
+WORRYING_TURNS = 2.0  # so that a red is confirmed before the link goes to another
+# A wait counts for more in these cases, but never without limit, so that nobody starves.
+UNSEEN_S, WORRYING_WEIGHT = 600.0, 4.0
+
+
+@dataclass(eq=False)
+class Place:
+    """One sensor's place in the queue."""
+
+    waiting_since_s: float
+    heard_s: dict[str, float] = field(default_factory=dict)  # by adapter
+    adapter: str | None = None  # while it holds a link
+    streaming_since_s: float | None = None
+    leaving: bool = False
+    seen: bool = False  # it has had a try
+    worrying: bool = False
+    failures: int = 0
+    retry_s: float = -math.inf
+    calm_readings: int = 0
+
+    def hear(self, reading: Reading) -> None:
+        """Take the monitor's newest reading."""
+        calm = reading.status is Status.OK and not reading.is_worrying
+        self.calm_readings = self.calm_readings + 1 if calm else 0
+        self.worrying = reading.is_worrying or (self.worrying and not calm)
+
+    def end_turn(self, now_s: float) -> None:
+        """Give the link back."""
+        self.failures = 0 if self.streaming_since_s is not None else self.failures + 1
+        self.retry_s = now_s + RETRY_S[min(self.failures, len(RETRY_S) - 1)]
+        self.waiting_since_s, self.seen = now_s, True
+        self.adapter, self.streaming_since_s, self.leaving = None, None, False
+        self.calm_readings = 0
+
+    def adapters(self, now_s: float) -> list[str]:
+        """Those that have it in range."""
+        return [name for name, time_s in self.heard_s.items() if now_s - time_s < IN_RANGE_S]
+
+
+def plan(places: Iterable[Place], links: int, turn_s: float, now_s: float) -> list[Place]:
+    """Give out the free links, and mark whose turn is over. Returns those who have got one."""
+    places = list(places)
+    waiting = sorted((each for each in places if each.adapter is None and now_s >= each.retry_s),
+                     key=lambda each: -_claim(each, now_s))
+    granted: list[Place] = []
+    promised: set[Place] = set()
+    for place in waiting:
+        holders = {name: [each for each in places if each.adapter == name]
+                   for name in place.adapters(now_s)}
+        emptiest = min(holders, key=lambda name: len(holders[name]), default=None)
+        if emptiest is not None and len(holders[emptiest]) < links:
+            place.adapter = emptiest
+            granted.append(place)
+            continue
+        done = [each for some in holders.values() for each in some
+                if each not in promised and (each.leaving or _is_done(each, turn_s, now_s))]
+        if done:
+            holder = min(done, key=lambda each: (not each.leaving, each.worrying,
+                                                 each.streaming_since_s or 0.0))
+            holder.leaving = True
+            promised.add(holder)
+    return granted
+
+
+def _claim(place: Place, now_s: float) -> float:
+    waited_s = now_s - place.waiting_since_s
+    return waited_s * (WORRYING_WEIGHT if place.worrying else 1) + UNSEEN_S * (not place.seen)
+
+
+def _is_done(place: Place, turn_s: float, now_s: float) -> bool:
+    return place.streaming_since_s is not None and (
+        place.calm_readings >= CALM_READINGS
+        or now_s - place.streaming_since_s >= turn_s * (WORRYING_TURNS if place.worrying else 1))

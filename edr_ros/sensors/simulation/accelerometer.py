@@ -1,0 +1,27 @@
+"""The accelerometer in one casualty's patch: x points to the head, and z out of the chest."""
+from __future__ import annotations
+
+import numpy as np
+
+from edr_ros.monitor.chunk import Acceleration
+from edr_ros.sensors.simulation.ecg_generator import BLOCK_S, Block
+
+RATE_HZ = 25.0
+NOISE_G = 0.003
+BOUNCE_G, SWAY_G = 0.3, 0.08  # with each step, and from side to side with each stride
+ROCKING_HZ = 0.27
+
+
+def acceleration_of(block: Block, start_s: float, random: np.random.Generator) -> Acceleration:
+    """What it measures during a block that starts then, on the count of the ECG."""
+    body, shares = block.body, np.arange(round(BLOCK_S * RATE_HZ)) / (BLOCK_S * RATE_HZ)
+    chest, steps = (np.interp(shares, np.arange(len(values)) / len(values), values)
+                    for values in (block.chest, block.steps))
+    rocking = body.rocking_g * np.sin(2 * np.pi * ROCKING_HZ * (start_s + BLOCK_S * shares))
+    walking = body.steps_per_minute > 0
+    down = 1 + rocking + walking * BOUNCE_G * np.sin(2 * np.pi * steps)
+    across = 0.7 * rocking + walking * SWAY_G * np.sin(np.pi * steps)
+    tilt = body.chest_tilt_g * chest * (not body.lead_off)
+    rows = np.array([down, across, tilt] if body.upright or walking else [tilt, across, down]).T
+    rows += random.normal(0, NOISE_G, rows.shape)
+    return Acceleration(start_s, RATE_HZ, rows.astype(np.float32), 'x')

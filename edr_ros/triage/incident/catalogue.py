@@ -1,0 +1,88 @@
+"""The folder of journals: incidents by name, and the one that was lately under way."""
+from __future__ import annotations
+
+import contextlib
+import itertools
+import os
+import re
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+from edr_ros.errors import InputError, unknown_name
+from edr_ros.triage.incident.histories import gather
+from edr_ros.triage.incident.journal import last_entry_s, read_journal
+from edr_ros.triage.observation import Colour
+
+SUFFIX = '.db'
+# It holds the name last launched. Times cannot tell that on a robot whose clock starts anew.
+LAST_LAUNCHED = 'last_launched.txt'
+_NAME = re.compile(r'\w[\w .-]*')
+_MAX_NAMES_OFFERED = 20
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """The journals in one folder."""
+
+    folder: Path
+
+    @classmethod
+    def at(cls, folder: str | Path | None = None) -> Catalogue:
+        """That of the folder, or else of `edr_ros` in `ROS_HOME`."""
+        default = Path(os.environ.get('ROS_HOME') or '~/.ros', 'edr_ros')
+        return cls(Path(folder or default).expanduser().resolve())
+
+    def named(self, name: str) -> Path:
+        """The journal of an incident, which need not exist."""
+        if not _NAME.fullmatch(name):
+            raise InputError(f'use only letters, digits, spaces and _.-, not {name!r}')
+        return self.folder / f'{name}{SUFFIX}'
+
+    def find(self, name: str) -> Path:
+        """The journal of an incident that exists."""
+        names = sorted(path.stem for path in self.folder.glob(f'*{SUFFIX}'))
+        if name in names:
+            return self.folder / f'{name}{SUFFIX}'
+        cause = unknown_name('incident', name, names[-_MAX_NAMES_OFFERED:]) if names else (
+            'it holds no incident')
+        raise InputError(f'{name}: no such file, and no such incident in {self.folder}: {cause}')
+
+    def new(self) -> Path:
+        """A journal that does not exist yet, named by the time."""
+        now = time.strftime('%Y%m%d-%H%M%S')  # a robot may boot to the same time twice
+        names = itertools.chain([now], (f'{now}-{number}' for number in itertools.count(2)))
+        return next(path for name in names if not (path := self.named(name)).exists())
+
+    def recent(self, since_s: float) -> list[Path]:
+        """The journals with an entry since then, the newest first.
+
+        One from the future counts, because the clock has then gone back and its age is unknown.
+        """
+        found = {path: time_s for path in self.folder.glob(f'*{SUFFIX}')
+                 if (time_s := _active_s(path)) is not None and time_s >= since_s}
+        launched = ''
+        with contextlib.suppress(OSError, ValueError):
+            launched = (self.folder / LAST_LAUNCHED).read_text(encoding='utf-8').strip()
+        return sorted(found, key=lambda path: (path.stem == launched, found[path]), reverse=True)
+
+    def note_launch(self, journal: Path) -> None:
+        """Remember that this is the newest incident, if the disk allows."""
+        with contextlib.suppress(OSError):
+            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            (self.folder / LAST_LAUNCHED).write_text(f'{journal.stem}\n', encoding='utf-8')
+
+
+def living_count(journal: Path) -> int:
+    """How many of an incident's casualties are neither black nor discharged."""
+    report = gather(read_journal(journal, on_damage=lambda _problem: None))
+    return sum(history.assessment.colour is not Colour.BLACK and not history.notes.discharged
+               for history in report.histories)
+
+
+def _active_s(journal: Path) -> float | None:
+    """A journal that cannot be read goes by its file's time: to pass it over would hide it."""
+    try:
+        return last_entry_s(journal)
+    except InputError:
+        return journal.stat().st_mtime if journal.is_file() else None

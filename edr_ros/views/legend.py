@@ -1,0 +1,97 @@
+"""How each triage category looks. Each has a shape and a word, so colour is never the only cue."""
+from __future__ import annotations
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from edr_ros.monitor.reading import Reading
+from edr_ros.support.text import cell, printable
+from edr_ros.triage.assessment import Assessment
+from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.observation import Colour, Position
+from edr_ros.triage.protocol import Protocol
+
+Rgb = tuple[int, int, int]
+Outline = tuple[tuple[float, float], ...]
+
+WHITE: Rgb = (255, 255, 255)
+ATTENTION: Rgb = (0, 190, 255)  # far from every triage colour, in colour-blind vision too
+
+
+@dataclass(frozen=True)
+class Symbol:
+    """One category's look."""
+
+    meaning: str
+    fill: Rgb
+    ink: Rgb  # for text on the fill
+    outline: Outline  # anticlockwise with y up, about 1 in radius, all in sight of its centre
+
+
+def polygon(corners: int, first_degrees: float = 90.0, radius: float = 1.0) -> Outline:
+    """A regular polygon."""
+    angles = [math.radians(first_degrees + 360 * index / corners) for index in range(corners)]
+    return tuple((radius * math.cos(angle), radius * math.sin(angle)) for angle in angles)
+
+
+_DARK: Rgb = (20, 20, 20)
+_HOURGLASS = ((0.6, 0.8), (-0.6, 0.8), (-0.2, 0.0), (-0.6, -0.8), (0.6, -0.8), (0.2, 0.0))
+
+SYMBOLS = {
+    Colour.RED: Symbol('immediate', (208, 24, 32), WHITE, polygon(3, radius=1.25)),
+    Colour.UNKNOWN: Symbol('not assessed', (176, 182, 190), _DARK, _HOURGLASS),
+    Colour.YELLOW: Symbol('delayed', (255, 212, 0), _DARK, polygon(4)),
+    Colour.GREEN: Symbol('minor', (0, 128, 72), WHITE, polygon(14, radius=0.9)),
+    Colour.BLACK: Symbol('dead or expectant', (0, 0, 0), WHITE, polygon(4, 45.0, 1.1)),
+}
+
+
+def colour_word(assessment: Assessment) -> str:
+    """The category in capitals, with a question mark while it is provisional."""
+    doubtful = assessment.provisional and assessment.colour is not Colour.UNKNOWN
+    return assessment.colour.name + ('?' if doubtful else '')
+
+
+def breaths_text(state: CasualtyState, separator: str = ' ') -> str:
+    """The breathing rate; or the last one in brackets, with its age; or a dash."""
+    if last := state.last_rate:
+        return f'({last.per_minute:.0f}){separator}{duration_text(last.age_s)} ago'
+    return cell((state.reading or Reading()).breaths_per_minute, 1)
+
+
+def traits(state: CasualtyState) -> str:
+    """What changes the meaning of their rates, such as 'child, moving'. It may be empty."""
+    child = state.assessment.protocol is Protocol.JUMPSTART
+    return ', '.join(filter(None, ['child' * child, (state.reading or Reading()).motion.words]))
+
+
+def reason_with_traits(state: CasualtyState) -> str:
+    """The reason for their colour, after any traits in brackets."""
+    known = traits(state)
+    return f'[{known}] ' * bool(known) + printable(state.assessment.reason)
+
+
+def position_text(state: CasualtyState, separator: str = ' ') -> str:
+    """The metres along x and y, with the frame unless it is the usual one; or a dash."""
+    if (position := state.position) is None:
+        return '-'
+    frame = position.frame_id.removeprefix('/')
+    metres = ', '.join(f'{value:.0f}' if 100 <= abs(value) < 1e8 else f'{round(value, 1) + 0:.3g}'
+                       for value in (position.x, position.y))
+    return metres if frame == Position.frame_id else f'{metres}{separator}{printable(frame)}'
+
+
+def case_twin(casualty_id: str, known: Collection[str]) -> str | None:
+    """Another id that differs from this one only by its letters' case."""
+    return next((each for each in known
+                 if each != casualty_id and each.casefold() == casualty_id.casefold()), None)
+
+
+def duration_text(duration_s: float) -> str:
+    """A time span in its largest useful unit."""
+    if duration_s < 100:
+        return f'{duration_s:.0f} s'
+    if duration_s < 100 * 60:
+        return f'{duration_s / 60:.0f} min'
+    return f'{duration_s / 3600:.1f} h'

@@ -1,0 +1,191 @@
+"""A report as a FHIR R4 bundle: a Patient for each casualty, and Observations of them.
+
+Ids follow from the journal's entries, so a later export repeats the ids of an earlier one and a
+receiver can tell what it already has.
+"""
+from __future__ import annotations
+
+import math
+import uuid
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from edr_ros.monitor.status import Status
+from edr_ros.support.text import printable
+from edr_ros.triage.incident.entries import Assessed, Missed, Observed
+from edr_ros.triage.incident.histories import History, Report, Sampled, seen_s
+from edr_ros.triage.observation import Colour
+from edr_ros.views import wording
+from edr_ros.views.wording import timestamp
+
+Json = dict[str, Any]
+
+LOINC = 'http://loinc.org'
+SNOMED = 'http://snomed.info/sct'
+UCUM = 'http://unitsofmeasure.org'
+CATEGORIES = 'http://terminology.hl7.org/CodeSystem/observation-category'
+ABSENT_REASONS = 'http://terminology.hl7.org/CodeSystem/data-absent-reason'
+URIS = 'urn:ietf:rfc:3986'
+PROFILES = 'http://hl7.org/fhir/StructureDefinition'
+
+_NAMESPACE = uuid.UUID('6f0c3b0e-52d1-4c7a-9b55-1e8d4a7f2c93')
+# The colours are coded in a system of this package's own. LOINC's colours grade acuity, which is
+# another scale: its black says that no resuscitation was tried.
+COLOURS = _NAMESPACE.urn
+
+_COLOUR_NAMES = {
+    Colour.GREEN: 'Green (minor)', Colour.YELLOW: 'Yellow (delayed)',
+    Colour.RED: 'Red (immediate)', Colour.BLACK: 'Black (deceased or expectant)',
+}
+_FAULTS = (Status.LEAD_OFF, Status.SIGNAL_LOST, Status.NOISY, Status.ERROR, Status.CONFLICT)
+
+
+@dataclass(frozen=True)
+class _VitalSign:
+    field: str  # of Reading
+    loinc: str
+    name: str
+    unit: str
+    profile: str
+
+
+_BREATHING = _VitalSign('breaths_per_minute', '9279-1', 'Respiratory rate', 'breaths/minute',
+                        'resprate')
+_HEART = _VitalSign('beats_per_minute', '8867-4', 'Heart rate', 'beats/minute', 'heartrate')
+
+
+def bundle(report: Report, now_s: float, transaction: bool = False) -> Json:
+    """The bundle, ready for `json.dump`: a collection to keep, or a transaction to post."""
+    result: Json = {'resourceType': 'Bundle', 'timestamp': timestamp(now_s),
+                    'type': 'transaction' if transaction else 'collection'}
+    if first := report.first_entry:
+        # Every incident has its own A1, so a casualty's id is unique only together with this.
+        incident = uuid.uuid5(_NAMESPACE, ascii((first.time_s, first.casualty_id)))
+        result['entry'] = [_posted(entry) if transaction else entry for history in report.histories
+                           for entry in _entries(history, incident)]
+    return result
+
+
+def _posted(entry: Json) -> Json:
+    """The entry as a conditional create, so that posting a later export adds only what is new.
+
+    It is found by its UUID, which needs no escaping in a search. The server gives the id.
+    """
+    resource = {name: value for name, value in entry['resource'].items() if name != 'id'}
+    own = {'system': URIS, 'value': entry['fullUrl']}
+    if own not in resource['identifier']:
+        resource['identifier'] = [*resource['identifier'], own]
+    return {'fullUrl': entry['fullUrl'], 'resource': resource,
+            'request': {'method': 'POST', 'url': resource['resourceType'],
+                        'ifNoneExist': f'identifier={URIS}|{entry["fullUrl"]}'}}
+
+
+def _entries(history: History, incident: uuid.UUID) -> Iterator[Json]:
+    patient = uuid.uuid5(incident, ascii(history.casualty_id))
+    label = _string(history.casualty_id)
+    yield _entry('Patient', patient, {
+        'identifier': [{'use': 'temp', 'system': incident.urn, 'value': label}]})
+    for key, body in _observations(history):
+        identity = uuid.uuid5(patient, key)
+        yield _entry('Observation', identity, {
+            'identifier': [{'system': URIS, 'value': identity.urn}],
+            'subject': {'reference': patient.urn, 'type': 'Patient', 'display': label}, **body})
+
+
+def _observations(history: History) -> Iterator[tuple[str, Json]]:
+    """Each Observation, with a key that stays the same as the journal grows."""
+    for number, change in enumerate(history.changes):
+        yield f'triage {number}', _triage(change)
+    for number, sampled in enumerate(history.readings):
+        for sign in (_BREATHING, _HEART):
+            yield f'{sign.loinc} {number}', _from_ecg(sign, sampled)
+    for number, missed in enumerate(history.missed):
+        yield f'missed {number}', _missed(missed)
+    for number, entry in enumerate(history.observations):
+        observer = entry.observation.observer
+        performer = {'performer': [{'display': _string(observer)}]} if observer else {}
+        yield f'responder {number}', _from_responder(entry) | performer
+        if counted := entry.observation.findings.breaths_per_minute:
+            body = _vital_sign(_BREATHING, seen_s(entry), 'Counted by a responder')
+            yield f'counted {number}', body | _quantity(_BREATHING, counted) | performer
+
+
+def _triage(change: Assessed) -> Json:
+    assessment = change.assessment
+    remarks = [assessment.reason]
+    if assessment.unchecked:
+        remarks.append(f'Steps not checked: {", ".join(assessment.unchecked)}')
+    if assessment.needs_attention:
+        remarks.append('Needs attention')
+    body: Json = {
+        'status': 'preliminary' if assessment.provisional else 'final',
+        'category': [_concept(CATEGORIES, 'survey', 'Survey')],
+        'code': _concept(SNOMED, '273887006', 'Triage index', 'Mass-casualty triage category'),
+        'effectiveDateTime': timestamp(change.time_s),
+        'method': {'text': wording.PROTOCOLS[assessment.protocol]},
+        'note': [{'text': _string(remark)} for remark in remarks if remark],
+    }
+    if assessment.colour is Colour.UNKNOWN:
+        return body | _absent('temp-unknown', 'not triaged yet')
+    name = _COLOUR_NAMES[assessment.colour]
+    return body | {'valueCodeableConcept': _concept(COLOURS, str(assessment.colour), name)}
+
+
+def _from_ecg(sign: _VitalSign, sampled: Sampled) -> Json:
+    body = _vital_sign(sign, sampled.time_s, 'Derived from a single-lead ECG')
+    status = sampled.reading.status
+    if math.isfinite(per_minute := getattr(sampled.reading, sign.field)):
+        return body | _quantity(sign, per_minute)
+    if status is Status.OK:  # which speaks of the breathing rate alone
+        return body | _absent('unknown', 'not measured')
+    code = 'error' if status in _FAULTS else 'unknown'
+    return body | _absent('temp-unknown' if status is Status.WARMING_UP else code,
+                          status.description)
+
+
+def _missed(entry: Missed) -> Json:
+    return {'status': 'final', 'code': {'text': 'Alarm from the ECG, heard late'},
+            'effectiveDateTime': timestamp(entry.alarm.time_s), 'issued': timestamp(entry.time_s),
+            'valueString': _string(entry.alarm.words)}
+
+
+def _from_responder(entry: Observed) -> Json:
+    # Not an Observation.note, since receivers render that as Markdown.
+    return {'status': 'final', 'category': [_concept(CATEGORIES, 'exam', 'Exam')],
+            'code': {'text': 'Observation at the scene'},
+            'effectiveDateTime': timestamp(seen_s(entry)),
+            'valueString': _string(wording.observed(entry.observation))}
+
+
+def _vital_sign(sign: _VitalSign, time_s: float, method: str) -> Json:
+    return {'meta': {'profile': [f'{PROFILES}/{sign.profile}']}, 'status': 'final',
+            'category': [_concept(CATEGORIES, 'vital-signs', 'Vital Signs')],
+            'code': _concept(LOINC, sign.loinc, sign.name),
+            'effectiveDateTime': timestamp(time_s), 'method': {'text': method}}
+
+
+def _quantity(sign: _VitalSign, per_minute: float) -> Json:
+    return {'valueQuantity': {'value': round(per_minute, 1), 'unit': sign.unit, 'system': UCUM,
+                              'code': '/min'}}
+
+
+def _absent(code: str, why: str) -> Json:
+    return {'dataAbsentReason': {'coding': [{'system': ABSENT_REASONS, 'code': code}],
+                                 'text': why}}
+
+
+def _concept(system: str, code: str, display: str, text: str = '') -> Json:
+    return {'coding': [{'system': system, 'code': code, 'display': display}],
+            'text': text or display}
+
+
+def _entry(kind: str, identity: uuid.UUID, body: Json) -> Json:
+    return {'fullUrl': identity.urn,
+            'resource': {'resourceType': kind, 'id': str(identity), **body}}
+
+
+def _string(text: str) -> str:
+    """Users' text as a FHIR string, which has no control characters and is never blank."""
+    text = printable(text)
+    return text if text.strip() else ascii(text)

@@ -1,0 +1,112 @@
+"""What the commander reads. Each text carries its time, since it may outlast the link."""
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from edr_ros.monitor.status import Status
+from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.observation import Colour
+from edr_ros.triage.protocol import Protocol
+from edr_ros.views.legend import colour_word, duration_text
+from edr_ros.views.tak.geodesy import Place
+
+MAX_TEXT_LENGTH = 400  # of a field that another node filled, so that an event fits a datagram
+MAX_NAMED = 20  # casualties named in one summary
+
+
+@dataclass(frozen=True)
+class News:
+    """The newest word on a casualty."""
+
+    state: CasualtyState
+    time_s: float  # when triage sent it
+    current: bool = True  # False once triage has fallen silent on them
+
+
+def label(news: News) -> str:
+    """The words beside a marker, such as 'A1 RED! 14:05Z'."""
+    assessment = news.state.assessment
+    attention = '!' if assessment.needs_attention else ''
+    silence = '' if news.current else 'NO UPDATE since '
+    return (f'{news.state.casualty_id} {colour_word(assessment)}{attention} '
+            f'{silence}{_utc(news.time_s, "%H:%MZ")}')
+
+
+def remarks(news: News, place: Place | None = None) -> str:
+    """All that is known of a casualty."""
+    assessment = news.state.assessment
+    category = assessment.colour.name + (', provisional' if assessment.provisional else '')
+    if assessment.needs_attention:
+        category += ', needs attention'
+    finding = f'{category}: {assessment.reason[:MAX_TEXT_LENGTH]}'
+    when = _utc(news.time_s, '%Y-%m-%d %H:%M:%SZ')
+    if news.current:
+        sentences = [finding, *_vitals(news.state), f'As of {when}']
+    else:
+        sentences = [f'NO UPDATE from triage since {when}', f'Was {finding}', 'Vitals unknown']
+    if assessment.unchecked and 'unchecked' not in assessment.reason:
+        sentences.append(f'Unchecked: {", ".join(assessment.unchecked)[:MAX_TEXT_LENGTH]}')
+    if assessment.protocol is Protocol.JUMPSTART:
+        sentences.append('Child (JumpSTART)')
+    if place and place.error_m is not None:
+        sentences.append(f'Position error about {place.error_m:.0f} m')
+    return '. '.join(sentences) + '.'
+
+
+def alert(news: News) -> str:
+    """The chat message about one casualty who is not on the map."""
+    state = news.state
+    if state.discharged:
+        return f'{state.casualty_id} was discharged.'
+    where = 'No position is known.'
+    if position := state.position:
+        where = (f'At x {position.x:.6g} m, y {position.y:.6g} m in the robot frame '
+                 f'{position.frame_id[:MAX_TEXT_LENGTH]}.')
+    return f'{state.casualty_id} is NOT ON THE MAP. {remarks(news)} {where}'
+
+
+def summary(unplaced: Sequence[News]) -> str:
+    """The chat message about everyone who is not on the map."""
+    if not unplaced:
+        return 'Every casualty that triage still reports is on the map.'
+    counts = Counter(news.state.assessment.colour for news in unplaced)
+    sentences = ['NOT ON THE MAP: ' + ', '.join(f'{count} {colour}'
+                                                for colour, count in counts.items())]
+    red = [news for news in unplaced if news.state.assessment.colour is Colour.RED]
+    attention = [news for news in unplaced if news.state.assessment.needs_attention
+                 and news.state.assessment.colour is not Colour.RED]
+    for heading, group in (('Red', red), ('Need attention', attention)):
+        if group:
+            names = ', '.join(news.state.casualty_id for news in group[:MAX_NAMED])
+            more = f' and {len(group) - MAX_NAMED} more' if len(group) > MAX_NAMED else ''
+            sentences.append(f'{heading}: {names}{more}')
+    if silent := sum(not news.current for news in unplaced):
+        sentences.append(f'NO UPDATE from triage on {silent}')
+    return '. '.join(sentences) + '.'
+
+
+def _vitals(state: CasualtyState) -> list[str]:
+    reading = state.reading
+    if reading is None:
+        return ['No patch']
+    if state.stale:
+        return ['Vitals unknown: the patch is not heard']
+    breathing = f'Breathing rate withheld: {reading.status.description}'
+    if reading.status is Status.OK and math.isfinite(reading.breaths_per_minute):
+        breathing = f'Breathing {reading.breaths_per_minute:.1f}/min'
+    elif last := state.last_rate:
+        breathing += f' (it was {last.per_minute:.0f}/min {duration_text(last.age_s)} earlier)'
+    heart = 'Heart rate withheld'
+    if math.isfinite(reading.beats_per_minute):
+        heart = f'Heart {reading.beats_per_minute:.0f}/min'
+    if reading.heart_events:
+        heart += f' ({", ".join(event.words for event in reading.heart_events)})'
+    return [breathing, heart, *filter(None, [reading.motion.words.capitalize()])]
+
+
+def _utc(time_s: float, pattern: str) -> str:
+    return time.strftime(pattern, time.gmtime(time_s))

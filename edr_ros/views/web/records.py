@@ -1,0 +1,56 @@
+"""Casualties as JSON. docs/web.md lists the fields, which other systems rely on."""
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from edr_ros.monitor.reading import Reading
+from edr_ros.support.text import printable
+from edr_ros.triage.observation import Findings, Observation, Position
+from edr_ros.triage.protocol import Protocol
+from edr_ros.triage.urgency import rank
+from edr_ros.views import wording
+from edr_ros.views.legend import colour_word, traits
+from edr_ros.views.roster import Listing
+
+Record = dict[str, Any]
+
+
+def record_of(listing: Listing) -> Record:
+    """Times are absolute, so that a record changes only when there is news."""
+    state, assessment = listing.state, listing.state.assessment
+    reading, last = state.reading or Reading(), state.last_rate
+    return {
+        'casualty_id': state.casualty_id, 'name': printable(state.casualty_id),
+        'colour': str(assessment.colour), 'word': colour_word(assessment),
+        'provisional': assessment.provisional, 'needs_attention': assessment.needs_attention,
+        'reason': printable(assessment.reason), 'unchecked': list(assessment.unchecked),
+        'child': assessment.protocol is Protocol.JUMPSTART, 'traits': traits(state),
+        'colour_since_s': round(state.colour_since_s), 'rank': [state.discharged, *rank(state)],
+        'has_patch': listing.age_s is not None, 'stale': listing.stale,
+        'reading_s': round(state.reading_arrived_s) if listing.age_s is not None else None,
+        'status': state.reading and str(reading.status),
+        'breaths_per_minute': number(reading.breaths_per_minute, 1),
+        'beats_per_minute': number(reading.beats_per_minute),
+        'heart_events': list(map(str, reading.heart_events)),
+        'last_breaths_per_minute': last and number(last.per_minute),
+        'last_breaths_s': last and round(listing.now_s - last.age_s),
+        'position': position_record(state.position), 'discharged': state.discharged,
+        'override_colour': state.override_colour and str(state.override_colour),
+        'counted_per_minute': state.findings.breaths_per_minute,
+        'found': '' if state.findings == Findings() else wording.observed(
+            Observation('-', findings=state.findings)),
+    }
+
+
+def position_record(position: Position | None) -> Record | None:
+    """To a centimetre."""
+    if position is None:
+        return None
+    return {'x': round(position.x, 2), 'y': round(position.y, 2), 'z': round(position.z, 2),
+            'frame_id': position.frame_id.removeprefix('/')}
+
+
+def number(value: float, decimals: int | None = None) -> float | None:
+    """JSON has no NaN."""
+    return round(value, decimals) if math.isfinite(value) else None

@@ -1,0 +1,131 @@
+"""The routes below /api. docs/web.md describes them."""
+from __future__ import annotations
+
+import asyncio
+import json
+import time
+from dataclasses import asdict, replace
+from typing import Any
+
+from aiohttp import web
+
+from edr_ros.errors import InputError
+from edr_ros.triage.protocol import (
+    JUMPSTART_MAX_PER_MINUTE,
+    JUMPSTART_MIN_PER_MINUTE,
+    START_MAX_PER_MINUTE,
+)
+from edr_ros.triage.questions import Question, first_question
+from edr_ros.views.legend import SYMBOLS
+from edr_ros.views.web import qr
+from edr_ros.views.web.desk import Desk
+from edr_ros.views.web.events import Events
+from edr_ros.views.web.gate import Gate, answer, refusal
+from edr_ros.views.web.keys import Keys
+from edr_ros.views.web.reports import findings_record, observation_in
+
+MAX_BODY_BYTES = 32_768
+BODY_S, STORE_S, POLL_S = 5.0, 2.0, 0.03
+MAX_UNSTORED = 1000
+HERE_S = 3.0  # the robot has moved on since an older "here"
+
+
+class Routes:
+    """Its methods run in the server's thread."""
+
+    def __init__(self, desk: Desk, keys: Keys, gate: Gate, events: Events, version: str) -> None:
+        self._desk, self._keys, self._gate, self._events = desk, keys, gate, events
+        self._setup = {
+            'version': version, 'title': desk.title, 'questions': _tree(first_question()),
+            'symbols': {str(colour): asdict(symbol) for colour, symbol in SYMBOLS.items()},
+            'limits': {'adult': [START_MAX_PER_MINUTE],
+                       'child': [JUMPSTART_MIN_PER_MINUTE, JUMPSTART_MAX_PER_MINUTE]}}
+
+    def table(self) -> list[web.RouteDef]:
+        """All of them."""
+        return [web.get('/api/casualties', self._casualties),
+                web.get('/api/casualty', self._casualty), web.get('/api/ecg', self._ecg),
+                web.get('/api/events', self._events.serve, allow_head=False),
+                web.get('/api/setup', self._page_setup), web.get('/api/links', self._links),
+                web.post('/api/observations', self._observe),
+                web.post('/api/silence', self._silence)]
+
+    async def _casualties(self, _request: web.Request) -> web.Response:
+        return _packed(self._events.snapshot())
+
+    async def _casualty(self, request: web.Request) -> web.Response:
+        return _packed(self._desk.scene.details(_id_in(request)))
+
+    async def _ecg(self, request: web.Request) -> web.Response:
+        return _packed(self._desk.scene.ecg(_id_in(request)))
+
+    async def _page_setup(self, request: web.Request) -> web.Response:
+        return _packed({**self._setup, 'role': self._gate.role(request)})
+
+    async def _links(self, request: web.Request) -> web.Response:
+        links = {}
+        for role in dict.fromkeys([self._gate.role(request) or 'view', 'view']):
+            squares = qr.modules(self._keys.link(role))
+            links[role] = {'url': self._keys.link(role), 'size': len(squares),
+                           'path': qr.svg_path(squares)}
+        return _packed(links)
+
+    async def _observe(self, request: web.Request) -> web.Response:
+        desk, data = self._desk, await _body(request)
+        observation, here = observation_in(data, now_s := desk.time_s())
+        if here:
+            try:
+                if now_s - observation.time_s > HERE_S:
+                    raise InputError('"here" has come too late: the robot may have moved')
+                observation = replace(observation, position=desk.robot().position)
+            except InputError as error:
+                return refusal(409, str(error))
+        name = observation.observation_id
+        if name not in desk.unstored:
+            if len(desk.unstored) >= MAX_UNSTORED:
+                return refusal(503, 'triage_node is not taking findings')
+            desk.unstored[name] = time.monotonic()
+            desk.unsent.append(observation)
+        end_s = time.monotonic() + STORE_S
+        while name in desk.unstored and time.monotonic() < end_s:
+            await asyncio.sleep(POLL_S)
+        stored = name not in desk.unstored
+        return answer({'observation_id': name, 'stored': stored}, 200 if stored else 202)
+
+    async def _silence(self, request: web.Request) -> web.Response:
+        if not isinstance(alarms := await _body(request), dict):
+            raise InputError("the body must give each casualty's alarm_s, by their id")
+        self._desk.scene.silence(alarms)
+        return answer({})
+
+
+def _packed(data: Any) -> web.Response:
+    response = answer(data)
+    response.enable_compression()
+    return response
+
+
+def _id_in(request: web.Request) -> str:
+    if not request.query.get('id'):
+        raise InputError('id is required')
+    return request.query['id'].encode(errors='replace').decode()
+
+
+async def _body(request: web.Request) -> Any:
+    if (request.content_length or 0) > MAX_BODY_BYTES:
+        raise web.HTTPRequestEntityTooLarge(MAX_BODY_BYTES, request.content_length or 0)
+    if request.content_type != 'application/json' or 'Content-Encoding' in request.headers:
+        raise web.HTTPUnsupportedMediaType(text='the body must be plain application/json')
+    try:
+        return json.loads(await asyncio.wait_for(request.read(), BODY_S))
+    except (asyncio.TimeoutError, ConnectionError):
+        raise web.HTTPRequestTimeout(text='the body did not come in time') from None
+    except (ValueError, RecursionError):
+        raise InputError('the body is not valid JSON') from None
+
+
+def _tree(question: Question) -> dict[str, Any]:
+    return {'text': question.text, 'answers': [
+        {'label': each.label, 'findings': findings_record(each.findings),
+         'then': each.then and _tree(each.then), 'colour': each.colour and str(each.colour),
+         'by_patch': each.by_patch} for each in question.answers]}

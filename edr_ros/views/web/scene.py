@@ -1,0 +1,156 @@
+"""All that the page shows. The node's thread and the server's share it, under its lock."""
+from __future__ import annotations
+
+import collections
+import functools
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from edr_ros.monitor.chunk import EcgChunk
+from edr_ros.support.bounded import keep_newest
+from edr_ros.support.text import printable
+from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.observation import Observation
+from edr_ros.views import wording
+from edr_ros.views.alarms import NewReds, is_red
+from edr_ros.views.roster import Roster
+from edr_ros.views.signals import QUIET_S, Sweep, Trend
+from edr_ros.views.web.records import Record, number, record_of
+
+MAX_CASUALTIES = 10_000
+MAX_HISTORY = 100  # of each kind, for one casualty
+MAX_WATCHED, WATCHED_S = 40, 4.0  # live ECG goes on for this long after it was last asked for
+ECG_S, ECG_POINTS = 6.0, 750
+
+_Method = TypeVar('_Method', bound=Callable[..., Any])
+
+
+def _locked(method: _Method) -> _Method:
+    @functools.wraps(method)
+    def call(scene: Scene, *args: Any) -> Any:
+        with scene.lock:
+            return method(scene, *args)
+    return cast(_Method, call)
+
+
+class _Past:
+    def __init__(self) -> None:
+        self.trend = Trend()
+        self.triage: collections.deque[Record] = collections.deque(maxlen=MAX_HISTORY)
+        self.observed: dict[str, Record] = {}
+        self.alarm_s: float | None = None  # when a red that nobody has silenced was new
+
+
+class Scene:
+    """Records change only in `changes`, so that a snapshot and the changes after it agree."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self._roster, self._new_reds = Roster(), NewReds()
+        self._records: dict[str, Record] = {}
+        self._pasts: dict[str, _Past] = collections.defaultdict(_Past)
+        self._dirty: set[str] = set()
+        self._sweeps: dict[str, tuple[Sweep, float]] = {}
+
+    @_locked
+    def hear(self, state: CasualtyState, sent_s: float) -> None:
+        """Take a state that has just arrived."""
+        name, assessment = state.casualty_id, state.assessment
+        if name not in self._pasts and len(self._pasts) >= MAX_CASUALTIES:
+            return
+        self._roster.hear(state, sent_s, time.monotonic())
+        self._dirty.add(name)
+        past = self._pasts[name]
+        past.trend.add(state)
+        if self._new_reds.among([state]):
+            past.alarm_s = round(sent_s, 1)
+        elif not is_red(state):
+            past.alarm_s = None
+        colour, text = str(assessment.colour), printable(assessment.reason)
+        newest = past.triage[-1] if past.triage else None
+        if newest is None or newest['colour'] != colour or (
+                newest['text'] != text and assessment.needs_attention):
+            began_s = sent_s if newest and newest['colour'] == colour else state.colour_since_s
+            past.triage.append({'time_s': round(began_s, 2), 'colour': colour, 'text': text})
+
+    @_locked
+    def hear_observation(self, observation: Observation) -> None:
+        """Take one that triage has accepted. A robot's stream of positions is no history."""
+        if (observation.changes_state or observation.note) and (
+                observation.casualty_id in self._pasts or len(self._pasts) < MAX_CASUALTIES):
+            entry = {'time_s': round(observation.time_s, 2),
+                     'observer': printable(observation.observer),
+                     'text': printable(wording.observed(observation))}
+            keep_newest(self._pasts[observation.casualty_id].observed, observation.observation_id,
+                        entry, MAX_HISTORY)
+
+    @_locked
+    def hear_ecg(self, chunk: EcgChunk) -> None:
+        """Take a checked chunk."""
+        if watched := self._sweeps.get(chunk.casualty_id):
+            watched[0].add(chunk, time.monotonic())
+
+    @_locked
+    def silence(self, alarms: dict[str, Any]) -> None:
+        """End these alarms, but none that is newer than the one that was heard."""
+        for name, alarm_s in alarms.items():
+            if name in self._records and self._pasts[name].alarm_s == alarm_s:
+                self._pasts[name].alarm_s = None
+                self._dirty.add(name)
+
+    @_locked
+    def clocks(self) -> tuple[float | None, float | None]:
+        """The time of triage_node, and for how long it has been silent once that is too long."""
+        return self._roster.now_s(time.monotonic()), self._roster.silence_s(time.monotonic())
+
+    @_locked
+    def changes(self) -> dict[str, Record]:
+        """The fields that have changed since the last call, by id."""
+        wall_s, found = time.monotonic(), {}
+        dirty, self._dirty = self._dirty, set()
+        for name in dirty.union(self._roster.unreported(wall_s)):
+            old = self._records.get(name, {})
+            self._records[name] = new = record_of(self._roster.listing(name, wall_s))
+            new['alarm_s'] = self._pasts[name].alarm_s
+            if changed := {key: value for key, value in new.items() if old.get(key, ...) != value}:
+                found[name] = changed
+        return found
+
+    @_locked
+    def records(self) -> list[Record]:
+        """Everyone, the most urgent first."""
+        return sorted(self._records.values(), key=lambda each: (each['rank'], each['casualty_id']))
+
+    @_locked
+    def details(self, casualty_id: str) -> Record:
+        """One casualty, with their trend and history."""
+        past = self._pasts.get(casualty_id) or _Past()
+        times_s, breaths, beats = (each.tolist() for each in past.trend.series())
+        return {'casualty': self._records.get(casualty_id),
+                'trend': {'time_s': list(map(round, times_s)),
+                          'breaths_per_minute': [number(each, 1) for each in breaths],
+                          'beats_per_minute': list(map(number, beats))},
+                'history': sorted([*past.triage, *past.observed.values()],
+                                  key=lambda each: -each['time_s'])}
+
+    @_locked
+    def ecg(self, casualty_id: str) -> Record:
+        """The last seconds. Asking is what starts them."""
+        sweep, _ = self._sweeps.get(casualty_id) or (Sweep(), 0.0)
+        keep_newest(self._sweeps, casualty_id, (sweep, time.monotonic()), MAX_WATCHED)
+        rate_hz, millivolts = sweep.newest(ECG_S)
+        stride = max(1, len(millivolts) // ECG_POINTS)
+        return {'live': time.monotonic() - sweep.heard_wall_s < QUIET_S,
+                'lead_off': sweep.lead_off, 'sample_rate_hz': rate_hz / stride,
+                'least_span_mv': sweep.least_span_mv(False),
+                'millivolts': [number(float(f'{each:.4g}'), 12)
+                               for each in millivolts[::stride].tolist()]}
+
+    @_locked
+    def watched(self) -> list[str]:
+        """Whose ECG someone is looking at."""
+        self._sweeps = {name: each for name, each in self._sweeps.items()
+                        if time.monotonic() - each[1] < WATCHED_S}
+        return list(self._sweeps)

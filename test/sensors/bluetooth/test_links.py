@@ -1,0 +1,129 @@
+"""The real BleakClient and BleakScanner, against virtual sensors on bumble."""
+import asyncio
+import time
+from collections import defaultdict
+
+import pytest
+
+pytest.importorskip('bumble', reason='the virtual sensors need bumble, and so Python 3.11')
+from virtual_sensors import Air, Movesense, Polar
+
+from edr_ros import InputError, pipeline
+from edr_ros.cli.scan import listing
+from edr_ros.monitor.motion.state import Chest
+from edr_ros.sensors.bluetooth.radio import Radio
+from edr_ros.sensors.bluetooth.roll import Roll
+from edr_ros.triage.observation import Colour
+
+PATIENCE_S = 60
+FAST = {'breaths_per_minute': 38, 'beats_per_minute': 120}
+
+
+class Scene:
+    def __init__(self, sensors, roll='*', adapters=('',), links=5, turn_s=30, fitted=('hci0',)):
+        self.air, self.chunks = Air(sensors, fitted), defaultdict(list)
+        self.radio = Radio(self.air.host, Roll(roll), adapters, links, turn_s)
+
+    def wait_for(self, condition):
+        deadline_s = time.monotonic() + PATIENCE_S
+        while not condition():
+            assert time.monotonic() < deadline_s, vars(self.radio)
+            time.sleep(0.02)
+            while self.radio.chunks:
+                chunk = self.radio.chunks.popleft()[1]
+                self.chunks[chunk.casualty_id].append(chunk)
+
+    def gather(self, casualty_id, more_s):
+        """The rows, once that much more ECG has come."""
+        def total_s():
+            return sum(each.end_s - each.time_s for each in self.chunks[casualty_id])
+        enough_s = total_s() + more_s
+        self.wait_for(lambda: total_s() >= enough_s)
+        return list(pipeline.analyze(self.chunks[casualty_id]))
+
+    def problem(self, serial):
+        self.wait_for(lambda: serial in self.radio.sensors and self.radio.sensors[serial].problem)
+        return self.radio.sensors[serial].problem
+
+
+@pytest.fixture
+def start():
+    scenes = []
+    yield lambda *args, **options: scenes.append(Scene(*args, **options)) or scenes[-1]
+    for scene in scenes:
+        scene.radio.close()
+
+
+def test_several_at_once_give_colours_and_a_stranger_is_left_alone(start):
+    sensors = [Polar('A1B2C3D4', **FAST), Movesense('210330000123'), Polar('FFFF0001')]
+    scene = start(sensors, 'a1b2c3d4=bed 4, 2103*')
+    fast, calm = scene.gather('bed 4', 36)[-1], scene.gather('210330000123', 1)[-1]
+    assert (fast.assessment.colour, calm.assessment.colour) == (Colour.RED, Colour.YELLOW)
+    assert fast.reading.breaths_per_minute == pytest.approx(38, abs=1.5)
+    assert calm.reading.breaths_per_minute == pytest.approx(16, abs=1.5)
+    assert fast.reading.motion.chest is calm.reading.motion.chest is Chest.AGREES
+    assert (fast.reading.motion.words, calm.reading.motion.words) == ('lying', '')
+    assert scene.radio.sensors['A1B2C3D4'].battery_percent == 80
+    scene.radio.close()
+    assert [(each.links, each.streams) for each in sensors] == [(1, {}), (1, {}), (0, {})]
+
+
+@pytest.mark.parametrize('make', [Polar, Movesense])
+def test_a_sensor_that_runs_fast_loses_frames_and_wraps_its_clock_keeps_the_rate(start, make):
+    sensor = make('A1', rate_error=0.04, clock_s=2**32 / 1000 - 25, lost_s=(20, 21.2),
+                  breaths_per_minute=31.5, beats_per_minute=110)
+    scene = start([sensor])
+    rows = scene.gather('A1', 50)
+    assert rows[-1].reading.beats_per_minute == pytest.approx(110, abs=1)
+    assert rows[-1].assessment.colour is Colour.RED
+    stream = scene.radio.sensors['A1'].stream
+    assert stream.rate_hz == pytest.approx(sensor.rate_hz, rel=0.001)
+    assert (stream.lost_s, stream.clock_resets) == (pytest.approx(1.2, abs=0.6), 0)
+
+
+@pytest.mark.parametrize(('make', 'reset'), [(Polar, False), (Polar, True), (Movesense, True)])
+def test_it_comes_back_after_a_dropout_and_a_reset_of_its_clock(start, make, reset):
+    sensor = make('A1', **FAST)
+    scene = start([sensor])
+    scene.gather('A1', 12)
+    scene.air.run(sensor.leave())
+    assert 'out of range' in scene.problem('A1')
+    if reset:
+        sensor.clock_s, sensor.streams = -sensor.time_s, {}
+    sensor.in_range = True
+    assert scene.gather('A1', 30)[-1].reading.breaths_per_minute == pytest.approx(38, abs=1.5)
+    found = scene.radio.sensors['A1']
+    assert (found.links, found.problem, found.stream.clock_resets) == (2, '', reset)
+
+
+def test_each_fault_is_named_and_the_others_go_on(start):
+    scene = start([Polar('MTU', refuses='ecg'), Polar('SHY', pairs=False), Polar('OK', pairs=True),
+                   Movesense('BAD', garbles=True, refuses='acceleration')],
+                  adapters=('hci0', 'hci7'))
+    assert 'MTU is under' in scene.problem('MTU')
+    assert 'pairing, which was refused' in scene.problem('SHY')
+    for name in ('OK', 'BAD'):
+        assert scene.gather(name, 25)[-1].reading.breaths_per_minute == pytest.approx(16, abs=2)
+    assert 'no whole number of samples' in scene.radio.sensors['BAD'].last_malformed
+    assert 'too many requests' in scene.radio.sensors['BAD'].lacks
+    assert "adapter 'hci7' not found" in scene.radio.adapter_problems['hci7']
+
+
+def test_more_sensors_than_links_take_turns_on_two_adapters(start):
+    sensors = [Polar(f'A{number}', speed=5) for number in range(5)]
+    scene = start(sensors, adapters=('hci0', 'hci1'), fitted=('hci0', 'hci1'), links=1, turn_s=1)
+    held = set()
+    scene.wait_for(lambda: held.add(sum(bool(each.connection) for each in sensors))
+                   or all(each.links >= 2 for each in sensors))
+    assert max(held) == 2
+    assert len(scene.chunks) == 5
+
+
+def test_a_scan_lists_the_sensors_and_connects_to_none():
+    sensors = [Polar('A1B2C3D4'), Movesense('210330000123'), Polar('\x1b[2J')]
+    lines = asyncio.run(listing(Air(sensors).host, '', 2)).splitlines()
+    assert sorted(line.split()[:2] for line in lines[1:]) == [['210330000123', 'Movesense'],
+                                                              ['A1B2C3D4', 'Polar']]
+    assert not any(each.links for each in sensors)
+    with pytest.raises(InputError, match='adapter hci3 cannot be used'):
+        asyncio.run(listing(Air([]).host, 'hci3', 1))

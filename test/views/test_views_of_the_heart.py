@@ -1,0 +1,55 @@
+"""The terminal, rviz, TAK and the reports give the heart's cause, a trend and the last rate."""
+import io
+
+import journals
+import pytest
+from triage_scene import Scene
+
+from edr_ros import Status
+from edr_ros.cli.board_view import TerminalBoard
+from edr_ros.cli.main import main
+from edr_ros.monitor.heart.event import HeartEvent
+from edr_ros.ros.markers.map_layout import Text, lay_out
+from edr_ros.triage.observation import Position
+from edr_ros.views.roster import Listing
+from edr_ros.views.tak.remarks import News, remarks
+
+
+def terminal(state):
+    board = TerminalBoard('', io.StringIO())
+    board.show([state])
+    return ' '.join(board.lines(200))
+
+
+def rviz(state):
+    items = lay_out([Listing(state, 0, 1, False)], None, 1, Position(0, 0))
+    return ' '.join(item.text for item in items.values() if isinstance(item, Text))
+
+
+def tak(state):
+    return remarks(News(state, 0))
+
+
+@pytest.mark.parametrize(('view', 'last_rate'), [
+    (terminal, '(18) 10 s ago'), (rviz, '(18) 10 s ago'), (tak, 'it was 18/min 10 s earlier')])
+def test_a_view_gives_the_cause_the_trend_and_the_last_rate(view, last_rate):
+    scene = Scene()
+    scene.beat(*[70] * 24, *[30] * 12)
+    scene.read(Status.NO_RHYTHM, Status.NO_RHYTHM, beats_per_minute=30)
+    shown = ' '.join(view(scene.state).split())
+    for words in ('slow heart, 30 a minute', 'heart rate 70 to 30 in 1 min', last_rate):
+        assert words in shown
+
+
+@pytest.mark.parametrize('flags', [[], ['--format', 'csv', '--part', 'timeline'],
+                                   ['--format', 'fhir']], ids=str)
+def test_a_report_gives_the_cause_and_the_trend(tmp_path, capsys, flags):
+    with journals.recording(tmp_path / 'incident.db') as scene:
+        for step, beats in enumerate([70.0] * 24 + [30.0] * 12, 1):
+            events = (HeartEvent.SLOW,) * (beats < 40)
+            scene.read(5 * step, 'a', Status.OK, 14.0, beats, 1.0, (), 14.0, events)
+    assert main(['report', str(tmp_path / 'incident.db'), *flags]) == 0
+    report = capsys.readouterr().out
+    assert 'slow heart, 30 a minute' in report
+    assert 'heart rate 70 to 30 in 1 min' in report
+    assert (',slow\n' in report) == ('csv' in flags)
