@@ -1,7 +1,7 @@
 # make demo [RECORD=file] [GUI=1] [WEB=1] [ARGS='--speed 4']   the nodes on a simulated scene or a recording
 # make test [ARGS='-k triage']                         the tests
 # make score                                           the tests that score public recordings
-# make lint                                            ruff and mypy
+# make lint                                            ruff and mypy, and ESLint and TypeScript on the page
 # make test-versions                                   the tests on other distributions' versions
 # make build                                           only install and build, into .ros/
 .PHONY: demo test score test-versions lint build clean
@@ -26,9 +26,10 @@ test-versions:
 	@scripts/test-versions
 
 lint:
-	@scripts/build test
+	@scripts/build test lint
 	@scripts/ros-env python -m ruff check .
 	@scripts/ros-env python -m mypy
+	@scripts/lint-page
 
 build:
 	@scripts/build

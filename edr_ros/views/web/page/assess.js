@@ -3,16 +3,20 @@ import {expectRed} from './alarm.js';
 import {badge, button, draw, html} from './dom.js';
 import {ask} from './link.js';
 import {newId, report} from './outbox.js';
-import {isLive, serverTime, store} from './store.js';
+import {isLive, serverTime, setup} from './store.js';
 
 const BOUNCE_MS = 300;  // a second touch this soon is the same glove, and must not answer for it
+/** @type {Colour[]} */
 const OVERRIDES = ['red', 'yellow', 'green', 'black'];
 
 // It belongs to one casualty, and is thrown away when another is opened.
 export class Assessment {
+  /** @param {string} id */
   constructor(id) {
     this.id = id;
+    /** @type {Answer[]} */
     this.answers = [];
+    /** @type {(() => Children) | null} */
     this.dialogue = null;  // what is asked in place of the next question
     this.dialogueNumber = 0;
     this.pressedMs = -Infinity;
@@ -20,16 +24,22 @@ export class Assessment {
     this.actions = html('div', {class: 'choices'});
   }
 
+  /** @param {Casualty | undefined} casualty */
   show(casualty) {
     this.casualty = casualty;
     const patchRate = isLive() && casualty?.counted_per_minute === null && casualty.breaths_per_minute;
-    const question = this.answers.at(-1)?.then ?? store.setup.questions;
+    const question = this.answers.at(-1)?.then ?? setup().questions;
     const offered = question.answers.some((each) => each.by_patch) && patchRate && Math.round(patchRate);
     draw(this.questions, [this.answers.length, this.dialogueNumber, !this.dialogue && offered],
       () => this.dialogue?.() ?? this.question(question, offered));
     draw(this.actions, [casualty?.discharged, casualty?.override_colour], () => this.others());
   }
 
+  /**
+   * @param {Child} label
+   * @param {() => void} act
+   * @param {string} [kind]
+   */
   press(label, act, kind) {
     return button(label, () => {
       if (performance.now() - this.pressedMs < BOUNCE_MS) return;
@@ -39,6 +49,7 @@ export class Assessment {
     }, kind);
   }
 
+  /** @param {(() => Children) | null} dialogue */
   open(dialogue) {
     this.dialogue = dialogue;
     this.dialogueNumber += 1;
@@ -46,6 +57,10 @@ export class Assessment {
     this.questions.scrollIntoView({block: 'nearest'});
   }
 
+  /**
+   * @param {Question} question
+   * @param {number | false | null} patchRate
+   */
   question({text, answers}, patchRate) {
     const last = this.answers.at(-1);
     const choices = answers.filter((each) => patchRate || !each.by_patch).map((each) => this.press(
@@ -57,6 +72,7 @@ export class Assessment {
       last && this.press('Send this much', () => this.finish(last), 'minor'))];
   }
 
+  /** @param {Answer} answer */
   answer(answer) {
     if (answer.then) {
       this.answers.push(answer);
@@ -68,7 +84,10 @@ export class Assessment {
     }
   }
 
-  // The answers stay, so that a slip can be put right from the last question.
+  /**
+   * The answers stay, so that a slip can be put right from the last question.
+   * @param {Answer} answer
+   */
   finish(answer) {
     const note = answer.findings.breaths_per_minute ? 'the rate is an estimate' : '';
     const words = [...new Set([...this.answers, answer])].map((each) => each.label).join(' \u203a ');
@@ -76,6 +95,12 @@ export class Assessment {
       this.press('Wrong? Correct it', () => this.open(null)));
   }
 
+  /**
+   * @param {Reported} fields
+   * @param {string} words
+   * @param {Colour | null} [colour]
+   * @param {HTMLElement} [remedy]
+   */
   send(fields, words, colour, remedy) {
     if (colour === 'red') expectRed(this.id);
     report(this.id, fields, words);
@@ -90,6 +115,10 @@ export class Assessment {
     this.open(null);
   }
 
+  /**
+   * @param {string} what
+   * @param {() => void} act
+   */
   confirm(what, act) {
     this.open(() => [html('h2', {}, `${this.casualty?.name ?? this.id}: ${what}?`),
       html('div', {class: 'choices'}, this.press('Cancel', () => this.open(null), 'wide'),
@@ -118,6 +147,7 @@ export class Assessment {
   }
 
   override() {
+    /** @param {Colour} colour */
     const choose = (colour) => () => this.send({override_colour: colour}, 'your own colour', colour,
       this.press('Wrong? Correct it', () => this.override()));
     this.open(() => [html('h2', {}, 'Your own colour'), html('div', {class: 'choices'},
@@ -138,8 +168,9 @@ export class Assessment {
   async here() {
     const {status, data} = await ask('observations',
       {casualty_id: this.id, here: true, observation_id: newId(), time_s: serverTime()});
-    const words = {200: 'Placed at the robot.', 202: 'Sent, and not yet confirmed.'}[status];
-    this.open(() => [html('h2', {}, words ?? `NOT placed: ${data.error}`),
+    const words = status === 200 ? 'Placed at the robot.'
+      : status === 202 ? 'Sent, and not yet confirmed.' : `NOT placed: ${data.error}`;
+    this.open(() => [html('h2', {}, words),
       html('div', {class: 'choices'}, this.press('OK', () => this.open(null), 'wide'))]);
   }
 }

@@ -1,17 +1,31 @@
 // One casualty in a few lines, for the list and for their own page.
 import {badge, draw, duration, html} from './dom.js';
-import {isLive, serverTime, store} from './store.js';
+import {isLive, secondsSince, setup} from './store.js';
 
-const ago = (time_s) => duration(serverTime() - time_s);
+/** @param {number | null} time_s */
+const ago = (time_s) => (time_s === null ? '?' : duration(secondsSince(time_s)));
+
+/**
+ * @param {number | null} value
+ * @param {string} unit
+ */
 const rate = (value, unit) => [value === null ? '\u2013' : String(Math.round(value)), unit];
 
-// A rate just over a limit must not round down to it.
+/**
+ * A rate just over a limit must not round down to it.
+ * @param {Casualty} casualty
+ */
 function breaths(casualty) {
   const value = casualty.breaths_per_minute;
-  const limits = store.setup.limits[casualty.child ? 'child' : 'adult'];
-  return limits.includes(Math.round(value)) ? [value.toFixed(1), 'breaths'] : rate(value, 'breaths');
+  const limits = setup().limits[casualty.child ? 'child' : 'adult'];
+  return value !== null && limits.includes(Math.round(value))
+    ? [value.toFixed(1), 'breaths'] : rate(value, 'breaths');
 }
 
+/**
+ * @param {Casualty} casualty
+ * @returns {{warning?: string, rates?: string[][]}}
+ */
 function vitals(casualty) {
   if (!isLive()) return {warning: casualty.has_patch ? 'NO CURRENT RATES' : ''};
   if (casualty.stale) {
@@ -24,12 +38,19 @@ function vitals(casualty) {
     rate(casualty.beats_per_minute, 'beats')]};
 }
 
+/** @param {Casualty} casualty */
 function place({position}) {
   if (!position) return '';
   const metres = [position.x, position.y].map((value) => Number(value.toFixed(1))).join(', ');
   return `at ${metres}${position.frame_id === 'map' ? '' : ` in ${position.frame_id}`}`;
 }
 
+/**
+ * @param {Element} element
+ * @param {Casualty} casualty
+ * @param {'b' | 'h1'} nameTag
+ * @param {boolean} isPending
+ */
 export function drawCard(element, casualty, nameTag, isPending) {
   const {colour, word, name, needs_attention, reason, discharged} = casualty;
   const {warning, rates = []} = vitals(casualty);

@@ -2,22 +2,36 @@
 import {Assessment} from './assess.js';
 import {drawCard} from './card.js';
 import {badge, button, byId, draw, duration, html, linkTo} from './dom.js';
-import {ask} from './link.js';
+import {askAbout} from './link.js';
 import {drop} from './outbox.js';
 import {ecgPlot, trendPlots} from './plots.js';
-import {isLive, mayReport, serverTime, store} from './store.js';
+import {isLive, mayReport, secondsSince, serverTime, setup, store} from './store.js';
 
 const DETAILS_MS = 3000;
 const ECG_MS = 300;
 const ECG_CURRENT_MS = 2500;
+/** @type {Page | null} */
 let page = null;
 
 class Page {
+  /** @param {string} id */
   constructor(id) {
-    Object.assign(this, {id, details: null, ecg: null, ecgMs: -Infinity, wantsEcg: false});
+    this.id = id;
+    /** @type {Details | null} */
+    this.details = null;
+    /** @type {Ecg | null} */
+    this.ecg = null;
+    this.ecgMs = -Infinity;
+    this.wantsEcg = false;
+    /** @type {Map<string, number>} */
     this.asked = new Map();
     this.assessment = new Assessment(id);
-    for (const name of ['card', 'notices', 'found', 'wave', 'trends', 'history']) this[name] = html('div');
+    this.card = html('div');
+    this.notices = html('div');
+    this.found = html('div');
+    this.wave = html('div');
+    this.trends = html('div');
+    this.history = html('div');
     this.ecgButton = button('Show live ECG', () => {
       this.wantsEcg = !this.wantsEcg;
       this.ecgButton.textContent = `${this.wantsEcg ? 'Hide' : 'Show'} live ECG`;
@@ -28,16 +42,23 @@ class Page {
     byId('casualty').scrollTop = 0;
   }
 
-  // One request at a time for each route.
+  /**
+   * One request at a time for each route.
+   * @template {'casualty' | 'ecg'} Route
+   * @param {Route} route
+   * @param {number} periodMs
+   * @param {(data: Replies[Route]) => void} take
+   */
   async poll(route, periodMs, take) {
-    if (!isLive() || document.hidden || performance.now() < this.asked.get(route)) return;
+    if (!isLive() || document.hidden || performance.now() < (this.asked.get(route) ?? 0)) return;
     this.asked.set(route, Infinity);
-    const {status, data} = await ask(`${route}?id=${encodeURIComponent(this.id)}`);
+    const {status, data} = await askAbout(route, this.id);
     this.asked.set(route, performance.now() + periodMs);
     if (status === 200) take(data);
     setTimeout(() => store.changed(), status === 200 ? 0 : periodMs);
   }
 
+  /** @param {Pending[]} findings */
   show(findings) {
     const casualty = store.casualties.get(this.id);
     if (casualty) drawCard(this.card, casualty, 'h1', false);
@@ -49,15 +70,22 @@ class Page {
     this.ecgButton.hidden = !casualty?.has_patch;
     this.poll('casualty', DETAILS_MS, (data) => { this.details = data; });
     if (this.wantsEcg) {
-      this.poll('ecg', ECG_MS, (data) => Object.assign(this, {ecg: data, ecgMs: performance.now()}));
+      this.poll('ecg', ECG_MS, (data) => {
+        this.ecg = data;
+        this.ecgMs = performance.now();
+      });
     }
-    const width = this.card.querySelector('.head, h1').clientWidth;
+    const width = this.card.querySelector('.head, h1')?.clientWidth ?? 0;
     const current = performance.now() - this.ecgMs < ECG_CURRENT_MS;
     draw(this.wave, [this.wantsEcg, current && this.ecgMs],
       () => this.wantsEcg && ecgPlot(current ? this.ecg : null, width));
-    if (this.details) this.showPast(casualty, width);
+    if (this.details) this.showPast(this.details, casualty, width);
   }
 
+  /**
+   * @param {Pending[]} findings
+   * @param {Casualty | undefined} casualty
+   */
   showNotices(findings, casualty) {
     const twin = !casualty?.has_patch && [...store.casualties.values()].find((each) => !each.discharged
       && each.casualty_id !== this.id && each.casualty_id.toLowerCase() === this.id.toLowerCase());
@@ -69,19 +97,27 @@ class Page {
         each.refusal && button('Discard', () => drop(each))))]);
   }
 
-  showPast(casualty, width) {
-    const {trend, history} = this.details;
-    const now_s = 5 * Math.ceil(serverTime() / 5);
+  /**
+   * @param {Details} details
+   * @param {Casualty | undefined} casualty
+   * @param {number} width
+   */
+  showPast({trend, history}, casualty, width) {
+    const now_s = 5 * Math.ceil((serverTime() ?? 0) / 5);
     draw(this.trends, [trend.time_s.at(-1), now_s, width], () => trendPlots(
-      trend, store.setup.limits[casualty?.child ? 'child' : 'adult'], now_s, width));
+      trend, setup().limits[casualty?.child ? 'child' : 'adult'], now_s, width));
     draw(this.history, [history, now_s], () => history.length > 0 && [html('h2', {}, 'History'),
       html('ol', {class: 'history'}, history.map((each) => html('li', {},
-        html('b', {}, `${duration(serverTime() - each.time_s)} ago `),
+        html('b', {}, `${duration(secondsSince(each.time_s))} ago `),
         each.colour ? badge(each.colour, each.colour.toUpperCase()) : `${each.observer || 'Responder'}:`,
         ` ${each.text}`)))]);
   }
 }
 
+/**
+ * @param {string | null} id
+ * @param {Pending[]} findings
+ */
 export function showCasualty(id, findings) {
   if (id !== page?.id) page = id === null ? null : new Page(id);
   page?.show(findings.filter((each) => each.body.casualty_id === id));

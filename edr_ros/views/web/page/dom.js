@@ -1,49 +1,104 @@
 // Builds elements. Children that are strings become text, and never markup.
-import {store} from './store.js';
+import {setup} from './store.js';
 
-export const byId = (id) => document.getElementById(id);
+/** @type {WeakMap<Element, string>} */
+const drawn = new WeakMap();
 
+/**
+ * @template {keyof Elements} Id
+ * @param {Id} id
+ */
+export const byId = (id) => /** @type {Elements[Id]} */ (document.getElementById(id));
+
+/** @param {Children[]} children */
+const nodes = (children) => children.flat().flatMap((each) => each || []);
+
+/**
+ * @template {HTMLElement | SVGElement} Made
+ * @param {Made} element
+ * @param {Attributes} attributes
+ * @param {Children[]} children
+ */
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === 'function') element.addEventListener(name, value);
     else if (name === 'style') Object.assign(element.style, value);
-    else if (value !== false && value != null) element.setAttribute(name, value);
+    else if (value !== false && value != null) element.setAttribute(name, String(value));
   }
-  element.append(...children.flat().filter(Boolean));
+  element.append(...nodes(children));
   return element;
 }
 
+/**
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {Attributes} attributes
+ * @param {Children[]} children
+ */
 export const html = (tag, attributes = {}, ...children) =>
   filled(document.createElement(tag), attributes, children);
+
+/**
+ * @param {keyof SVGElementTagNameMap} tag
+ * @param {Attributes} attributes
+ * @param {Children[]} children
+ */
 export const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
+
+/**
+ * @param {Child} label
+ * @param {() => void} click
+ */
 export const button = (label, click, kind = '') => html('button', {click, class: kind}, label);
+
+/** @param {number[]} channels */
 export const rgb = (channels) => `rgb(${channels})`;
+
+/** @param {string} id */
 export const linkTo = (id) => `#id=${encodeURIComponent(id)}`;
 
-// Rebuilds an element only when what it shows has changed, so that a finger on it is not lost.
+/**
+ * Rebuilds an element only when what it shows has changed, so that a finger on it is not lost.
+ * @param {Element} element
+ * @param {unknown} shown
+ * @param {() => Children} build
+ */
 export function draw(element, shown, build) {
   const key = JSON.stringify(shown);
-  if (element.shown === key) return;
-  element.shown = key;
-  element.replaceChildren(...[build()].flat().filter(Boolean));
+  if (drawn.get(element) === key) return;
+  drawn.set(element, key);
+  element.replaceChildren(...nodes([build()]));
 }
 
+/**
+ * @param {HTMLElement} element
+ * @param {string} text
+ */
 export function say(element, text) {
   element.hidden = !text;
   draw(element, text, () => text);
 }
 
+/**
+ * @param {Colour} colour
+ * @param {number} radius
+ */
 export function outline(colour, radius) {
-  return store.setup.symbols[colour].outline.map(([x, y]) => [x * radius, -y * radius]).join(' ');
+  return setup().symbols[colour].outline.map(([x, y]) => [x * radius, -y * radius]).join(' ');
 }
 
+/**
+ * @param {Colour} colour
+ * @param {string} text
+ */
 export function badge(colour, text) {
-  const symbol = store.setup.symbols[colour];
+  const symbol = setup().symbols[colour];
   return html('span', {class: 'badge', style: {background: rgb(symbol.fill), color: rgb(symbol.ink)}},
     svg('svg', {viewBox: '-1.2 -1.2 2.4 2.4'}, svg('polygon', {points: outline(colour, 1)})), text);
 }
 
+/** @param {number} seconds */
 export function duration(seconds) {
   const whole = Math.max(0, Math.round(seconds));
   if (whole < 100) return `${whole} s`;

@@ -6,22 +6,35 @@ const SILENT_MS = 8000;  // before a stream is made anew. The page has long said
 const LATE_S = 3;  // an event that has waited longer in the network is not current
 const RETRY_MS = 1000;
 
+/** @param {number} ms */
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
+/**
+ * @param {string} route
+ * @param {AbortSignal} signal
+ * @param {unknown} [body]
+ */
 function request(route, signal, body) {
+  /** @type {Record<string, string>} */
   const headers = {Authorization: `Bearer ${store.key}`};
   if (body === undefined) return fetch(`api/${route}`, {headers, signal});
   headers['Content-Type'] = 'application/json';
   return fetch(`api/${route}`, {method: 'POST', headers, signal, body: JSON.stringify(body)});
 }
 
-// The status and the JSON of the answer. Without one, the status is 0.
-export async function ask(route, body) {
+/**
+ * The status and the JSON of the answer. Without one, the status is 0.
+ * @template {keyof Replies} Route
+ * @param {Route} route
+ * @param {Posted<Route>} [body]
+ * @returns {Promise<Reply<Route>>}
+ */
+export async function ask(route, body, query = '') {
   const control = new AbortController();
   const timer = setTimeout(() => control.abort(), PATIENCE_MS);
   try {
-    const response = await request(route, control.signal, body);
-    return {status: response.status, data: await response.json()};
+    const response = await request(route + query, control.signal, body);
+    return /** @type {Reply<Route>} */ ({status: response.status, data: await response.json()});
   } catch {
     return {status: 0, data: {error: 'the server cannot be reached'}};
   } finally {
@@ -29,11 +42,19 @@ export async function ask(route, body) {
   }
 }
 
+/**
+ * @template {'casualty' | 'ecg'} Route
+ * @param {Route} route
+ * @param {string} id
+ */
+export const askAbout = (route, id) => ask(route, undefined, `?id=${encodeURIComponent(id)}`);
+
+/** @param {StreamEvent} event */
 function take(event) {
   const {casualties, changes, ...frame} = event;
   if (casualties) store.casualties = new Map(casualties.map((each) => [each.casualty_id, each]));
   for (const [id, fields] of Object.entries(changes ?? {})) {
-    store.casualties.set(id, {...store.casualties.get(id), ...fields});
+    store.casualties.set(id, /** @type {Casualty} */ ({...store.casualties.get(id), ...fields}));
   }
   store.frame = frame;
   store.contact = {time_s: frame.now_s, dateMs: Date.now()};
@@ -41,18 +62,21 @@ function take(event) {
   store.changed();
 }
 
+/** @param {AbortController} control */
 async function follow(control) {
   let timer = setTimeout(() => control.abort(), SILENT_MS);
   let quickest = Infinity;
   let text = '';
   const response = await request('events', control.signal);
+  if (!response.body) return;
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   for (let part = await reader.read(); !part.done; part = await reader.read()) {
     clearTimeout(timer);
     timer = setTimeout(() => control.abort(), SILENT_MS);
     const events = (text + part.value).split('\n\n');
-    text = events.pop();
+    text = events.pop() ?? '';
     for (const lines of events) {
+      /** @type {StreamEvent} */
       const event = JSON.parse(lines.slice(lines.indexOf('data: ') + 6));
       const transit = Date.now() / 1000 - event.steady_s;
       quickest = Math.min(quickest, transit);
@@ -70,7 +94,8 @@ async function greet() {
     sessionStorage.reloadedFor = data.version;
     location.reload();
   }
-  Object.assign(store, {setup: data, refused: false});
+  store.setup = data;
+  store.refused = false;
   keep('setup', data);
   return true;
 }

@@ -12,6 +12,7 @@ const TICK_MS = 250;
 const SAVE_MS = 10000;
 const GREETING_MS = 2000;  // before a page that has just opened says that it has no server
 const VIEWS = ['list', 'map', 'more'];
+/** @type {Record<string, string>} */
 const ROLES = {report: 'To view and report', view: 'To view only'};
 let scheduled = false;
 
@@ -37,6 +38,7 @@ function trouble() {
   return silent_s ? `NO WORD from triage for ${duration(silent_s)}. Anyone may have got worse.` : '';
 }
 
+/** @param {Pending[]} findings */
 function pendingWords(findings) {
   if (!findings.length) return '';
   const ids = [...new Set(findings.map((each) => each.body.casualty_id))].join(', ');
@@ -52,7 +54,7 @@ function show() {
   const findings = pending();
   document.body.dataset.view = view;
   for (const link of document.querySelectorAll('nav a')) {
-    link.toggleAttribute('aria-current', link.hash === `#${view}`);
+    link.toggleAttribute('aria-current', link.getAttribute('href') === `#${view}`);
   }
   say(byId('trouble'), trouble());
   // One that is stored at once need not push the buttons down.
@@ -79,8 +81,8 @@ store.changed = () => {
   scheduled = true;
 };
 takeKey();
-byId('observer').value = kept('observer', '');
-byId('observer').addEventListener('input', (event) => keep('observer', event.target.value));
+byId('observer').value = kept('observer') ?? '';
+byId('observer').addEventListener('input', () => keep('observer', byId('observer').value));
 byId('share').addEventListener('click', share);
 addEventListener('hashchange', () => {
   takeKey();

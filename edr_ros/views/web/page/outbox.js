@@ -5,40 +5,51 @@ import {keep, kept, serverTime, store} from './store.js';
 
 const PREFIX = 'finding ';
 const RETRY_MS = 1000;
-const REFUSED_FOR_GOOD = [400, 413];
+/** @type {Map<string, Pending>} */
 const unkept = new Map();  // where the browser's storage fails
+/** @type {(value?: unknown) => void} */
 let wake = () => {};
 
 export const newId = () => Array.from(crypto.getRandomValues(new Uint8Array(16)),
   (byte) => byte.toString(16).padStart(2, '0')).join('');
 
 export function pending() {
-  let names = [];
+  /** @type {string[]} */
+  let ids = [];
   try {
-    names = Object.keys(localStorage).filter((name) => name.startsWith(PREFIX));
+    ids = Object.keys(localStorage).filter((name) => name.startsWith(PREFIX))
+      .map((name) => name.slice(PREFIX.length));
   } catch { /* there is no storage */ }
-  return [...names.map((name) => kept(name)).filter(Boolean), ...unkept.values()]
+  return [...ids.flatMap((id) => kept(`${PREFIX}${id}`) ?? []), ...unkept.values()]
     .sort((one, other) => one.order - other.order);
 }
 
 export const isFragile = () => unkept.size > 0;
 
+/** @param {Pending} entry */
 function put(entry) {
   const id = entry.body.observation_id;
-  if (!keep(PREFIX + id, entry)) unkept.set(id, entry);
+  if (!keep(`${PREFIX}${id}`, entry)) unkept.set(id, entry);
 }
 
+/** @param {Pending} entry */
 export function drop(entry) {
-  keep(PREFIX + entry.body.observation_id, null);
+  keep(`${PREFIX}${entry.body.observation_id}`, null);
   unkept.delete(entry.body.observation_id);
   store.changed();
 }
 
-// It is dated on the server's clock, and after those that still wait.
+/**
+ * It is dated on the server's clock, and after those that still wait.
+ * @param {string} casualty_id
+ * @param {Reported} fields
+ * @param {string} words
+ */
 export function report(casualty_id, fields, words) {
   const last = pending().at(-1);
-  const time_s = serverTime() && Math.max(serverTime(), (last?.body.time_s ?? 0) + 0.01);
-  const body = {casualty_id, ...fields, observation_id: newId(), observer: kept('observer', ''), time_s};
+  const now_s = serverTime();
+  const time_s = now_s && Math.max(now_s, (last?.body.time_s ?? 0) + 0.01);
+  const body = {casualty_id, ...fields, observation_id: newId(), observer: kept('observer') ?? '', time_s};
   put({body, words, dateMs: Date.now(), order: (last?.order ?? 0) + 1});
   store.changed();
   wake();
@@ -51,7 +62,7 @@ export async function keepSending() {
       const age_s = (Date.now() - entry.dateMs) / 1000;
       const {status, data} = await ask('observations', {...entry.body, age_s});
       if (status === 200) drop(entry);
-      else if (REFUSED_FOR_GOOD.includes(status)) put({...entry, refusal: data.error});
+      else if (status === 400 || status === 413) put({...entry, refusal: data.error});  // for good
       else if (status !== 202) break;
     }
     await Promise.race([pause(RETRY_MS), new Promise((resolve) => { wake = resolve; })]);

@@ -1,6 +1,7 @@
 // Lets the page be reloaded out of range. Browsers allow this only over HTTPS, or on localhost.
+/** @type {string[]} */
 const FILES = [/* FILES */];
-const CACHE = FILES.at(-1);
+const CACHE = FILES[FILES.length - 1];
 const PATIENCE_MS = 2000;
 
 addEventListener('install', (event) => event.waitUntil((async () => {
@@ -19,6 +20,7 @@ addEventListener('fetch', (event) => {
     const cached = await caches.match(event.request);
     if (!cached) return fetch(event.request);
     if (event.request.mode !== 'navigate') return cached;
+    /** @type {Promise<Response>} */
     const late = new Promise((resolve) => setTimeout(resolve, PATIENCE_MS, cached));
     return Promise.race([fetch(event.request).catch(() => cached), late]);
   })());

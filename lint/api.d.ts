@@ -1,0 +1,169 @@
+// The JSON of the routes below /api, as edr_ros/views/web/ writes and reads it.
+
+type Colour = 'red' | 'unknown' | 'yellow' | 'green' | 'black';
+type Role = 'report' | 'view';
+
+// records.py
+
+interface Position {
+  x: number;
+  y: number;
+  z: number;
+  frame_id: string;
+}
+
+interface Casualty {
+  casualty_id: string;
+  name: string;
+  colour: Colour;
+  word: string;
+  provisional: boolean;
+  needs_attention: boolean;
+  reason: string;
+  unchecked: string[];
+  child: boolean;
+  traits: string;
+  colour_since_s: number;
+  rank: [discharged: boolean, ...urgency: number[]];
+  has_patch: boolean;
+  stale: boolean;
+  reading_s: number | null;
+  status: string | null;
+  breaths_per_minute: number | null;
+  beats_per_minute: number | null;
+  heart_events: string[];
+  last_breaths_per_minute: number | null;
+  last_breaths_s: number | null;
+  position: Position | null;
+  discharged: boolean;
+  override_colour: Colour | null;
+  counted_per_minute: number | null;
+  found: string;
+  alarm_s: number | null;  // added by scene.py
+}
+
+// scene.py
+
+interface Trend {
+  time_s: number[];
+  breaths_per_minute: (number | null)[];
+  beats_per_minute: (number | null)[];
+}
+
+type HistoryEntry = {time_s: number, text: string} & (
+  {colour: Colour, observer?: undefined} | {colour?: undefined, observer: string});
+
+interface Details {
+  casualty: Casualty | null;
+  trend: Trend;
+  history: HistoryEntry[];
+}
+
+interface Ecg {
+  live: boolean;
+  lead_off: boolean;
+  sample_rate_hz: number;
+  least_span_mv: number;
+  millivolts: (number | null)[];
+}
+
+// events.py
+
+interface Frame {
+  now_s: number;
+  steady_s: number;
+  triage_silent_s: number | null;
+  robot: (Position & {yaw_rad: number}) | null;
+}
+
+interface StreamEvent extends Frame {
+  casualties?: Casualty[];  // in a snapshot
+  changes?: Record<string, Partial<Casualty>>;  // otherwise, by id. A new casualty comes whole.
+}
+
+// reports.py
+
+interface Findings {
+  walking?: boolean;
+  breathing?: boolean;
+  airway_opened?: boolean;
+  rescue_breaths?: boolean;
+  pulse?: boolean;
+  child?: boolean;
+  mental_status?: 'obeys' | 'responds' | 'inappropriate' | 'unresponsive';
+  capillary_refill_s?: number;
+  breaths_per_minute?: number;
+}
+
+interface Reported extends Findings {
+  note?: string;
+  override_colour?: Colour;
+  reassessed?: boolean;
+  discharge?: boolean;
+  here?: boolean;
+}
+
+interface Observation extends Reported {
+  casualty_id: string;
+  observation_id: string;
+  observer?: string;
+  time_s: number | null;
+  age_s?: number;
+}
+
+// routes.py
+
+interface Question {
+  text: string;
+  answers: Answer[];
+}
+
+interface Answer {
+  label: string;
+  findings: Findings;
+  then: Question | null;
+  colour: Colour | null;
+  by_patch: boolean;
+}
+
+interface ColourSymbol {
+  meaning: string;
+  fill: number[];
+  ink: number[];
+  outline: [x: number, y: number][];
+}
+
+interface Setup {
+  version: string;
+  title: string;
+  questions: Question;
+  symbols: Record<Colour, ColourSymbol>;
+  limits: {adult: number[], child: number[]};
+  role: Role;
+}
+
+interface Receipt {
+  observation_id: string;
+  stored: boolean;
+  error?: undefined;
+}
+
+/** What each route answers when all is well. */
+interface Replies {
+  setup: Setup;
+  casualty: Details;
+  ecg: Ecg;
+  links: {[role in Role]?: {url: string, size: number, path: string}};
+  observations: Receipt;
+  silence: Record<string, never>;
+}
+
+/** What is posted to a route. */
+type Posted<Route> = Route extends 'observations' ? Observation
+  : Route extends 'silence' ? Record<string, number | null> : never;
+
+/** The status 0 is the page's own, for no answer. */
+type Reply<Route extends keyof Replies> =
+  | {status: 200, data: Replies[Route]}
+  | {status: 202, data: Route extends 'observations' ? Receipt : never}
+  | {status: 0 | 400 | 401 | 403 | 404 | 408 | 409 | 413 | 415 | 429 | 500 | 503, data: {error: string}};
