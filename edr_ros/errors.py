@@ -4,7 +4,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable
 
-EXIT_BAD_INPUT = 2  # of every command and node, as of argparse
+EXIT_BAD_INPUT = 2  # for every command and node; argparse uses the same code
 EXIT_INTERRUPTED = 130
 
 

@@ -16,7 +16,7 @@ from edr_ros.triage.settings import TriageSettings
 
 @dataclass(frozen=True)
 class Row:
-    """One reading, and the casualty's triage once it is taken in."""
+    """One reading, and the casualty's triage after that reading."""
 
     time_s: float  # on the clock of the events
     casualty_id: str
@@ -26,7 +26,7 @@ class Row:
     colour_since_s: float = 0.0
 
     def trace(self) -> tuple[float, Trace] | None:
-        """The signals behind the reading, and the events' time at their time zero.
+        """The signals behind the reading, as (their start on the events' clock, the trace).
 
         Call it before asking for the next row.
         """

@@ -13,7 +13,7 @@ Examples are played at other speeds, and simulated rates cover the whole range, 
 learns that a fast or slow rate is rare. They get other sample rates, high-pass filters, hum,
 clipping, lost messages, steps, sway, the straps' own noise and that of the Noise Stress Test. Only
 that noise's second channel is added to hearts, and the figures are scored on its first. The rhythm
-network also hears the first half of the first channel by itself, since it would otherwise take
+network is also given the first half of the first channel by itself, since it would otherwise take
 that electrode motion for beats.
 
 Where the rhythm is not known, a label lists those that are possible: a healthy athlete's noise is

@@ -26,10 +26,10 @@ from fitting.rhythm import lessons, network
 from fitting.rhythm.material import Material, gather
 
 PARTS = ('detector', 'rhythm', 'breathing')  # each builds on those before it
-SHARES = 2  # of the examples, each with its own seed, so that two processes can make them
+SHARES = 2  # the examples are made in this many parts, each with its own seed and process
 RHYTHM_EXAMPLES, RHYTHM_STEPS = 126_000, 12_000
 BREATHING_EXAMPLES = 9000
-BREATHING_SHARES = 12  # they wait on disk, since all of them together take about 8 GB
+BREATHING_SHARES = 12  # these parts are kept on disk, since together they take about 8 GB
 
 
 def main() -> None:
@@ -84,7 +84,7 @@ def _fit_breathing(data: Path, material: list[Material], folders: dict[int | Non
 
 
 def _frame_rows(file: Path, *arguments: Any) -> breathing.Rows:
-    """Make one share of the examples, and leave their courses in the file."""
+    """Make one part of the examples, pickle their series into the file, and return frame rows."""
     courses = list(map(breathing.course_of, breathing_examples.examples(*arguments)))
     file.write_bytes(pickle.dumps(courses))
     return breathing.frame_rows(courses)
@@ -95,7 +95,10 @@ def _verdict_rows(file: Path, networks: list[Network]) -> breathing.Rows:
 
 
 def _side_by_side(work: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> list[Any]:
-    """The results in order. Large arrays are shared, and each process has one thread."""
+    """Run the calls in parallel, and return their results in order.
+
+    Large arrays are shared, and each process has one thread.
+    """
     return list(Parallel(SHARES)(delayed(_alone)(work, arguments) for arguments in calls))
 
 

@@ -32,9 +32,10 @@ def from_belt(belt: FloatArray, sample_rate_hz: float) -> Breathing:
 
 
 def from_restless_signal(values: FloatArray, sample_rate_hz: float) -> Breathing | None:
-    """The same for impedance, or for a belt on someone who moves, where any peak may be noise.
+    """Like `from_belt`, for impedance or a belt on someone who moves, where a peak may be noise.
 
-    A breath is also in doubt unless it has the length of those around it and echoes one of them.
+    A breath is also in doubt unless it is about as long as those around it, and its shape
+    correlates with that of a neighbour.
     """
     wave, peaks, marginal = _peaks(values, sample_rate_hz, IMPEDANCE_BAND)
     if len(peaks) < 10:

@@ -27,10 +27,11 @@ from fitting.example import Breathing
 
 FRAME_REACH_S = 3.5  # a frame's true rate is counted this far to either side of its middle
 RATES_PER_FRAME = 5
-OLDER_SHARE = 0.1  # of the readings, whose older frames are learnt from
+OLDER_SHARE = 0.1  # the share of readings whose older frames are also used for training
 FITS = frames.LAYOUT.places('short: contrast', 'medium: qrs', 'medium: common')
 RIGHT_WITHIN_PER_MINUTE = 2.7  # a margin under the 3 that is scored
-STILL_S = 14.0  # with no breath; longer than the pause after the slowest
+# This long without a breath is apnoea; it exceeds the pause after the slowest breath.
+STILL_S = 14.0
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Rows:
 
 
 def course_of(heard: Heard) -> Course:
-    """The example's series, at half the precision, since all of every example's are kept."""
+    """The example's series, in single precision, since those of every example are kept."""
     log, readings = BeatLog(), []
     for window in heard.windows:
         if series := usable_series(log, window):
@@ -68,7 +69,7 @@ def course_of(heard: Heard) -> Course:
 
 
 def frame_rows(courses: list[Course]) -> Rows:
-    """A few rates of each frame, and whether the breathing was near them."""
+    """Training rows for a few candidate rates of each frame: was the true rate near each?"""
     random, parts = np.random.default_rng(4), []
     for course in (each for each in courses if each.is_exact):
         describer = frames.FrameDescriber()
@@ -81,7 +82,7 @@ def frame_rows(courses: list[Course]) -> Rows:
 
 
 def fit_frames(rows: Rows, held_out: int | None) -> Network:
-    """The network that gives the chance that the breathing in a frame is near a rate."""
+    """The network that gives the probability that a frame's breathing is near a rate."""
     return fitted(*rows.without(held_out), (96, 48), epochs=8)
 
 
@@ -98,7 +99,7 @@ def verdict_rows(courses: list[Course], networks: list[Network]) -> Rows:
 
 
 def fit_verdict(rows: Rows, held_out: int | None) -> Network:
-    """The network that gives the chance of each verdict."""
+    """The network that gives the probability of each verdict."""
     return fitted(*rows.without(held_out), (96, 48), epochs=20, dropout=0.2)
 
 
@@ -114,8 +115,8 @@ def _drawn(random: np.random.Generator, course: Course, features: np.ndarray,
                                              min(end_s, middle_s + FRAME_REACH_S))
                        if middle_s > 0 else np.nan for middle_s in middles_s])
     known = np.flatnonzero(np.isfinite(truths))[:, None]
-    # Rates that fit are drawn more often. The draw never looks at the truth, so the chances that
-    # the network learns stay unbiased.
+    # Rates that fit the signal are drawn more often. The draw never looks at the truth, so the
+    # probabilities that the network learns stay unbiased.
     odds = features[FITS].sum(axis=0) ** 3 + 1e-9
     odds = odds / odds.sum(axis=1, keepdims=True) + 0.4 / len(RATES)
     drawn = np.argsort(random.exponential(size=odds.shape) / odds)[known[:, 0], :RATES_PER_FRAME]

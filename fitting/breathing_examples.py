@@ -23,17 +23,17 @@ SHARES = {'simulated': 0.47, 'rebreathed': 0.05, 'bidmc': 0.17, 'fantasia': 0.05
 
 @dataclass(frozen=True)
 class Heard:
-    """One example, as a monitor passes it to a method."""
+    """One example, cut into the windows that a monitor passes to a method."""
 
     fold: int
     breathing: Breathing
-    is_exact: bool  # a strap's own rate is too rough to say what one frame holds
+    is_exact: bool  # false for a strap's own rate, which is too rough to label a single frame
     windows: list[Window]
 
 
 def examples(sets: dict[str, list[Example]], noises: list[FloatArray], count: int,
              seed: int) -> Iterator[Heard]:
-    """About that many. Each is made from the subjects and the noises of one fold alone."""
+    """About `count` examples. Each is made from the subjects and the noises of one fold alone."""
     random = np.random.default_rng([3, seed])
     folds = [{name: [each for each in found if fold_of(each.subject) == fold]
               for name, found in sets.items()} for fold in range(FOLDS)]

@@ -31,7 +31,7 @@ class Trainee(nn.Module):
         self.to(memory_format=torch.channels_last)
 
     def forward(self, values: torch.Tensor) -> torch.Tensor:
-        """By example, frame and output, from inputs by example, sample and input."""
+        """Map inputs of shape (example, sample, input) to logits of (example, frame, output)."""
         values = values[:, None].permute(0, 3, 1, 2)
         for layer, norm in zip(self.layers, self.norms, strict=True):
             outputs = torch.relu_(norm(layer(values)))

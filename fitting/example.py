@@ -12,7 +12,7 @@ SIMULATED = 'simulated'
 
 @dataclass(frozen=True)
 class Breathing:
-    """Breaths counted from any start, in part too. The count stands still in apnoea."""
+    """A cumulative, fractional count of breaths over time. It stays level in apnoea."""
 
     times_s: FloatArray
     counts: FloatArray
@@ -73,7 +73,7 @@ def log_uniform(random: np.random.Generator, low: float, high: float) -> float:
 
 
 def wander(random: np.random.Generator, times_s: FloatArray, scale_s: float) -> FloatArray:
-    """A smooth random curve of unit spread, with periods of some six times the scale and more."""
+    """A smooth random curve of unit standard deviation, with periods from about 6 `scale_s` up."""
     if len(times_s) > 20 * (times_s[-1] - times_s[0]) / scale_s + 20:  # far finer than the curve
         coarse_s = np.arange(times_s[0], times_s[-1] + scale_s, scale_s / 8)
         return np.interp(times_s, coarse_s, wander(random, coarse_s, scale_s))

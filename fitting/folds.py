@@ -7,7 +7,8 @@ from pathlib import Path
 
 FOLDS = 3
 NEIGHBOURS = 25  # intensive-care records in a row that share a fold
-STRESS_TEST_SUBJECTS = ('118', '119')  # the noise stress test is made of them: never fitted on
+# The Noise Stress Test is made from these records, so they are never fitted on.
+STRESS_TEST_SUBJECTS = ('118', '119')
 
 
 def fold_of(record: str) -> int:
@@ -21,7 +22,7 @@ def fold_of(record: str) -> int:
 
 
 def folder_of(folds: Path, fold: int) -> Path:
-    """Where the weights lie that were fitted without a fold. It is made if need be."""
+    """The folder for the weights that were fitted without a fold. It is created if need be."""
     folder = folds / f'without_{fold}'
     folder.mkdir(parents=True, exist_ok=True)
     return folder

@@ -25,13 +25,14 @@ class Plan:
 
     beats_per_minute: float
     lungs: Lungs
-    unrest: float  # scales all that is not breathing: near zero in a paced heart at rest
-    sinus_depth: float | None = None  # how far a breath swings the interval, if not at random
+    unrest: float  # scales all variation other than breathing: near zero in a paced heart at rest
+    # How far a breath changes the beat interval; None draws it at random.
+    sinus_depth: float | None = None
 
 
 def random_plan(random: np.random.Generator, duration_s: float,
                 beats_per_minute: float | None = None) -> Plan:
-    """Most hearts beat over twice a breath. About one in six does not, and so aliases."""
+    """A random heart and breathing. About one in six has under two beats a breath, so aliases."""
     if beats_per_minute is None and random.random() < 0.07:  # young, and lying at rest
         heart = random.uniform(42, 65)
         lungs = random_lungs(random, duration_s, random.uniform(8, 0.42 * heart), 0.45 * heart, 1)
@@ -74,7 +75,7 @@ def simulated(random: np.random.Generator, duration_s: float) -> Example:
 
 
 def _spikes(random: np.random.Generator, count: int) -> FloatArray:
-    """A pacemaker's. They slide against the sampling clock, so their size has a steady rhythm."""
+    """Pacemaker spikes. They drift against the sampling clock, so their size is periodic."""
     slides = (random.random() * np.arange(count)) % 1
     if random.random() < 0.25:
         slides = random.random(count)
@@ -185,7 +186,7 @@ def random_waves(random: np.random.Generator, beats_per_minute: float,
 
 def _modulated(random: np.random.Generator, waves: FloatArray, plan: Plan,
                beats_s: FloatArray) -> FloatArray:
-    """Each beat's shape, as breathing, the interval before it, drift and chance change it."""
+    """Each beat's shape, as breathing, the interval before it, drift and noise change it."""
     def deformation(gain_share: float) -> FloatArray:
         heights = gain_share * random.choice([-1, 1]) + random.normal(0, 0.7, len(waves))
         shifts = random.normal(0, 2.5, len(waves))

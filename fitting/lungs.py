@@ -17,7 +17,7 @@ class Lungs:
 
     breathing: Breathing
     depths: FloatArray  # one for each mark of the labels
-    inhaling: float  # the share of a breath
+    inhaling: float  # the share of a breath that is spent breathing in
     resting_s: float  # a slow breath is over after this long, and a pause follows
 
     def volume(self, times_s: FloatArray) -> FloatArray:

@@ -15,7 +15,7 @@ ABOVE_WANDER = Band(0.7, np.inf)
 
 
 def rebreathed(random: np.random.Generator, example: Example, duration_s: float) -> Example | None:
-    """Random breathing, in which each beat is a real one from the same moment of a breath."""
+    """An example with random breathing, built of real beats from the same phase of a breath."""
     source = example.excerpt(random, SOURCE_S, random.uniform(0.8, 1.5))
     assert source.beats_s is not None
     assert source.breathing is not None

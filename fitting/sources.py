@@ -20,7 +20,8 @@ from fitting.folds import STRESS_TEST_SUBJECTS
 from fitting.spoiling import NOISE_RATE_HZ
 
 SCORED_NOISE, UNSCORED_NOISE = 0, 1  # channels: the stress test and the motion set use the first
-SCORED_NOISE_FROM = 324_000  # samples: the second quarter of an hour of it is never fitted on
+# In samples: the scored noise after this, its second quarter of an hour, is never fitted on.
+SCORED_NOISE_FROM = 324_000
 STRAP_RATE_HZ = 250.0
 BEFORE_ALARM_S = 285.0
 STEADY_SPORTS = ('run*', 'jog*', 'mid*')  # in which a strap's own rate can be believed

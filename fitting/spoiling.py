@@ -1,4 +1,4 @@
-"""What the world does to an ECG: motion, hum, cheap electronics and a poor radio."""
+"""Data augmentation: motion, mains hum, cheap electronics and a poor radio."""
 from __future__ import annotations
 
 from dataclasses import replace
@@ -52,7 +52,10 @@ def beatless(random: np.random.Generator, noises: FloatArray, duration_s: float)
 
 def spoilt(random: np.random.Generator, example: Example, noises: FloatArray,
            motion_share: float, loudest: float) -> Example:
-    """The example as some patch might send it. `loudest` is noise's spread over QRS height."""
+    """The example as some patch might send it.
+
+    `loudest` is the noise's largest standard deviation, as a share of the QRS height.
+    """
     example = _resampled(random, example)
     ecg, rate_hz = example.ecg.copy(), example.sample_rate_hz
     times_s = np.arange(len(ecg)) / rate_hz
@@ -65,7 +68,8 @@ def spoilt(random: np.random.Generator, example: Example, noises: FloatArray,
         ecg += level * _bursts(random, times_s) * motion
     if random.random() < 0.1:
         ecg += height * _sway(random, times_s)
-    if random.random() < 0.5:  # after the movement, which it shapes into a rhythm of its own
+    if random.random() < 0.5:
+        # A high-pass filter, applied after the movement, which it can turn into a false rhythm.
         cutoff_hz = log_uniform(random, 0.1, 1.2)
         ecg = signal.lfilter(*signal.butter(1, cutoff_hz, 'high', fs=rate_hz), ecg - ecg[0])
     if random.random() < 0.08:  # a change of posture, or a patch put on again

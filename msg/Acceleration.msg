@@ -7,8 +7,9 @@ std_msgs/Header header
 string casualty_id
 string patch_id
 
-# When the first sample was taken, on the count of the ECG: what first_sample / sample_rate_hz would
-# be for an Ecg that began at that moment. The two are lined up by this, and never by their stamps.
+# When the first sample was taken, in seconds of the ECG's sample count: what first_sample /
+# sample_rate_hz would be for an Ecg that began at that moment. Acceleration and ECG are lined up by
+# this, and never by their stamps.
 float64 ecg_time_s
 float32 sample_rate_hz
 

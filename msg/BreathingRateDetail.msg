@@ -16,12 +16,13 @@ bool rhythm_fading
 
 Motion motion
 
-# The rest lets triage_node find the readings that a radio gap kept from it, and tell their age. The
+# The fields below let triage_node find which readings it missed in a radio gap, and their age. The
 # monitor sends those again on the topic `backlog`, until Receipts confirms them.
 
-# Chosen at random by each monitor process. With zero, the reading is taken as it comes.
+# Identifies the monitor process, which chooses it at random. Zero means that readings are not
+# numbered, and are taken in the order in which they arrive.
 uint64 run
-# The reading's place among those of its run, from 0.
+# The reading's sequence number within its run, from 0.
 uint32 number
 # The lowest number that the monitor can still send again.
 uint32 oldest

@@ -1,4 +1,5 @@
-# What a patch's accelerometer shows. All is zero where there is none, or it is stuck or saturated.
+# What a patch's accelerometer shows. Every field is zero if the patch has no accelerometer, or if
+# it is stuck or saturated.
 
 uint8 UNKNOWN=0
 uint8 STILL=1
@@ -9,15 +10,15 @@ uint8 LYING=1
 uint8 UPRIGHT=2
 uint8 posture
 
-# What the chest's movement adds to the ECG. Take one that you do not know for CHEST_NOTHING.
+# What the chest's movement adds to the ECG. Treat an unknown value as CHEST_NOTHING.
 uint8 CHEST_NOTHING=0
 uint8 CHEST_AGREES=1
-# It gives the rate, with a movement that the ECG has borne out before.
+# The rate comes from the chest alone, and the ECG has earlier confirmed this movement as breathing.
 uint8 CHEST_CARRIES_ON=2
-# It gives the rate, and the ECG has never shown that this movement is breathing.
+# The rate comes from the chest alone, and the ECG has never confirmed this movement as breathing.
 uint8 CHEST_ALONE=3
 uint8 CHEST_DISAGREES=4
-# It showed breathing, and has lain still since.
+# The chest showed breathing, and has been still since.
 uint8 CHEST_STOPPED=5
 uint8 chest
 

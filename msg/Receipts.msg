@@ -1,5 +1,6 @@
-# How far triage_node has each monitor's readings. See BreathingRateDetail.
+# Confirms which of each monitor's readings triage_node has received. See BreathingRateDetail.
 
+# The run of each monitor that was heard recently.
 uint64[] runs
-# For each of those: the lowest number that it does not have.
+# For each run: the lowest reading number that triage_node has not received.
 uint32[] wanted

@@ -37,7 +37,7 @@ float32 confidence
 # A STATUS_ constant of BreathingRate.
 uint8 status
 
-# The findings and the override that stand, merged from all observations. Its other fields are blank.
+# The current findings and override, merged from all observations. Its other fields are blank.
 Observation observed
 
 bool has_position

@@ -7,10 +7,10 @@ uint8 THREAT_HEART=2
 
 Triage triage
 
-# What may have stopped, and has not been seen to start again. Among reds the highest comes first,
-# and then the earliest colour_since.
+# Whether the breathing or the heart may have stopped, and has not been seen to start again. Reds
+# are ranked by the highest threat first, and then by the earliest colour_since.
 uint8 threat
-# Those of the newest reading, as in BreathingRateDetail.
+# The heart events of the newest reading, as in BreathingRateDetail.
 string[] heart_events
 Motion motion
 

@@ -14,7 +14,7 @@ class Detector(Protocol):
     """
 
     def push(self, millivolts: FloatArray) -> IntArray:
-        """Take finite samples, and return the peaks that they settle."""
+        """Take finite samples, and return the peaks that are now final."""
 
     def finish(self) -> IntArray:
         """End the stream, and return the peaks that were waiting for later samples."""

@@ -42,7 +42,8 @@ THRESHOLD_SEGMENTS = 8
 MIN_ADVANCE_S = 1.0
 LONGEST_PIECE_S = 600.0
 R_REACH_S = 0.06
-NEARLY_AS_LARGE = 0.9  # above the filter's ringing beside the R wave of an inverted lead
+# An inverted lead's R wave leaves filter ringing that is smaller than this share.
+NEARLY_AS_LARGE = 0.9
 
 
 def reconstruct(millivolts: FloatArray, sample_rate_hz: float) -> FloatArray:

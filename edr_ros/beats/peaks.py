@@ -7,8 +7,9 @@ from edr_ros.dsp.samples import FloatArray, IntArray
 
 REFRACTORY_S = 0.18  # no heart beats faster than 333 a minute
 REACH_S = 0.06  # the R peak lies this near the middle of the QRS complex's energy
-CLEAR_LEAN = 0.6  # a beat four times as high as deep, or the reverse, keeps its own polarity
-POLARITY_MEMORY = 0.9  # from beat to beat, so that an R and an S of one size do not alternate
+CLEAR_LEAN = 0.6  # a beat four times as high as deep, or the reverse, decides its own polarity
+# Smooths the polarity, so that an R and an S of one size are not picked in turn.
+POLARITY_MEMORY = 0.9
 
 
 class PeakPlacer:
@@ -22,7 +23,10 @@ class PeakPlacer:
         self._polarity = 0.0
 
     def place(self, times_s: FloatArray, ecg: FloatArray, start: int) -> IntArray:
-        """The peaks of these beats that follow the last one. `start` is the place of ecg[0]."""
+        """The sample index of each beat's R peak. `start` is the stream's index of ecg[0].
+
+        A beat within the refractory period of the one before is dropped.
+        """
         middles = np.rint(times_s * self._rate_hz).astype(np.int64)
         shapes = ecg.take(middles[:, None] + (self._offsets - start), mode='clip')
         level = (shapes[:, 0] + shapes[:, -1]) / 2

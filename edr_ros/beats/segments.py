@@ -25,7 +25,7 @@ class SegmentDetector(abc.ABC):
         self._samples = np.empty(0)  # from one margin before that
 
     def push(self, millivolts: FloatArray) -> IntArray:
-        """Take finite samples, and return the peaks that they settle."""
+        """Take finite samples, and return the peaks that are now final."""
         if len(millivolts) and not len(self._samples):
             self._samples = np.full(self._margin, millivolts[0])
         self._samples = np.concatenate([self._samples, millivolts])

@@ -32,12 +32,15 @@ COLUMNS = ('time_s', 'casualty_id', 'breaths_per_minute', 'beats_per_minute', 's
            'confidence', 'provisional', 'needs_attention', 'reason', 'heart_events', 'activity',
            'posture', 'chest', 'steps_per_minute', 'as_published')
 _DECIMALS = 3
-_LONG_CHUNK_S = 4.0  # less work for the same readings. Under a step, so that each has its trace
+# Long chunks give the same readings for less work. They stay shorter than the step between
+# readings, so that each reading's trace can still be fetched.
+_LONG_CHUNK_S = 4.0
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Add this command's arguments."""
-    add_source_arguments(parser, optional=True)  # `--plot FILE` takes it for the picture
+    # Optional, since in `--plot FILE` argparse gives FILE to --plot.
+    add_source_arguments(parser, optional=True)
     parser.add_argument('--method', default=DEFAULT_METHOD, metavar='NAME',
                         help=f'the breathing method: {", ".join(METHODS)} (default: %(default)s). '
                         f"After a paper's, {PUBLISHED_SUFFIX} runs it with no guard.")
@@ -64,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
         report = Report(picture)
     write: Callable[[Row], None] | None = None
     warmed_up = False
-    # A scenario's findings take their place between its chunks, so those stay as they are live.
+    # A scenario's findings are delivered between its chunks, so it keeps the live chunk length.
     chunk_s = CHUNK_S if is_scenario(args.file) else _LONG_CHUNK_S
     source, tally = source_from(args, always_tell=True, chunk_s=chunk_s), Tally()
     with contextlib.closing(with_progress(source)) as events:

@@ -24,7 +24,8 @@ LEGEND = '! needs attention    ? provisional    - withheld    ( ) the last rate'
 
 _STYLES = {Colour.RED: '1;97;41', Colour.YELLOW: '30;103', Colour.GREEN: '30;102',
            Colour.BLACK: '1;97;100', Colour.UNKNOWN: '7'}
-_ENTER, _LEAVE = '\x1b[?1049h\x1b[?25l', '\x1b[?25h\x1b[?1049l'  # a screen of its own, no cursor
+# Switch to the alternate screen and hide the cursor, and back.
+_ENTER, _LEAVE = '\x1b[?1049h\x1b[?25l', '\x1b[?25h\x1b[?1049l'
 _BELL = '\a'
 _HOME, _CLEAR_LINE, _CLEAR_REST = '\x1b[H', '\x1b[K', '\x1b[J'
 

@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
         title = (f'edr_ros demo: {what}, at {speed:g}x speed '
                  f'(ROS_DOMAIN_ID={domain["ROS_DOMAIN_ID"]})')
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        # Keys of its own, so that a phone from a demo cannot report to a real incident.
+        # The demo has its own keys, so that a phone from a demo cannot report to a real incident.
         key_file = scratch / 'keys.json'
         web = {'host': args.host, 'title': f'Demo: {what}', 'key_file': str(key_file)}
         plan = plan_private_demo(args.file, float(speed), args.method, recording,

@@ -115,7 +115,7 @@ def _study(args: argparse.Namespace) -> Study:
 
 def _usable(asked: Sequence[str] | None, known: Iterable[str],
             make: Callable[[str], object]) -> list[str]:
-    """The names asked for, or else all whose packages are installed."""
+    """The names that were asked for, or else all those whose packages are installed."""
     usable = []
     for name in dict.fromkeys(asked or known):
         try:

@@ -25,9 +25,11 @@ from edr_ros.triage.observation import (
 )
 
 EXIT_UNCONFIRMED = 1
-PATIENCE_S = 4.0  # after this long, say what the wait is for
+PATIENCE_S = 4.0  # after this long, tell the user what we are waiting for
 POSE_S = 5.0  # the longest wait for the robot's pose
-ROUND_S = 3.2  # in which triage_node repeats everyone, and so shows an id that was meant
+# Long enough for triage_node to repeat every casualty, which reveals a known id that differs from
+# the typed one only by case.
+ROUND_S = 3.2
 _ANSWERS = {'yes': True, 'no': False}
 _QUESTIONS = {
     'walking': 'can walk',

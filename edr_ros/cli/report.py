@@ -61,7 +61,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _journal(args: argparse.Namespace) -> Path:
-    """A file of that name comes before an incident. A bag's folder often has the same name."""
+    """The journal's path: a file of that name if there is one, or else the named incident's.
+
+    A folder does not count, since a bag's folder often has the incident's name.
+    """
     path: Path = args.journal.expanduser()
     if path.is_file() or len(path.parts) != 1:
         return path
@@ -89,7 +92,10 @@ def _write(report: Report, args: argparse.Namespace, file: TextIO) -> None:
 
 @contextmanager
 def _new_private_file(path: Path, encoding: str) -> Iterator[TextIO]:
-    """A file that did not exist. It is removed unless it is finished: half a list misleads."""
+    """Create a file that only its owner can read, and never overwrite one.
+
+    It is removed if writing fails, because half a list would mislead.
+    """
     try:
         descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, _OWNER_ONLY)
         try:

@@ -18,7 +18,7 @@ _ERASE_LINE = '\r\x1b[K'
 
 
 def add_source_arguments(parser: argparse.ArgumentParser, optional: bool = False) -> None:
-    """Add the file, and the flags for what a recording may not tell."""
+    """Add the file argument, and the flags for what a recording may not state itself."""
     parser.add_argument('file', metavar='FILE', nargs='?' if optional else None,
                         help='a recording, a bag or a scenario')
     parser.add_argument('--sample-rate', type=float, metavar='HZ',

@@ -1,4 +1,4 @@
-"""What `edr analyze` tells of its input afterwards, so that no misreading is silent."""
+"""Statistics that `edr analyze` prints about its input, so that a misread file is noticed."""
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
@@ -13,17 +13,19 @@ from edr_ros.pipeline import Row
 from edr_ros.recordings.bags.typestore import Event
 from edr_ros.recordings.contents import LeftOut
 
-# A wrong sample rate scales both. Between these lie nearly all people, sick ones too.
+# A wrong sample rate scales both the heart rate and the R wave's width. Nearly all people lie
+# within these ranges, sick ones too.
 PLAUSIBLE_PER_MINUTE = (42.0, 180.0)
 PLAUSIBLE_WIDTH_MS = (11.0, 75.0)  # of the R wave, at half its height
-QUICK_PER_MINUTE, NARROW_MS = 115.0, 17.0  # together, they are the mark of a doubled rate
+# A fast heart with narrow R waves suggests that the sample rate is twice too high.
+QUICK_PER_MINUTE, NARROW_MS = 115.0, 17.0
 _BEAT_S = 0.15  # on either side of a peak
 _MAX_LOOKS = 24
 _UNREAD = (Status.NOISY, Status.FIBRILLATION, Status.NO_BEATS)
 
 
 class Tally:
-    """Counts the samples as they pass, and looks at the first beats."""
+    """Counts the samples as they pass, and measures the rate and width of the first beats."""
 
     def __init__(self) -> None:
         self._samples = self._lost = self._off = self._rows = self._unread = 0
@@ -32,7 +34,7 @@ class Tally:
         self._widths_ms: list[float] = []
 
     def counted(self, events: Iterable[Event]) -> Iterator[Event]:
-        """The same events."""
+        """Yield the events unchanged, while counting their samples."""
         for event in events:
             if isinstance(event, EcgChunk):
                 key, count = (event.casualty_id, event.patch_id), len(event.millivolts)
@@ -45,7 +47,7 @@ class Tally:
             yield event
 
     def add(self, row: Row) -> None:
-        """Take in a row."""
+        """Count a row, and measure its beats if it is one of the first."""
         self._rows += 1
         self._unread += row.reading.status in _UNREAD
         if len(self._rates) < _MAX_LOOKS and row.reading.beats_per_minute > 0:

@@ -15,7 +15,7 @@ from edr_ros.dsp.network import Singles, read_weights, rectify, write_weights
 class Convolution:
     """One layer. Beyond either end, its input counts as zero."""
 
-    weights: Singles  # by tap, input and output
+    weights: Singles  # indexed by tap, input and output
     biases: Singles
     stride: int = 1
     dilation: int = 1
@@ -31,7 +31,8 @@ class Convolution:
         count = -(-len(values) // self.stride)
         stacked = np.ndarray((count, taps, inputs), np.float32, padded,
                              strides=(self.stride * row, self.dilation * row, item))
-        # Not SciPy's BLAS, which could add in place: its threads and NumPy's fight for the cores.
+        # SciPy's BLAS could add in place, but its threads would compete with NumPy's for the
+        # cores.
         outputs = stacked.reshape(count, -1) @ self.weights.reshape(taps * inputs, -1)
         outputs += self.biases
         return outputs
@@ -53,7 +54,7 @@ class ConvNet:
         return self.layers[-1](values)
 
     def save(self, path: Path, inputs: Sequence[str], outputs: Sequence[str]) -> None:
-        """Write the layers, with the names of what they were fitted to take and give."""
+        """Write the layers, with the names of the inputs and outputs that they were fitted for."""
         arrays = {'shapes': np.array([(each.stride, each.dilation, each.residual)
                                       for each in self.layers])}
         for index, layer in enumerate(self.layers):

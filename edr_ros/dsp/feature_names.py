@@ -20,11 +20,11 @@ class Layout:
         self.names = tuple(names)
 
     def places(self, *names: str) -> npt.NDArray[np.int64]:
-        """Where these features lie."""
+        """The indices of the features with these names."""
         return np.array([self.names.index(name) for name in names])
 
     def joined(self, groups: Mapping[str, npt.ArrayLike], *shape: int) -> npt.NDArray[np.float32]:
-        """The features along the first axis, each spread over the rest of the shape."""
+        """Stack the groups' values along the first axis, broadcasting each to `shape`."""
         features = np.empty((len(self.names), *shape), np.float32)
         for group, place in self._places.items():
             features[place] = groups[group]

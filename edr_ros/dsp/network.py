@@ -17,7 +17,7 @@ Singles = npt.NDArray[np.float32]  # single precision, which is twice as quick
 
 
 def rectify(values: Singles) -> Singles:
-    """Cut the values at zero, in place. NumPy is five times as quick with zeros as with a zero."""
+    """ReLU, in place. NumPy is five times as quick with an array of zeros as with a scalar."""
     np.maximum(values, np.zeros(values.shape, np.float32), out=values)
     return values
 
@@ -39,13 +39,13 @@ class Network:
         return (values @ weights + biases).astype(np.float64)
 
     def chances(self, features: npt.NDArray[np.floating]) -> list[float]:
-        """The chance of each of several classes, for one row of features."""
+        """The probability of each class (the softmax of the logits), for one row of features."""
         logits = self.logits(features)
         odds = np.exp(logits - logits.max())
         return list((odds / odds.sum()).tolist())
 
     def save(self, path: Path, inputs: Sequence[str], outputs: Sequence[str]) -> None:
-        """Write the layers, with the names of what they were fitted to take and give."""
+        """Write the layers, with the names of the inputs and outputs that they were fitted for."""
         arrays = {f'{kind}_{index}': array for index, layer in enumerate(self.layers)
                   for kind, array in zip(('weights', 'biases'), layer, strict=True)}
         write_weights(path, arrays, inputs, outputs)
@@ -61,14 +61,17 @@ def load_network(path: Path, inputs: tuple[str, ...], outputs: tuple[str, ...]) 
 
 def write_weights(path: Path, arrays: Mapping[str, np.ndarray], inputs: Sequence[str],
                   outputs: Sequence[str]) -> None:
-    """Write a network's arrays, with the names of what it was fitted to take and give."""
+    """Write a network's arrays, with the names of its inputs and outputs."""
     contents: dict[str, Any] = {**arrays, 'inputs': np.array(inputs), 'outputs': np.array(outputs)}
     np.savez(path, **contents)
 
 
 def read_weights(path: Path, inputs: Sequence[str],
                  outputs: Sequence[str]) -> dict[str, np.ndarray]:
-    """The arrays that `write_weights` wrote, unless the names differ. Nothing is unpickled."""
+    """The arrays that `write_weights` wrote. Nothing is unpickled.
+
+    Raises ValueError if the stored names of the inputs or outputs differ from these.
+    """
     with np.load(path, allow_pickle=False) as file:
         arrays = dict(file)
     for kind, names in (('inputs', inputs), ('outputs', outputs)):

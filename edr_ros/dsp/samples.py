@@ -12,7 +12,7 @@ BoolArray = npt.NDArray[np.bool_]
 
 MIN_SAMPLE_RATE_HZ = 50.0  # below this a QRS complex is only two or three samples wide
 MAX_SAMPLE_RATE_HZ = 20_000.0
-MAX_WORKING_RATE_HZ = 2000.0  # a monitor brings a higher rate down
+MAX_WORKING_RATE_HZ = 2000.0  # a monitor resamples anything faster to LOWERED_RATE_HZ
 LOWERED_RATE_HZ = 1000.0
 MAX_MAGNITUDE = 1e12  # above any 32-bit ADC count: larger values are corrupt, not signal
 
@@ -30,7 +30,7 @@ def checked_sample_rate(sample_rate_hz: float) -> float:
 
 
 def working_rate_hz(sample_rate_hz: float) -> float:
-    """The rate at which a monitor analyses such samples."""
+    """The rate at which a monitor analyses samples that arrive at this rate."""
     return sample_rate_hz if sample_rate_hz <= MAX_WORKING_RATE_HZ else LOWERED_RATE_HZ
 
 

@@ -17,12 +17,12 @@ def median(values: FloatArray) -> FloatArray:
 
 
 def limited(values: FloatArray, limit: float | FloatArray) -> FloatArray:
-    """The values, cut to the limit on both sides of zero."""
+    """The values, clipped to the range from -limit to limit."""
     return np.minimum(np.maximum(values, -limit), limit)
 
 
 def interpolated(values: FloatArray, places: FloatArray) -> FloatArray:
-    """The values between their places, and level beyond both ends."""
+    """Linear interpolation at fractional indices, holding the first and last value beyond them."""
     whole = np.floor(places)
     before = whole.astype(np.int64)
     first = values.take(before, mode='clip')

@@ -47,7 +47,10 @@ class OwnRecording:
             beats_s=read_times_s(self.beats_path, duration_s) if self.beats_path else None)
 
     def _respiration(self, sample_rate_hz: float, count: int) -> FloatArray | None:
-        """The channel at the ECG's rate. Its own may be lower than any ECG's."""
+        """The respiration channel, resampled to the ECG's rate.
+
+        Its own rate may be too low to be accepted for an ECG.
+        """
         if self.respiration_channel is None:
             return None
         try:
@@ -97,7 +100,7 @@ def _finite(cell: str) -> float:
 
 
 def _cells(line: str, heading: str) -> list[str]:
-    """`1,5` is one number, unless the heading has a comma too."""
+    """Split a line into cells. `1,5` is one number, unless the heading has a comma too."""
     if ',' not in heading.strip(' ,') and re.fullmatch(r'\d+,\d+', bare(line).strip(',;')):
         return [bare(line).strip(',;')]
     found = [each for each in '\t;|,' if each in line]

@@ -56,11 +56,12 @@ def _measure(measure: Callable[[Record], Outcome], job: Job) -> Outcome:
 
 @contextmanager
 def _mapper(processes: int) -> Iterator[Callable]:
-    """`map`, or its like over a pool of workers that ends with the block."""
+    """A `map` function: the built-in one, or that of a process pool which ends with the block."""
     if processes <= 1:
         yield map
         return
-    # The workers fill the cores already. Started afresh, they read these before loading BLAS.
+    # The workers already fill the cores, so each gets one BLAS thread. They are spawned, not
+    # forked, so they read these variables before loading BLAS.
     added = [name for name in THREAD_VARIABLES if name not in os.environ]
     os.environ.update(dict.fromkeys(added, '1'))
     pool = ProcessPoolExecutor(processes, multiprocessing.get_context('spawn'),

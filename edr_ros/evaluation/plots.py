@@ -27,7 +27,7 @@ def new_figure() -> Any:
 
 
 def literal(text: str) -> str:
-    """A user's text, safe from matplotlib's mathematics."""
+    """A user's text, escaped so that matplotlib does not read it as a formula."""
     return printable(text).replace('$', r'\$')
 
 

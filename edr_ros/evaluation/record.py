@@ -12,7 +12,7 @@ from edr_ros.errors import InputError
 
 Span = tuple[float, float]  # a start and an end, in seconds
 
-MIN_LABELLED_SHARE = 0.5  # of a window, for a rate that stands for all of it
+MIN_LABELLED_SHARE = 0.5  # this much of a window must be labelled for it to have a reference rate
 MAX_DISAGREEMENT_PER_MINUTE = 2.0  # between two labellers, for a reference that is certain
 
 
@@ -48,7 +48,7 @@ class Record:
         return float(np.mean(rates)) if rates else math.nan
 
     def certain_rate(self, span: Span) -> float:
-        """The same, but NaN unless all of the span is labelled and the labellers agree."""
+        """Like `reference_rate`, but NaN unless the whole span is labelled and labellers agree."""
         start_s, end_s = span
         rates = self._rates(span)
         if not rates or max(rates) - min(rates) > MAX_DISAGREEMENT_PER_MINUTE:

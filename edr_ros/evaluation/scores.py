@@ -11,8 +11,8 @@ from scipy import stats
 
 from edr_ros.dsp.samples import FloatArray
 
-TOLERANCE_PER_MINUTE = 3.0  # the DARPA Triage Challenge's
-FAST_LIMIT_PER_MINUTE = 30.0  # START's
+TOLERANCE_PER_MINUTE = 3.0  # as in the DARPA Triage Challenge
+FAST_LIMIT_PER_MINUTE = 30.0  # START's limit for red
 LIMIT_MARGIN_PER_MINUTE = 2.0  # nearer the limit than this, the reference itself may be wrong
 AGREEMENT_DEVIATIONS = 1.96  # Bland and Altman's limits hold 95 % of the errors
 BEAT_TOLERANCE_S = 0.15  # as in ANSI/AAMI EC57
@@ -26,7 +26,7 @@ def mean(values: npt.ArrayLike) -> float:
 
 
 def percent(part: float, whole: float) -> float:
-    """A share in percent, or NaN of nothing."""
+    """`part` as a percentage of `whole`, or NaN if `whole` is zero."""
     return 100 * part / whole if whole else math.nan
 
 
@@ -122,7 +122,7 @@ class Rates:
 
     @property
     def fast_percents(self) -> tuple[float, float, float]:
-        """Fast breathing that was caught, that was given a normal rate, and that was invented."""
+        """Percentages of fast windows caught and missed, and of calm windows called fast."""
         fast = self.estimate[self.reference >= FAST_LIMIT_PER_MINUTE + LIMIT_MARGIN_PER_MINUTE]
         calm = self.estimate[self.reference <= FAST_LIMIT_PER_MINUTE - LIMIT_MARGIN_PER_MINUTE]
         return (100 * mean(fast > FAST_LIMIT_PER_MINUTE),

@@ -1,4 +1,4 @@
-"""What every study takes and gives."""
+"""The input and output types that all studies share."""
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence

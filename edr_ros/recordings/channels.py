@@ -13,7 +13,10 @@ _MAX_LISTED = 16  # a 12-lead ECG and a few other signals
 
 def find_ecg(channels: Sequence[Channel], wanted: str | None,
              objection: Callable[[Channel], str] = lambda _: '') -> Channel:
-    """The channel that the user named, or else the likeliest against which nothing speaks."""
+    """The channel that the user named, or else the likeliest ECG.
+
+    `objection` says why a channel cannot be an ECG, or gives '' if it can.
+    """
     if not channels:
         raise InputError('the file holds no signal: no column or array of plain numbers, other '
                          'than times')

@@ -1,8 +1,9 @@
-"""A column of times: the sample rate that it shows, and the samples that it says were lost.
+"""Measures the sample rate from a column of times, and finds where samples were lost.
 
-Each row is one sample. Times may be exact, rounded, stamped on arrival, the same for a packet
-or counted back from a packet's arrival, so they never place single samples. They give the mean
-step, and the gaps after which the rows stay late.
+Each row is one sample. Times may be exact, rounded, stamped on arrival, the same for a packet or
+counted back from a packet's arrival, so they are not used to place single samples. They give the
+mean step between samples. A gap counts as a loss only if the rows after it stay late; if they
+catch up, they were only delayed.
 """
 from __future__ import annotations
 
@@ -17,25 +18,28 @@ from edr_ros.errors import InputError
 
 SURVEY_ROWS = 30_000  # the rate is measured on these first rows
 MAX_REPEAT = 256  # samples in the largest packet that a radio might send twice
-PACE_ROWS = 1000  # the pace is checked over stretches of at least this many rows
+PACE_ROWS = 1000  # a change of sample rate is looked for over stretches of at least this many rows
 
 _PAUSE = 1.5  # a step this many times the usual one has room for a lost sample
 _MAX_EARLY_SHARE = 0.01  # more steps than this under half the usual one mean uneven stamps
 _MOST = 0.9
-_MIN_ROUNDINGS = 20  # so many evenly spaced losses are no chance
+_MIN_ROUNDINGS = 20  # this many evenly spaced double steps come from rounding, and not from losses
 _MIN_BURSTS = 4
 _MAX_BURST_ROWS = 2000  # one second of a fast sensor, for stamps in whole seconds
 _BURST_TIME_SHARE = 0.75  # between bursts, nearly all the time passes in the pauses
-_MIN_SPOT_CHECK_S = 1.0  # rows that take longer than this at a steady pace are no burst
+# Rows that keep a steady rate for longer than this are a short recording, and not a burst.
+_MIN_SPOT_CHECK_S = 1.0
 _MIN_BACKDATED_ROWS = 4
 _PAUSE_IN_JITTERS = 4
-_BEAT_PACKETS = 100  # on which their period is sought
+_BEAT_PACKETS = 100  # packets from which the packets' period is estimated
 _MIN_COHERENCE = 0.6
-_MAX_COUNTED_PACKETS = 5  # the number lost in a longer gap hangs on the rate
+# In a longer gap, the count of lost packets depends too much on the estimated rate.
+_MAX_COUNTED_PACKETS = 5
 _SETTLING_PAUSES = 8  # rows that were only delayed have caught up after this many pauses
 _MIN_SETTLING_ROWS = 50
 _MAX_PACE_CHANGE = 0.05  # beyond it, a breathing rate of 30 would be off by more than 1.5
-# The highest rate for which each unit is guessed. More would take slow data for fast.
+# For each unit of time, the highest sample rate at which that unit is guessed. A higher limit
+# would mistake slow data for fast data in a smaller unit.
 _UNITS_S = {1.0: MAX_SAMPLE_RATE_HZ, 1e-3: 2100.0, 1e-6: 2100.0, 1e-9: 2100.0}
 _EPOCH_MS = (1e12, 4e12)  # Unix time in milliseconds, from 2001 to 2096
 
@@ -61,7 +65,8 @@ class Clock:
         """How many samples are missing before each row."""
         lost = np.zeros(len(times))
         lateness = (times - times[0]) / self.step - np.arange(len(times))
-        made_up = lateness.copy()  # up to `done`, less the losses before each row
+        # Before the row `done`, the losses found so far have been subtracted.
+        made_up = lateness.copy()
         span, total, done = self.settling_rows, 0.0, 0
         least_step = (_PAUSE - self.is_backdated) * self.pause
         for row in (np.flatnonzero(np.diff(times) > least_step) + 1).tolist():
@@ -91,7 +96,8 @@ def measure_clock(times: FloatArray, numbers: Sequence[int], unit_s: float | Non
     if clock.is_even:
         fresh = fresh_rows(times, -np.inf)
         times, numbers = times[fresh], list(itertools.compress(numbers, fresh))
-    for _ in range(1 if clock.is_even else 2):  # a better step counts the losses better
+    for _ in range(1 if clock.is_even else 2):
+        # A refined step gives a better count of the losses, so uneven clocks take two rounds.
         lost = clock.lost_before(times)
         clock = replace(clock, step=_fitted_step(clock, times, lost) or clock.step)
     check_pace(clock, times, lost, numbers)
@@ -120,7 +126,7 @@ def filled(times: FloatArray) -> FloatArray:
 
 
 def _rough_clock(times: FloatArray, unit_s: float | None) -> Clock:
-    """A first measure of the step, which gaps do not sway."""
+    """A first estimate of the clock, which is robust to gaps."""
     steps = np.diff(times)
     usual = max(0.0, float(np.median(steps)))
     is_pause = steps > _PAUSE * usual
@@ -142,7 +148,7 @@ def _rough_clock(times: FloatArray, unit_s: float | None) -> Clock:
 
 
 def _is_rounding(steps: FloatArray, usual: float) -> bool:
-    """Whether double steps come like clockwork, as when 950 Hz is stamped in milliseconds."""
+    """Whether double steps are evenly spaced, as when 950 Hz is stamped in milliseconds."""
     spacings = np.diff(np.flatnonzero(np.isclose(steps, 2 * usual, rtol=0.01, atol=0)))
     if len(spacings) < _MIN_ROUNDINGS:
         return False
@@ -150,7 +156,7 @@ def _is_rounding(steps: FloatArray, usual: float) -> bool:
 
 
 def _are_spot_checks(steps: FloatArray, usual: float, unit_s: float | None) -> bool:
-    """Whether the rows between the pauses have the pace of an ECG, for a while each time."""
+    """Whether the file is a series of short ECG recordings, with pauses between them."""
     unit_s = unit_s or (_evident_unit_s(usual, 0.0) if usual else None)
     steady = np.abs(steps - usual) <= usual / 2
     return bool(unit_s and usual * unit_s * MAX_SAMPLE_RATE_HZ >= 1 and steady.mean() > _MOST
@@ -159,7 +165,10 @@ def _are_spot_checks(steps: FloatArray, usual: float, unit_s: float | None) -> b
 
 
 def _backdated_clock(times: FloatArray, usual: float) -> Clock | None:
-    """The clock, if packets overlap by less than their length, and so are no repeats."""
+    """The clock, if each packet's times were counted back from its arrival.
+
+    Such packets overlap in time, but by less than their length, which tells them from repeats.
+    """
     steps = np.diff(times)
     is_seam = np.abs(steps - usual) > 0.6 * usual
     early = steps[is_seam & (steps < usual)]
@@ -173,7 +182,8 @@ def _backdated_clock(times: FloatArray, usual: float) -> Clock | None:
             packet_rows and -np.median(early) < (size - 2) * usual)):
         return None
     step = float(np.mean(steps[~is_seam]))
-    # Where the jitter is slight, most seams do not show, and packets are shorter than they seem.
+    # With little jitter, most boundaries between packets are invisible, so packets are shorter
+    # than they seem.
     pause = min(step * (packet_rows or float(np.median(sizes))),
                 _PAUSE_IN_JITTERS * (step - float(early.min())))
     return Clock(step, pause, False, None, packet_rows, is_backdated=True)
@@ -206,7 +216,7 @@ def _burst_clock(times: FloatArray) -> Clock | None:
 
 
 def _period(arrivals: FloatArray) -> float | None:
-    """The beat that packets keep, if any. It holds however many of them are lost."""
+    """The period at which packets arrive, if they have one. Lost packets do not affect it."""
     arrivals = arrivals[:_BEAT_PACKETS] - arrivals[0]
     short = np.quantile(np.diff(arrivals), 0.2)
     if not short > 0:
@@ -248,7 +258,7 @@ def _evident_unit_s(step: float, first_time: float) -> float | None:
 
 
 def _rounded_rate(rate_hz: float, clock: Clock, row_count: int) -> float:
-    """The roundest rate that the times cannot tell from the measured one."""
+    """The rate with the fewest decimals that is within the measurement's uncertainty."""
     doubt = min(clock.pause / clock.step / row_count / 2, _MAX_PACE_CHANGE / 10)
     for decimals in range(4):
         if abs(round(rate_hz, decimals) - rate_hz) <= doubt * rate_hz:

@@ -1,4 +1,4 @@
-"""What each format's reader gives: the file's channels, and a way to stream some of them."""
+"""What each format's reader returns: the file's channels, and a way to stream some of them."""
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
@@ -20,9 +20,9 @@ class Channel:
 
 @dataclass
 class LeftOut:
-    """How many rows the newest reading of a file has left out."""
+    """How many rows were skipped in the latest pass over a file."""
 
-    repeats: int = 0  # whose time had passed
+    repeats: int = 0  # rows whose time was not later than an earlier row's
     footer: int = 0
 
 
@@ -39,5 +39,6 @@ class Contents:
     why_no_rate: str = 'the file does not give its sample rate'
     notes: tuple[str, ...] = ()
     rate_origin: str = 'stated in the file'
-    why_no_ecg: str = ''  # where something is known beyond the channels' names
+    # The reader's own explanation, if it knows more than the channels' names show.
+    why_no_ecg: str = ''
     left_out: LeftOut = field(default_factory=LeftOut)

@@ -49,7 +49,7 @@ def _read_contents(path: Path) -> Contents:
     if head and find_encoding(head) is None:
         suffix = without_gz(path).suffix.lower()
         if suffix == '.mat':
-            return matlab.read_matlab(path)  # version 4 has no mark
+            return matlab.read_matlab(path)  # version 4 has no magic bytes
         if suffix == '.dat':
             raise InputError(f'a WFDB signal file needs its header, {path.stem}.hea, beside it')
     return read_text(path)

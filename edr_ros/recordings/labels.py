@@ -117,5 +117,5 @@ def is_rate(name: str) -> bool:
 
 
 def names_a_stream(name: str) -> bool:
-    """Whether a column of that name tells whose sample, or which lead's, each row holds."""
+    """Whether a column of that name says which person, device or lead each row belongs to."""
     return bool(_STREAM.fullmatch(''.join(words(name))))

@@ -69,7 +69,8 @@ def _check_loadable(path: Path) -> None:
     command = [sys.executable, '-c', _TRIAL_LOAD, str(path.absolute()), str(is_gzipped(path))]
     # Not in the user's folder, where a file named like a module would be imported.
     trial = subprocess.run(command, cwd=sys.prefix, capture_output=True, check=False)
-    if trial.returncode < 0:  # ended by a signal; an ordinary error recurs here, with its cause
+    if trial.returncode < 0:
+        # Killed by a signal. An ordinary error is raised again, with its cause, by the real load.
         raise InputError(f'the {_KIND} is damaged, or too large for the memory')
 
 

@@ -30,7 +30,7 @@ def read_npy(path: Path) -> Contents:
         if is_gzipped(path):
             array = np.load(file, allow_pickle=False)
             return contents_of(_series_in(_UNNAMED, lambda: array))
-        # A new map for each block lets go of the pages that were read.
+        # Map the file anew for each block, which frees the pages that were already read.
         return contents_of(_series_in(
             _UNNAMED, lambda: np.load(path, mmap_mode='r', allow_pickle=False)))
 

@@ -73,7 +73,7 @@ def without_gz(path: Path) -> Path:
 
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
-    """Put the path before each InputError, and make one of each failure to read or write."""
+    """Prefix each InputError with the path, and turn read and write failures into InputErrors."""
     try:
         yield
     except InputError as error:
@@ -86,7 +86,7 @@ def naming(path: Path) -> Iterator[None]:
 
 @contextmanager
 def parsing(kind: str) -> Iterator[None]:
-    """Guard calls to a format's library: these raise errors of every type on a damaged file."""
+    """Turn any error of a format's library into an InputError: damaged files raise every type."""
     try:
         yield
     except (InputError, PermissionError):

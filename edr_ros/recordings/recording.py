@@ -82,7 +82,7 @@ class Recording:
                 f'({whence}){lowered}')
 
     def _find_gravity(self) -> float | None:
-        """Its size in the first samples tells the unit, which files often leave out."""
+        """The accelerometer's units per g, from gravity's size. Files often omit the unit."""
         for _, *axes in self._contents.read([self._ecg, *self._axes]):
             count = min(map(len, axes))
             sizes = np.linalg.norm([as_samples(axis[:count]) for axis in axes], axis=0)
@@ -148,7 +148,7 @@ def _check_duration(duration_s: float) -> None:
 
 
 def _stretched(samples: FloatArray, count: int) -> FloatArray:
-    """The same stretch of time in `count` samples."""
+    """The samples, interpolated to `count` samples over the same stretch of time."""
     if len(samples) == count:
         return samples
     if not len(samples):

@@ -21,7 +21,7 @@ from edr_ros.recordings.clock import (
 from edr_ros.recordings.contents import LeftOut
 from edr_ros.recordings.limits import BLOCK_SAMPLES, MAX_GAP_S
 
-_MAX_REPEATED_SHARE = 0.1  # more repeats than this are a clock that has stopped
+_MAX_REPEATED_SHARE = 0.1  # more repeated times than this mean that the clock has stopped
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def lost_blocks(count: int, channel_count: int) -> Iterator[list[FloatArray]]:
 
 
 def _without_repeats(clock: Clock, batches: Iterable[Rows], left_out: LeftOut) -> Iterator[Rows]:
-    """Leave out rows whose exact time has passed: a radio sent them twice, or too late."""
+    """Drop rows that are no later than an earlier row: a radio sent them twice, or too late."""
     latest, left_out.repeats = -np.inf, 0
     for rows in batches:
         fresh = fresh_rows(rows.times, latest)

@@ -1,4 +1,4 @@
-"""What a column's values show it to be, whatever its name."""
+"""Recognises a counter, times or a flag from a column's values, whatever its name."""
 from __future__ import annotations
 
 import numpy as np
@@ -6,7 +6,8 @@ import numpy as np
 from edr_ros.dsp.samples import FloatArray
 
 _MIN_RISES = 4  # a flat ECG with a step or two does not count
-_MAX_FALLING_SHARE = 0.1  # a counter starts again, and a packet's stamps may overlap the last
+# Some falls are allowed: a counter wraps, and packets' stamps may overlap.
+_MAX_FALLING_SHARE = 0.1
 
 
 def counts(values: FloatArray) -> bool:

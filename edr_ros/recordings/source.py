@@ -28,8 +28,10 @@ class Source:
     duration_s: float | None  # for showing progress: for text it is an estimate
     notes: tuple[str, ...] = ()  # choices and doubts that the user should be told of
     origin: str = ''  # which channel and sample rate are used, and why
-    left_out: LeftOut = field(default_factory=LeftOut)  # once the events have been read
-    is_recording: bool = False  # so its rate and channel were chosen, and may be wrong
+    # Complete only once the events have been read.
+    left_out: LeftOut = field(default_factory=LeftOut)
+    # A recording's rate and channel had to be chosen, so they may be wrong.
+    is_recording: bool = False
 
 
 def open_source(path: AnyPath, *, sample_rate_hz: float | None = None,

@@ -45,6 +45,9 @@ def settle_rate(stated_hz: Collection[float], clock: Clock | None,
 
 
 def spanned_samples(clock: Clock, first_time: float, last_time: float, rows: int) -> int:
-    """How many samples the rows stand for, with the lost ones. A file too long shows at once."""
+    """The number of samples that the rows span, counting lost ones.
+
+    This lets a recording that is too long be refused before it is read.
+    """
     span = (last_time - first_time) / clock.step
     return max(rows, round(span) + 1) if math.isfinite(span) else rows

@@ -1,4 +1,4 @@
-"""What every node shares: parameters, clocks and throttled complaints."""
+"""What every node shares: parameters, clocks and throttled warnings."""
 from __future__ import annotations
 
 import math
@@ -19,11 +19,12 @@ COMPLAINT_PERIOD_S = 5.0
 MAX_COMPLAINTS_PER_PERIOD = 5
 MAX_COMPLAINT_LENGTH = 400
 REWIND_S = 0.5  # smaller steps back of the simulated clock are jitter
-IN_FLIGHT_S = 1.0  # how far messages may cross a jump of the clock, as topics are not in step
+# Topics are not synchronised, so a message may arrive this long on the wrong side of a clock jump.
+IN_FLIGHT_S = 1.0
 
 
 def uptime_s() -> float:
-    """A clock that is never set, and that goes on while the machine sleeps where it can."""
+    """Seconds on a clock that never jumps and, where the system allows, counts through suspend."""
     return time.clock_gettime(getattr(time, 'CLOCK_BOOTTIME', time.CLOCK_MONOTONIC))
 
 
@@ -34,7 +35,7 @@ class BaseNode(Node):
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.params = declare(self, parameters)
         self.finished = False  # set it to end the process
-        self.refused = 0  # messages so far
+        self.refused = 0  # how many messages have been refused
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._complained: dict[str, float] = {}
         self._rewound = False
@@ -62,7 +63,7 @@ class BaseNode(Node):
         self.create_timer(period_s, callback, clock=self._steady_clock)
 
     def wind_down(self) -> None:
-        """The node's last work. Unlike `destroy_node`, it is never called on a half-built node."""
+        """A hook for clean-up. Unlike `destroy_node`, it never runs on a half-built node."""
 
     def take_rewind(self) -> bool:
         """Whether simulated time has gone back, as when a bag loops, since this was last asked."""

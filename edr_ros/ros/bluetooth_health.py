@@ -13,14 +13,14 @@ STREAMING, CONNECTING, WAITING, AWAY = 'streaming', 'connecting', 'waiting', 'ou
 
 
 class RadioHealth:
-    """Times passed in are on the monotonic clock."""
+    """Builds the diagnostics of the radio and its sensors. Times are on the monotonic clock."""
 
     def __init__(self, radio: Radio, roll: Roll, low_battery_percent: int) -> None:
         self._radio, self._roll, self._low_percent = radio, roll, low_battery_percent
         self._recent_malformed: dict[str, Recent] = collections.defaultdict(Recent)
 
     def own(self, now_s: float) -> Health:
-        """The adapters, and the sensors' faults, so that they reach the log."""
+        """The node's own health: its adapters, and its sensors' faults, which get logged."""
         sensors = self._radio.sensors
         counts = collections.Counter(_link(each, now_s) for each in sensors.values())
         unheard = [serial for serial in self._roll.serials if serial not in sensors]
@@ -39,7 +39,7 @@ class RadioHealth:
         return health
 
     def parts(self, now_s: float) -> Iterator[Health]:
-        """Each sensor."""
+        """The health of each sensor."""
         for sensor in self._radio.sensors.values():
             yield self._health(sensor, now_s)
 

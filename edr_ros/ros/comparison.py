@@ -1,4 +1,4 @@
-"""Further methods beside the one that feeds triage, each on a topic of its own."""
+"""Runs the `compare_methods` beside the method that feeds triage, each on its own topic."""
 from __future__ import annotations
 
 import time
@@ -21,7 +21,7 @@ from edr_ros.wire.ecg import fill_breathing_rate
 
 
 class Comparison:
-    """Gets the time that triage's method leaves, and loses its own ECG if that is too little."""
+    """Runs in the time that triage's method leaves over, and drops its own ECG if it lags."""
 
     def __init__(self, node: BaseNode, methods: Sequence[str], source: str,
                  on_failure: Callable[[Bed, Exception], None]) -> None:
@@ -50,11 +50,12 @@ class Comparison:
     def offer(self, chunk: EcgChunk, now_s: float) -> None:
         """Buffer a chunk that triage's method has taken."""
         for ward in self._wards.values():
-            with suppress(InputError):  # the ward is full of patches whose ECG still waits
+            with suppress(InputError):
+                # This method has no room: all its patches still have ECG waiting.
                 ward.offer(chunk, now_s, time.monotonic())
 
     def work(self, deadline_s: float) -> None:
-        """Give the methods turns until then."""
+        """Process waiting ECG until the deadline, the method that has waited longest first."""
         while self.has_work and time.monotonic() < deadline_s:
             ward = max(self._wards.values(), key=lambda each: (
                 each.has_work, each.longest_wait_s(deadline_s)))

@@ -1,6 +1,7 @@
-"""The topics that carry a released message together with what it has no field for.
+"""Opens the `detail` topics, which extend a released message with data it has no field for.
 
-Each is named after its plain topic, so that it follows any remapping of that one.
+Each is named below its plain topic, as in `triage/detail`, so that it follows any remapping of
+that one.
 """
 from __future__ import annotations
 
@@ -22,26 +23,26 @@ from edr_ros.triage.casualty import CasualtyState
 from edr_ros.wire.stamps import seconds_from
 from edr_ros.wire.triage import detailed_state_from, state_from
 
-DETAILED_FOR_S = 5.0  # longer than any period of repeats
+DETAILED_FOR_S = 5.0  # longer than the longest period at which triage repeats a state
 CHECK_PERIOD_S = 1.0
 
 
 def open_detail(node: Node, create: Callable[..., Any], message_type: Any, plain_topic: str,
                 *callback: Callable[[Any], None]) -> Any:
-    """`open_below` for a topic's details."""
+    """Open the optional topic `PLAIN_TOPIC/detail`."""
     return open_below(node, create, message_type, plain_topic, topics.DETAIL, *callback)
 
 
 def open_below(node: Node, create: Callable[..., Any], message_type: Any, plain_topic: str,
                name: str, *callback: Callable[[Any], None], qos: QoSProfile | None = None) -> Any:
-    """`open_optional` for a topic below another."""
+    """Open the optional topic `PLAIN_TOPIC/NAME`."""
     topic = f'{node.resolve_topic_name(plain_topic)}/{name}'
     return open_optional(node, create, message_type, topic, *callback, qos=qos)
 
 
 def open_optional(node: Node, create: Callable[..., Any], message_type: Any, topic: str,
                   *callback: Callable[[Any], None], qos: QoSProfile | None = None) -> Any:
-    """A publisher or a subscription. None where security from an earlier release forbids it."""
+    """A publisher or a subscription, or None if an older security policy forbids it."""
     try:
         return create(message_type, topic, *callback, qos or topics.reliable())
     except RuntimeError as error:
@@ -51,7 +52,7 @@ def open_optional(node: Node, create: Callable[..., Any], message_type: Any, top
 
 
 class TriageListener:
-    """Hears each casualty's state once: with its detail, or plain where none comes."""
+    """Passes on each casualty's state once: from `TriageDetail`, or else from plain `Triage`."""
 
     def __init__(self, node: BaseNode, take: Callable[[CasualtyState, float], None]) -> None:
         self._node, self._take = node, take

@@ -26,13 +26,13 @@ class Health:
     hardware_id: str = ''
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)  # warnings that need no repeats in the log
+    notices: list[str] = field(default_factory=list)  # warnings that are published but not logged
 
 
 class Diagnostics:
-    """Asks a node for its health periodically.
+    """Publishes a node's health periodically.
 
-    The node's own problems are logged as well. Its parts are asked only while someone listens.
+    The problems in `own` are logged as well. `parts` is called only while someone subscribes.
     """
 
     def __init__(self, node: BaseNode, own: Callable[[], Health],
@@ -71,7 +71,7 @@ class Diagnostics:
 
 @functools.lru_cache(maxsize=1024)
 def _pair(key: str, value: str) -> KeyValue:
-    """Most of a thousand patches report the same values, and a message is slow to build."""
+    """A cached KeyValue: most patches report the same values, and messages are slow to build."""
     return KeyValue(key=key, value=value)
 
 

@@ -31,7 +31,10 @@ POSE_KEPT_S = 60.0  # some localisers are silent while the robot stands still
 
 
 class GoalSender:
-    """Its owner tells `guide` of each state. Nothing is worked out while nobody subscribes."""
+    """Publishes the robot's next goal. Its owner must pass each casualty's state to `guide`.
+
+    No goal is computed while nobody subscribes.
+    """
 
     def __init__(self, node: BaseNode) -> None:
         self._node, self._poses = node, PoseListener(node)
@@ -50,7 +53,8 @@ class GoalSender:
     def _publish(self) -> None:
         listeners, now_s = self._publisher.get_subscription_count(), self._node.now_s()
         joined, self._listeners = listeners > self._listeners, listeners
-        if joined or not listeners:  # one that has just been found may not have found us yet
+        if joined or not listeners:
+            # Wait a tick after a subscriber appears, as it may not have discovered us yet.
             self._sent = None
             return
         robot, before = self._poses.heard_within(POSE_KEPT_S), self.guide.casualty_id

@@ -10,7 +10,7 @@ from edr_ros.monitor.streams.ward import Bed
 from edr_ros.ros.diagnostics import Health
 
 SILENT_S = 10.0
-HISTORY = 10  # reports over which the message rate and the loss are taken
+HISTORY = 10  # how many reports the message rate and the loss are averaged over
 LOSS_WARNING_PERCENT = 5.0
 _FINE = (Status.OK, Status.WARMING_UP)
 _BROKEN = (Status.LEAD_OFF, Status.ERROR, Status.CONFLICT)

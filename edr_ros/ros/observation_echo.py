@@ -18,16 +18,17 @@ from edr_ros.wire.triage import fill_observation
 
 
 class ObservationEcho:
-    """Each message has an id, by which a reader of the bag counts it once, and a true stamp."""
+    """Gives each observation an id, so a bag's reader counts it once, and the time it was seen."""
 
     def __init__(self, node: BaseNode) -> None:
-        # Two, so that a robot's stream of positions cannot push a finding out of what is kept.
+        # Two publishers, so that a robot's stream of positions cannot push a finding out of the
+        # history that is kept for late subscribers.
         self._findings, self._others = (
             open_below(node, node.create_publisher, msg.Observation, topics.OBSERVATIONS,
                        topics.ACCEPTED, qos=topics.kept()) for _ in range(2))
 
     def publish(self, entry: Observed) -> None:
-        """Publish one that is new, or that was read back from the journal."""
+        """Publish an observation that is new, or that was read back from the journal."""
         observation = entry.observation
         name = observation.observation_id or uuid.uuid5(uuid.NAMESPACE_OID,
                                                         ascii(encode(entry))).hex

@@ -15,7 +15,7 @@ from edr_ros.triage.observation import Observation
 from edr_ros.views.legend import case_twin
 from edr_ros.wire.triage import state_from
 
-RESEND_PERIOD_S = 0.25  # someone is waiting, and the first try is made before discovery
+RESEND_PERIOD_S = 0.25  # short, since a user is waiting and the first try is sent before discovery
 
 
 class ObserverNode(BaseNode):
@@ -37,7 +37,7 @@ class ObserverNode(BaseNode):
         return not self._sender.pending
 
     def send(self, observation: Observation) -> None:
-        """Send it, as made now, until it is acknowledged."""
+        """Stamp the observation with the present time, and send it until it is acknowledged."""
         self._sender.send(replace(observation, time_s=self.now_s()))
 
     def _hear(self, message: Triage) -> None:

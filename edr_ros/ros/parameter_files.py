@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from edr_ros.errors import InputError
 from edr_ros.support.yaml_file import read_yaml
 
-_MISSPELT = 0.85  # high enough to keep this package's nodes apart
+# The least similarity of a misspelt name; our nodes' names are less alike than this.
+_MISSPELT = 0.85
 
 
 def why_unreadable(args: Sequence[str]) -> str | None:

@@ -15,7 +15,8 @@ from edr_ros.errors import InputError, unknown_name
 from edr_ros.support.text import printable
 
 _DECLARED_BY_ROS = ('use_sim_time', 'start_type_description_service', 'qos_overrides.')
-_MISSPELT = 0.75  # an unknown name this like a known one is a slip, not another node's parameter
+# An unknown name this similar to a known one is a typo, not another node's parameter.
+_MISSPELT = 0.75
 _KINDS = {bool: 'true or false', int: 'a whole number', float: 'a number', str: 'text'}
 
 
@@ -49,7 +50,10 @@ class Parameter:
         return value
 
     def descriptor(self) -> ParameterDescriptor:
-        """What `ros2 param describe` shows. Read-only, so that a later set is not ignored."""
+        """What `ros2 param describe` shows.
+
+        It is read-only, so that setting it later fails and is not silently ignored.
+        """
         descriptor = ParameterDescriptor(description=self.description, read_only=True)
         if self.choices:
             descriptor.additional_constraints = 'One of: ' + ', '.join(map(repr, self.choices))

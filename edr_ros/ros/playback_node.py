@@ -24,7 +24,8 @@ PLAYBACK_PARAMETERS = (
     Parameter('subscribers', 1, 'How many subscribers to wait for, with a recorder.', (1, 1000)),
 )
 TICK_S = 0.02
-SETTLE_S = 1.0  # a subscriber finds us a little after we find it, and needs time at the end too
+# A subscriber discovers us a little after we discover it, and needs time at the end too.
+SETTLE_S = 1.0
 FAREWELL_S = 5.0  # the longest wait at the end for observations to be acknowledged
 
 
@@ -79,7 +80,9 @@ class PlaybackNode(BaseNode):
                and time.monotonic() < deadline_s):
             if isinstance(self._next, EcgChunk):
                 self._signals.send(self._next, started_s)
-            else:  # it is seen now, and is new to a triage_node that has met this file before
+            else:
+                # Stamp it now and clear its id, so that a triage_node that has seen this file
+                # before takes it as new.
                 self._sender.send(replace(self._next, time_s=self.now_s(), observation_id=''))
             self._next = next(self._events, None)
 
@@ -87,7 +90,8 @@ class PlaybackNode(BaseNode):
         self._ended_wall_s = self._ended_wall_s or time.monotonic()
         unconfirmed = self._sender.pending and self._sender.has_listener
         late_s = time.monotonic() - self._ended_wall_s - (FAREWELL_S if unconfirmed else SETTLE_S)
-        # A little at a time, so that a stalled subscriber cannot keep the node from stopping.
+        # Wait briefly at each tick, so that a stalled subscriber cannot keep the node from
+        # stopping.
         if late_s > FAREWELL_S or (
                 late_s > 0 and self._signals.ecg.wait_for_all_acked(Duration(seconds=TICK_S))):
             self.get_logger().info('played to the end')

@@ -19,11 +19,12 @@ FRESH_S = 3.0  # a walking robot covers a few metres in this time
 
 
 class PoseListener:
-    """Any thread may ask it."""
+    """Keeps the robot's newest pose. Any thread may read it."""
 
     def __init__(self, node: BaseNode) -> None:
         self._node, self._topic = node, node.resolve_topic_name(topics.POSE)
-        self._newest: tuple[Pose, float, float] | None = None  # when it came, and how old it was
+        # The pose, when it arrived, and its age on arrival.
+        self._newest: tuple[Pose, float, float] | None = None
         self._subscribed, self._other_type = False, ''
         node.every(DISCOVERY_PERIOD_S, self._discover)
 

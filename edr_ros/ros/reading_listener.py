@@ -1,4 +1,4 @@
-"""Triage's side of `breathing_rate`: each reading once, however it travels, and the receipts."""
+"""Triage's side of `breathing_rate`: takes each reading once, and sends receipts for them."""
 from __future__ import annotations
 
 import math
@@ -24,7 +24,7 @@ class ReadingListener:
 
     def __init__(self, node: BaseNode, fresh_s: float, follow_rewind: Callable[[], object],
                  take: Callable[[Vitals, Arrival], None]) -> None:
-        self.heard = 0  # details so far, with those of the backlog
+        self.heard = 0  # how many detail messages have arrived, counting the backlog
         self._node, self._fresh_s = node, fresh_s
         self._follow_rewind, self._take = follow_rewind, take
         self._receipt_s = -math.inf
@@ -74,7 +74,8 @@ class ReadingListener:
                 self._take(each, PROMPT)
 
     def _hear_backlog(self, message: BreathingRateDetail) -> None:
-        self._receipt_s = -math.inf  # its monitor waits for one before it sends more
+        # Send a receipt at once: the monitor waits for one before it sends more backlog.
+        self._receipt_s = -math.inf
         self._hear_detail(message)
 
     def _hear_detail(self, message: BreathingRateDetail) -> None:

@@ -15,11 +15,11 @@ RESEND_PERIOD_S = 0.5
 
 
 class ReadingSender:
-    """Publishes each reading plain and with its detail, and the backlog."""
+    """Publishes each reading plain and with its detail, and resends unconfirmed ones."""
 
     def __init__(self, node: BaseNode) -> None:
         self.outbox = Outbox()
-        self.sent = 0  # details so far, with those of the backlog
+        self.sent = 0  # how many detail messages have been sent, counting the backlog
         self._plain = node.create_publisher(BreathingRate, topics.BREATHING_RATE,
                                             topics.reliable())
         self._details = open_detail(node, node.create_publisher, BreathingRateDetail,
@@ -36,7 +36,7 @@ class ReadingSender:
         return bool(self._details and self._details.get_subscription_count())
 
     def send(self, vitals: Vitals, patches: int) -> BreathingRate:
-        """Publish a reading of a monitor that has so many patches, and return its plain form."""
+        """Publish a reading and return its plain form. `patches` is how many the monitor has."""
         detail = fill_breathing_rate_detail(BreathingRateDetail(), vitals)
         if self._details:
             envelope = self.outbox.add(serialize_message(detail), uptime_s(), patches)

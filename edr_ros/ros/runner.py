@@ -18,7 +18,7 @@ from edr_ros.ros.base import BaseNode
 from edr_ros.ros.parameter_files import misspelt_sections, why_unreadable
 from edr_ros.support.text import printable
 
-try:  # it takes a message for a quarter of the CPU, but Humble does not have it
+try:  # EventsExecutor needs a quarter of the CPU for each message, but Humble does not have it
     from rclpy.experimental import EventsExecutor
     EVENT_DRIVEN = True
 except ImportError:
@@ -46,7 +46,8 @@ class Session(Generic[_NodeT]):
     def spin(self, duration_s: float = POLL_S) -> None:
         """Run one of the node's callbacks, after waiting at most this long for one.
 
-        Asked to spin for a time, the event-driven executor would not stop while input comes.
+        It runs only one, because the event-driven executor would overrun a time limit for as long
+        as messages keep coming.
         """
         self._executor.spin_once(duration_s)
 

@@ -12,7 +12,7 @@ from edr_ros.wire.motion import fill_acceleration
 
 
 class SignalSender:
-    """Publishes chunks, each after the acceleration that it carries."""
+    """Publishes ECG chunks. Any acceleration that a chunk carries is published first."""
 
     def __init__(self, node: Node) -> None:
         self.ecg = node.create_publisher(msg.Ecg, topics.ECG, topics.reliable())

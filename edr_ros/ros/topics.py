@@ -34,10 +34,11 @@ DETAIL = 'detail'
 BACKLOG = 'backlog'
 RECEIPTS = 'receipts'
 ACCEPTED = 'accepted'
-READINGS = 'readings'  # below ECG: the readings of just those patches, for their drivers
+READINGS = 'readings'  # below `ecg`: the readings of the patches on that topic, for their drivers
 
-# A second of ECG from a thousand patches, or every casualty's state at once. It is also all that
-# Fast DDS before 3.5 holds for a topic. Given more, it turns the newest messages away.
+# A queue depth for a second of ECG from a thousand patches, or every casualty's state at once. It
+# is also the most that Fast DDS before 3.5 holds for a topic: with a greater depth it drops the
+# newest messages.
 DEEP = 5000
 SHALLOW = 100
 
@@ -48,22 +49,22 @@ def detail_of(topic: str) -> str:
 
 
 def usable_depth(depth: int) -> int:
-    """The depth, or as much of it as this middleware can keep with the newest messages in it."""
+    """The depth, capped under Fast DDS, where a deeper queue would drop the newest messages."""
     return min(depth, DEEP) if 'fastrtps' in get_rmw_implementation_identifier() else depth
 
 
 def reliable(depth: int = DEEP) -> QoSProfile:
-    """For publishers, this matches any subscriber."""
+    """Reliable QoS. A publisher with it matches any subscriber."""
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.RELIABLE)
 
 
 def best_effort(depth: int = DEEP) -> QoSProfile:
-    """For subscribers, this matches any publisher."""
+    """Best-effort QoS. A subscriber with it matches any publisher."""
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
 def kept() -> QoSProfile:
-    """For publishers whose messages must also reach a subscriber that comes later."""
+    """Transient-local QoS, for messages that must also reach a subscriber that joins later."""
     return QoSProfile(depth=DEEP, reliability=ReliabilityPolicy.RELIABLE,
                       durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

@@ -1,4 +1,4 @@
-"""Mappings that must not grow with what others send."""
+"""Size limits for mappings whose keys come from outside, so that they cannot grow for ever."""
 from __future__ import annotations
 
 from typing import TypeVar

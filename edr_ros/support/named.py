@@ -18,7 +18,7 @@ class Named(enum.IntEnum):
 
     @classmethod
     def known(cls: type[_N], number: int) -> _N:
-        """The member with that number, or the first for one from a later release."""
+        """The member with that number, or the first member if a later release added the number."""
         try:
             return cls(number)
         except ValueError:

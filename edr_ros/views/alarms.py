@@ -14,13 +14,13 @@ def is_red(state: CasualtyState) -> bool:
 
 
 class NewReds:
-    """A red is new once, and again when their breathing or their heart stops."""
+    """Finds reds that deserve an alarm: on turning red, and again if breathing or heart stops."""
 
     def __init__(self) -> None:
         self._worst: dict[str, Threat] = {}
 
     def among(self, states: Iterable[CasualtyState]) -> list[str]:
-        """The ids of those of these who are new since they were last passed in."""
+        """The ids among these states that have become red, or gained a graver threat."""
         found = []
         for state in states:
             casualty_id, threat = state.casualty_id, state.assessment.threat

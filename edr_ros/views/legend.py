@@ -26,7 +26,8 @@ class Symbol:
     meaning: str
     fill: Rgb
     ink: Rgb  # for text on the fill
-    outline: Outline  # anticlockwise with y up, about 1 in radius, all in sight of its centre
+    # Anticlockwise with y up, about 1 in radius, and drawable as a fan from its centre.
+    outline: Outline
 
 
 def polygon(corners: int, first_degrees: float = 90.0, radius: float = 1.0) -> Outline:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.urgency import by_urgency
 
-SILENT_S = 10.0  # several missed repeats
+SILENT_S = 10.0  # long enough for triage_node to have missed several repeats
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,10 @@ class _Report:
 
 
 class Roster:
-    """Silence is timed on the wall clock, as triage_node repeats even while a replay is paused."""
+    """The newest state of each casualty.
+
+    Silence is timed on the wall clock, as triage_node repeats even while a replay is paused.
+    """
 
     def __init__(self, silent_after_s: float = SILENT_S) -> None:
         self._silent_after_s = silent_after_s
@@ -68,7 +71,7 @@ class Roster:
         return [found[state.casualty_id] for state in states]
 
     def listing(self, casualty_id: str, wall_s: float) -> Listing:
-        """One who has been heard of."""
+        """The listing of one casualty, who must have been heard of."""
         return self._listing(self._reports[casualty_id], wall_s)
 
     def unreported(self, wall_s: float) -> list[str]:
@@ -85,7 +88,7 @@ class Roster:
 
 
 def _without_word(state: CasualtyState) -> CasualtyState:
-    """The last colour, without vitals that would look current."""
+    """The state to show once triage_node is silent: the last colour, flagged, with no vitals."""
     reason = f'NO WORD from triage_node; last: {state.assessment.reason}'
     return replace(state, reading=None, last_rate=None,
                    assessment=replace(state.assessment, needs_attention=True, reason=reason))

@@ -16,7 +16,8 @@ SWEEP_S = 12.0  # R peaks come with each reading, up to about 8 s after their sa
 ERASED_S = 0.3  # the blank ahead of the newest sample
 QUIET_S = 3.0  # without ECG for this long, the sweep is no longer live
 MIN_SPAN_MV = 0.5  # so that the noise on a flat line is not blown up to look like beats
-# Slopes this peaked are beats: noise has a kurtosis of 3, unless it takes only a few values.
+# An ECG whose slopes have a higher kurtosis than this holds beats. Noise has a kurtosis of 3,
+# unless it takes only a few distinct values, so more than BEATS_LEVELS are required too.
 BEATS_KURTOSIS, BEATS_LEVELS = 8.0, 30
 TREND_POINTS = 360  # half an hour of readings
 TREND_GAP_S = 12.0  # readings further apart are not joined by a line
@@ -36,7 +37,8 @@ class Sweep:
 
     def __init__(self) -> None:
         self.heard_wall_s = -math.inf
-        self._started_wall_s = -math.inf  # when this run of the patch's count was first heard
+        # When the patch was first heard since its sample count last restarted.
+        self._started_wall_s = -math.inf
         self._restarted = False
         self.lead_off = False
         self._other_patch_wall_s = -math.inf
@@ -103,7 +105,7 @@ class Sweep:
         return places[np.isfinite(self._millivolts[places.astype(int)])] / self._rate_hz
 
     def least_span_mv(self, has_beats: bool) -> float:
-        """The least height of the plot. Small beats lower it, and it stays when they stop."""
+        """The plot's least height. Small beats lower it, and it stays low if they then stop."""
         known = self._millivolts[np.isfinite(self._millivolts)]
         if len(known) and np.ptp(known) and (has_beats or _is_peaked(known)):
             self._least_span_mv = min(MIN_SPAN_MV, float(np.ptp(known)))

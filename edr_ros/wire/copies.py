@@ -1,8 +1,8 @@
-"""Takes one of the two copies in which each reading travels.
+"""Removes duplicates, since each reading is published twice: plain, and with its detail.
 
-A monitor sends each reading both plain and with its detail. One of the first release, or one
-behind a bridge that carries only the plain topic, sends it plain alone. Topics are not in step, so
-either copy may come first.
+The detailed copy is preferred. But a monitor of the first release, or one behind a bridge that
+carries only the plain topic, sends only the plain copy. The two topics are not synchronised, so
+either copy may arrive first.
 """
 from __future__ import annotations
 
@@ -12,10 +12,11 @@ from dataclasses import dataclass, field
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.support.bounded import keep_newest
 
-WAIT_S = 0.5  # for a patch's first detail
-REMEMBER_S = 11.0  # two readings; after such a silence, a monitor may have been replaced
-# A monitor that numbers its readings makes good its details, so its plain copies are never needed.
-# After a gap they would pass for new. But this long with nothing else, it has been replaced.
+WAIT_S = 0.5  # how long a new patch's plain copy is held back, in case its detail follows
+REMEMBER_S = 11.0  # two readings' time; after a longer silence, the monitor may have been replaced
+# A monitor that numbers its readings resends any detailed copy that was lost, so its plain copies
+# are ignored: after a radio gap, old ones would be mistaken for new. But if only plain copies come
+# for this long, it has been replaced by a monitor that sends no details.
 PLAIN_ALONE_S = 30.0
 MAX_SOURCES = 1024
 
@@ -31,13 +32,18 @@ class _Stream:
 
 
 class Copies:
-    """Each method returns the readings to take in. Times passed in are on the wall clock."""
+    """Picks one copy of each reading. Times passed in are on the wall clock.
+
+    `plain`, `detailed` and `overdue` return the readings that triage should now take in.
+    """
 
     def __init__(self) -> None:
         self._streams: dict[tuple[str, str, str], _Stream] = {}
-        self._waiting: dict[tuple[str, str, str], float] = {}  # since when, the longest first
+        # Since when each patch's plain copies have been held, the oldest first.
+        self._waiting: dict[tuple[str, str, str], float] = {}
         self._pruned_s = -math.inf
-        # For each monitor that numbers: the first and the last plain copy since its last detail.
+        # For each monitor that numbers its readings: when the first and the latest plain copy
+        # arrived since its last detailed one.
         self._numbering: dict[str, tuple[float, float]] = {}
 
     def plain(self, vitals: Vitals, wall_s: float) -> list[Vitals]:
@@ -66,12 +72,15 @@ class Copies:
         return [*earlier, vitals]
 
     def numbered(self, vitals: Vitals, wall_s: float) -> bool:
-        """Hear a reading that an inbox takes. Returns whether its plain copy was taken."""
+        """Note a numbered reading, which `Inbox` delivers.
+
+        Returns whether its plain copy has already been taken in.
+        """
         keep_newest(self._numbering, vitals.source, (wall_s, wall_s), MAX_SOURCES)
         return not self.detailed(vitals, wall_s)
 
     def overdue(self, wall_s: float) -> list[Vitals]:
-        """Give up waiting for details."""
+        """Release the plain copies whose details have not arrived within `WAIT_S`."""
         released: list[Vitals] = []
         for key in [key for key, since_s in self._waiting.items() if wall_s - since_s >= WAIT_S]:
             del self._waiting[key]

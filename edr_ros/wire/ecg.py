@@ -67,7 +67,7 @@ def vitals_from(message: Any) -> Vitals:
 
 
 def with_events(reading: Reading, names: Collection[str]) -> Reading:
-    """The reading with these heart events. One from a later release is left out."""
+    """The reading with these heart events. Names that this release does not know are ignored."""
     return replace(reading, heart_events=tuple(each for each in HeartEvent if each in names))
 
 
@@ -111,7 +111,7 @@ def fill_breathing_rate_detail(message: Any, vitals: Vitals) -> Any:
 
 
 def envelope_from(message: Any) -> Envelope | None:
-    """Where a `BreathingRateDetail` belongs, if it says so in a way that can be believed."""
+    """The sequence fields of a `BreathingRateDetail`, or None if they are unset or invalid."""
     if not (message.run and math.isfinite(message.sent_s) and 0 <= message.waited_s < MAX_WAIT_S):
         return None
     return Envelope(message.run, message.number, min(message.oldest, message.number),
@@ -119,14 +119,14 @@ def envelope_from(message: Any) -> Envelope | None:
 
 
 def fill_envelope(message: Any, envelope: Envelope) -> Any:
-    """Fill the rest of a `BreathingRateDetail`, and return it."""
+    """Fill the sequence fields of a `BreathingRateDetail`, and return it."""
     for name, value in vars(envelope).items():
         setattr(message, name, value)
     return message
 
 
 def fill_trace(message: Any, vitals: Vitals, origin_s: float, trace: Trace) -> Any:
-    """Fill a `Trace` whose times start at `origin_s` of the patch's, and return it."""
+    """Fill a `Trace` and return it. `origin_s` is the trace's time zero on the patch's clock."""
     fill_stamp(message.header.stamp, vitals.time_s)
     message.casualty_id = vitals.casualty_id
     message.patch_id = vitals.patch_id

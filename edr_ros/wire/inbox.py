@@ -1,8 +1,9 @@
-"""Puts each monitor's readings back in order after a radio gap, and tells the old from the new.
+"""Puts each monitor's readings back in order after a radio gap, and tells old ones from new.
 
-A new reading is delivered at once, even ahead of older ones that are still to come, and once more
-when its turn comes. Ages need no agreement between the two machines' clocks: the quickest message
-so far is taken to have come at once.
+A run is the numbered sequence of readings from one monitor process. A new reading is delivered at
+once, even if older ones are still missing, and again in its proper order once they have come. Ages
+do not need the two machines' clocks to agree: the offset between the clocks is estimated by
+assuming that the quickest message so far had no delay.
 """
 from __future__ import annotations
 
@@ -17,25 +18,29 @@ from edr_ros.wire.outbox import KEEP_S, Envelope
 CLOCK_DRIFT = 0.001  # twice the most by which NTP may slew a clock
 PROMPT_S = 1.0  # a shorter delay is the usual jitter, and counts as none
 MAX_RUNS = 1024
-MAX_AHEAD = 2000  # of one run; those beyond are sent again with the backlog
+MAX_AHEAD = 2000  # out-of-order readings held for one run; any dropped are resent with the backlog
 
 
 @dataclass
 class _Link:
     wanted: int
     heard_s: float
-    offset_s: float  # our clock less the monitor's
+    offset_s: float  # our clock minus the monitor's
     newest: int = -1
-    # Each with the time when it was made, and whether it has been shown.
+    # Readings that came out of order, by number. Each has the time when it was made, and whether
+    # it has already been delivered.
     ahead: dict[int, tuple[Vitals, float, bool]] = field(default_factory=dict)
 
 
 class Inbox:
-    """Times passed in are on a steady clock."""
+    """Orders the readings of every run. Times passed in are on a steady clock."""
 
     def __init__(self, fresh_s: float, times_transit: bool = True) -> None:
-        """A reading older than `fresh_s` is never current. A replay cannot time the transit."""
-        self.lost = 0  # readings that their monitor could keep no longer
+        """A reading older than `fresh_s` is never current.
+
+        `times_transit` is false in a replay, where a message's delay cannot be measured.
+        """
+        self.lost = 0  # how many readings their monitor discarded before they could be resent
         self._fresh_s = fresh_s
         self._times_transit = times_transit
         self._links: dict[int, _Link] = {}
@@ -62,11 +67,11 @@ class Inbox:
         return found
 
     def receipts(self, since_s: float) -> dict[int, int]:
-        """The lowest number that is wanted, of each run that has been heard since then."""
+        """For each run heard since `since_s`, the lowest number that has not been received."""
         return {run: link.wanted for run, link in self._links.items() if link.heard_s >= since_s}
 
     def awaited(self, since_s: float) -> int:
-        """How many readings those runs are known to owe."""
+        """How many readings are known to be missing, in the runs heard since `since_s`."""
         return sum(max(0, link.newest + 1 - link.wanted - len(link.ahead))
                    for link in self._links.values() if link.heard_s >= since_s)
 

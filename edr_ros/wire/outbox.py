@@ -1,6 +1,6 @@
 """Keeps a monitor's readings until triage confirms them, so that a radio gap loses none.
 
-Reliable QoS is not enough: DDS forgets a subscriber during a long gap, and one that restarts.
+Reliable QoS is not enough: DDS forgets a subscriber during a long gap, or when it restarts.
 """
 from __future__ import annotations
 
@@ -14,14 +14,14 @@ from edr_ros.monitor.reading import STEP_S
 
 KEEP_S = 35 * 60.0  # a gap of half an hour, and the time to catch up after it
 KEPT_PER_PATCH = round(KEEP_S / STEP_S)  # which bounds the memory when ECG is played fast, too
-PATIENCE_S = 8.0  # more than two periods of receipts
+PATIENCE_S = 8.0  # a reading is resent if unconfirmed for this long: over two periods of receipts
 WINDOW = 100  # readings sent again at a time, so that new ones never wait behind many old ones
 RETRY_S = 5.0
 
 
 @dataclass(frozen=True)
 class Envelope:
-    """The fields of `BreathingRateDetail` that say where a reading belongs."""
+    """The sequence fields of `BreathingRateDetail`, which that message's comments explain."""
 
     run: int
     number: int
@@ -45,7 +45,7 @@ class Outbox:
         return len(self._kept)
 
     def add(self, data: bytes, now_s: float, patches: int) -> Envelope:
-        """Keep a new reading of a monitor that has so many patches, and return its envelope."""
+        """Keep a new reading and return its envelope. `patches` is how many the monitor has."""
         self._room = max(self._room, KEPT_PER_PATCH * patches)
         self._kept.append((now_s, data))
         while len(self._kept) > self._room or now_s - self._kept[0][0] > KEEP_S:
@@ -53,7 +53,7 @@ class Outbox:
         return Envelope(self.run, self._oldest + len(self._kept) - 1, self._oldest, now_s)
 
     def confirm(self, wanted: int) -> None:
-        """Let go of the readings below this number."""
+        """Discard the readings numbered below `wanted`, which triage has confirmed."""
         for _ in range(min(wanted - self._oldest, len(self._kept))):
             self._drop()
 

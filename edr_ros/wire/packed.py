@@ -32,7 +32,7 @@ def chunk_in(data: bytes) -> EcgChunk | None:
 
 
 def _text(data: bytes, at: int) -> tuple[str, int]:
-    """A string, whose length counts its final zero, and where the next length starts."""
+    """The string at `at`, and the aligned offset after it. Its length counts the final NUL."""
     start = at + _LENGTH.size
     end = start + _LENGTH.unpack_from(data, at)[0]
     return data[start:end].partition(b'\0')[0].decode(errors='replace'), end + -end % _LENGTH.size

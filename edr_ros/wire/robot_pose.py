@@ -13,7 +13,7 @@ POSE_PACKAGES = {'PoseWithCovarianceStamped': 'geometry_msgs', 'PoseStamped': 'g
 
 
 def pose_from(message: Any) -> Pose:
-    """The pose in any of those, or an InputError."""
+    """The pose in a message of any type in `POSE_PACKAGES`, or an InputError."""
     pose = getattr(message.pose, 'pose', message.pose)
     point, turn = pose.position, pose.orientation
     yaw_rad = math.atan2(2 * (turn.w * turn.z + turn.x * turn.y),

@@ -29,14 +29,16 @@ EXAMPLE_S = 13.0
 COUNT = round(EXAMPLE_S * RATE_HZ)
 SECONDS = np.arange(COUNT) / RATE_HZ
 HARMFUL = Band(2.5, 25)  # noise in this band hides beats
-# Its spread, as a share of the beats' height, from which a moment may be unreadable, and must be.
+# Two levels of noise, as its standard deviation over the beats' height. Above the first a moment
+# may be labelled unreadable, and above the second it must be.
 HIDES_BEATS, HIDES_OTHERS = (0.16, 0.55), (0.07, 0.3)
 
 
 class Examples:
     """Draws examples from the material of one fold.
 
-    `lone_noises` are never added to a heart, so that they can still score the beats.
+    `lone_noises` are only used alone and never added to a heart, so that beat detection can still
+    be scored under them.
     """
 
     def __init__(self, random: np.random.Generator, material: Material,
@@ -173,7 +175,7 @@ class Examples:
                             0 if throughout else random.uniform(0, EXAMPLE_S - 2))
 
     def _drifting(self) -> Labelled:
-        """A random walk in place of the beats, with no jolt to give its start away."""
+        """A random walk in place of the beats, with no jump that would mark its start."""
         random, host = self._random, self._composed(plain=True)
         start_s = random.uniform(-3, EXAMPLE_S - 1.5)
         count = round(log_uniform(random, 1.2, 16) * RATE_HZ)

@@ -30,7 +30,7 @@ _T = TypeVar('_T')
 
 @dataclass
 class _Score:
-    """When each beat comes, and of which family it is."""
+    """When each beat comes, and whether it is usual, ectopic or an escape beat."""
 
     times_s: list[float] = field(default_factory=lambda: [-MARGIN_S])
     families: list[int] = field(default_factory=lambda: [USUAL])
@@ -199,7 +199,7 @@ def _laid_out(beats: FloatArray, times_s: FloatArray, count: int) -> FloatArray:
 
 
 def atria(random: np.random.Generator, blocked: bool, count: int) -> FloatArray:
-    """Waves of their own: P waves in heart block, or those of flutter or fibrillation."""
+    """Atrial waves apart from the beats: P waves in heart block, or flutter or fibrillation."""
     kind, seconds = random.random(), np.arange(count) / RATE_HZ
     if kind < 0.14:
         turns = np.cumsum(random.uniform(3.8, 7) * (
@@ -217,13 +217,14 @@ def atria(random: np.random.Generator, blocked: bool, count: int) -> FloatArray:
 
 def _spikes(random: np.random.Generator, times_s: FloatArray, families: np.ndarray,
             count: int) -> FloatArray:
-    """A pacemaker's, before the atria, the ventricles or both. Some monitors make them ring."""
+    """Pacemaker spikes before the atria, the ventricles or both. Some monitors make them ring."""
     usual_s = times_s[families == USUAL]
     if len(usual_s) < 3:
         return np.zeros(count)
     spikes_s = np.concatenate([usual_s - random.uniform(*lead_s) for lead_s in pick(
         random, [[(0.12, 0.42)], [(0.02, 0.07)], [(0.14, 0.3), (0.02, 0.07)]])])
-    if random.random() < 0.4:  # it goes on without capture
+    if random.random() < 0.4:
+        # Failure to capture: the pacemaker keeps firing, and no beat follows.
         gap_s = min(1.0, np.median(np.diff(usual_s)))
         spikes_s = np.concatenate([spikes_s, *(
             np.arange(start_s + gap_s, end_s - 0.4, gap_s)

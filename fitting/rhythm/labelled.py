@@ -9,7 +9,7 @@ from scipy import ndimage
 from edr_ros.dsp.samples import BoolArray, FloatArray
 from edr_ros.monitor.heart.rhythm import Rhythm
 
-RATE_HZ = 250.0  # of every example, until a patch samples it
+RATE_HZ = 250.0  # of every example, until `through_patch` resamples it
 BEATING, WAITING, VENTRICULAR, FIBRILLATING, UNREADABLE = (1 << each for each in Rhythm)
 ANYTHING = BEATING | WAITING | VENTRICULAR | FIBRILLATING | UNREADABLE
 BEATS_KNOWN = 1 << len(Rhythm)  # the list of beats is complete here

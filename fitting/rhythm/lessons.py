@@ -1,4 +1,4 @@
-"""Examples as the network meets them: strips, with what it should say of each frame."""
+"""The rhythm network's training set: input strips, with the labels of each frame."""
 from __future__ import annotations
 
 from dataclasses import dataclass
@@ -19,7 +19,8 @@ COLUMNS = int((EXAMPLE_S - 0.1) * strip.RATE_HZ)
 SLOT = FRAME // 2
 LONG_LOSS = 75  # columns; nothing can be known of what lay in a longer loss
 NO_BEAT, USUAL, VENTRICULAR, UNKNOWN = range(4)
-REACH_PER_HEIGHT = 0.65  # a beat's reach from its level, as a share of its trough to its peak
+# A beat's peak above its baseline, as a share of its height from trough to peak.
+REACH_PER_HEIGHT = 0.65
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Lessons:
 
 def prepare(folds: list[Material], noises: FloatArray, lone_noises: FloatArray, count: int,
             seed: int) -> Lessons:
-    """That many examples. Each is made from the subjects of one fold alone."""
+    """`count` examples. Each is made from the subjects of one fold alone."""
     random = np.random.default_rng([5, seed])
     sources = [Examples(random, material, noises, lone_noises) for material in folds]
     lessons = Lessons(np.zeros((count, 3, COLUMNS), np.float32),

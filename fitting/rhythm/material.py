@@ -36,7 +36,8 @@ ALARM_S = 300.0
 NOISE_S = 15.0  # the least length of a piece of noise
 BEAT_SYMBOLS = set('NLRBAaJSVrFejnE/fQ?')
 VENTRICULAR_SYMBOLS = {'V': 1.0, 'E': 1.0, 'r': 1.0, 'F': np.nan, 'Q': np.nan, '?': np.nan}
-ONSET_S = 20.0  # coarser than what follows, and where a delay matters
+# An arrest's start is also drawn by itself: its waves are coarser, and delay matters there.
+ONSET_S = 20.0
 
 Moment = tuple[Labelled, float, float]  # a recording, and the span of it that matters
 
@@ -200,7 +201,7 @@ def _add_arrest(material: Material, path: Path, rows: list[dict[str, str]]) -> N
 
 
 def _name_arrest(labelled: Labelled, start_s: float, end_s: float) -> None:
-    """Tachycardia where the waves repeat, fibrillation where they do not, and either between."""
+    """Label an arrest: tachycardia if its waves repeat, fibrillation if not, either if unsure."""
     wave = butterworth(bridged(labelled.ecg), RATE_HZ, Band(1.5, 20))
     for first_s, last_s in _pieces(start_s, end_s):
         piece = wave[span(first_s, last_s)]

@@ -1,4 +1,4 @@
-"""Model-labels a recording's beats where they are plain, and takes them apart from the rest."""
+"""Model-labels a recording's beats where they are clear, and separates them from the noise."""
 from __future__ import annotations
 
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from fitting.rhythm.labelled import RATE_HZ, Labelled, flags_of, span
 BEAT = np.arange(-75, 138)  # the samples of one beat, around its R peak
 PEAK = int(BEAT.searchsorted(0))
 QRS = np.abs(BEAT) <= 25
-ALIKE = 0.85  # the correlation with the usual beat, for one of its kind
+ALIKE = 0.85  # a beat that correlates this well with the usual beat is of the same kind
 SPIKE_LEAD_S = 0.5  # a pacemaker's spike comes at most this long before its beat
 QUIET = 0.09  # the spread of what the usual beat leaves unexplained, as a share of its height
 
@@ -42,7 +42,10 @@ def found_beats(ecg: FloatArray) -> IntArray:
 
 def dissected(ecg: FloatArray, peaks: IntArray | None = None,
               ventricular: FloatArray | None = None) -> Dissected:
-    """Beats that are given are taken as true. Others are kept only where they are plain."""
+    """Split a recording into beats and noise.
+
+    Given `peaks` are taken as true. Detected ones are labelled only where they are clear.
+    """
     given, filled = peaks is not None, bridged(ecg)
     peaks = found_beats(filled) if peaks is None else peaks
     nothing = np.empty((0, len(BEAT)))
@@ -72,7 +75,8 @@ def dissected(ecg: FloatArray, peaks: IntArray | None = None,
 
     flags = flags_of(peaks / RATE_HZ, ventricular, len(ecg))
     if not given:
-        # A long gap is believed when it is quiet, and a usual one when it ends in like beats.
+        # A long gap is trusted if it is quiet, and a usual gap if the beats at both ends are
+        # recognised.
         loudest = np.maximum.reduceat(unrest, peaks)[:-1]
         sound = (alike | odd)[1:] & (alike | odd)[:-1] & (steady[1:] | (loudest < QUIET / 3))
         sound &= np.mean(alike) > 0.3
@@ -115,7 +119,7 @@ def _tapered(beat: FloatArray, gap_s: float, lead_s: float | None = None) -> Flo
 
 
 def _without_beats(ecg: FloatArray, peaks: IntArray, template: FloatArray) -> FloatArray:
-    """What is left of a QRS complex would look like a small beat, so it is cut out."""
+    """The ECG minus its beats. Each QRS is cut out, as its residual would look like a beat."""
     rest = ecg - np.convolve(np.bincount(peaks, minlength=len(ecg)), template)[PEAK:][:len(ecg)]
     rest[np.clip(peaks[:, None] + np.arange(-9, 10), 1, len(ecg) - 2)] = np.nan
     return bridged(rest)

@@ -13,12 +13,13 @@ from edr_ros.dsp.samples import FloatArray, IntArray
 
 WEIGHTS = Path(__file__).parent
 OUTPUTS = ('beat',)
-WAIT_S = (candidates.AHEAD + context.AHEAD + 2) / WAVE_RATE_HZ  # until a beat is settled
+# How long after a beat the detector reports it.
+WAIT_S = (candidates.AHEAD + context.AHEAD + 2) / WAVE_RATE_HZ
 PIECE_S = 30.0  # a longer push is taken in pieces, to bound the memory
 
 
 class AdaptiveDetector:
-    """A streaming detector for any gain and polarity, which settles a beat 1.4 s after it."""
+    """A streaming detector for any gain and polarity, which reports a beat 1.4 s after it."""
 
     def __init__(self, sample_rate_hz: float) -> None:
         self._rate_hz = sample_rate_hz
@@ -32,7 +33,7 @@ class AdaptiveDetector:
         self._taken = 0
 
     def push(self, millivolts: FloatArray) -> IntArray:
-        """Take finite samples, and return the peaks that they settle."""
+        """Take finite samples, and return the peaks that are now final."""
         size = round(PIECE_S * self._rate_hz)
         peaks = [self._scan(millivolts[start:start + size])
                  for start in range(0, len(millivolts), size)]

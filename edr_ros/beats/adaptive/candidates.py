@@ -17,9 +17,10 @@ SMOOTHING_TAPS = np.hanning(13)[1:-1]  # merges the strokes of one QRS complex
 REACH = 10  # a candidate is the strongest point this far to either side
 SHAPE_OFFSETS = np.r_[-44:-12:3, -12:13, 14:45:3]  # from the P wave to the T wave
 QRS = np.abs(SHAPE_OFFSETS) <= REACH
-SURROUND_OFFSETS = np.r_[-300:0:20, 20:41:20]  # where to compare with the strongest bursts nearby
-PAST = 320  # the earliest offset, with the reach and the taps
-AHEAD = 58  # likewise the latest
+# Offsets at which a candidate is compared with the strongest bursts nearby.
+SURROUND_OFFSETS = np.r_[-300:0:20, 20:41:20]
+PAST = 320  # samples needed before a candidate: the earliest offset, the reach and the taps
+AHEAD = 58  # samples needed after a candidate, counted in the same way
 LOG_RATIO_LIMIT = 4.0  # beyond it, how much larger or smaller no longer matters
 FEATURES = Layout({'shape at': SHAPE_OFFSETS, 'strongest at': SURROUND_OFFSETS}).names
 
@@ -35,7 +36,7 @@ class Candidates:
 
 
 class CandidateFinder:
-    """Scans each sample of the wave once, as soon as enough has followed it."""
+    """Scans each sample of the wave once, as soon as `AHEAD` more have arrived."""
 
     def __init__(self) -> None:
         self._wave = np.zeros(PAST)

@@ -32,7 +32,7 @@ class Context:
     """Keeps the recent candidates until those that follow them are known."""
 
     def __init__(self) -> None:
-        # The first row is an anchor so long ago that it stands for "none".
+        # The first row is a placeholder for "no neighbour": an anchor far in the past.
         self._table = np.zeros((1, 3 + QRS.sum()))
         self._table[0, [PLACE, LOGIT]] = -2 * PAST, 1.0
         self._described = 0
@@ -82,5 +82,5 @@ def _features(table: FloatArray, chosen: IntArray) -> FloatArray:
 
 
 def _at(rows: IntArray, indices: IntArray) -> IntArray:
-    """The rows at the indices, and the row that stands for "none" beyond either end."""
+    """The rows at the indices. An index beyond either end gives the placeholder row, 0."""
     return np.concatenate([rows, [0]]).take(indices, mode='clip')

@@ -46,7 +46,7 @@ def measure(detectors: Sequence[str], record: Record) -> Outcome:
     """Run each detector over the record."""
     outcome = Outcome(record.name)
     for name in detectors:
-        detect_beats([], record.sample_rate_hz, name)  # its imports are not part of its time
+        detect_beats([], record.sample_rate_hz, name)  # a warm-up, so that imports are not timed
         started_s = time.process_time()
         peaks = detect_beats(record.ecg, record.sample_rate_hz, name)
         outcome.figures[name] = 1000 * (time.process_time() - started_s) * 60 / record.duration_s

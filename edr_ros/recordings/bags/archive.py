@@ -22,7 +22,7 @@ _ACCEPTED = '/accepted'
 
 
 class Archive:
-    """It holds no open file: `messages` reads the bag anew."""
+    """An index of a bag's files and topics. It keeps no file open: `messages` reopens them."""
 
     def __init__(self, path: Path) -> None:
         self.path = path.parent if path.name == paths.METADATA and path.is_file() else path
@@ -49,11 +49,11 @@ class Archive:
         return found
 
     def acceleration(self) -> list[Topic]:
-        """Those of the patches' accelerometers."""
+        """The topics of the patches' accelerometers."""
         return self.named(ACCELERATION_TYPE, 'acceleration')
 
     def observations(self) -> list[Topic]:
-        """Those that triage says it took in, or else those that the recorder happened to hear."""
+        """The observation topics: triage's `accepted` echo where recorded, or else the raw one."""
         found = self.named(OBSERVATION_TYPE, 'observations', f'observations{_ACCEPTED}')
         names = {topic.name for topic in found}
         return [topic for topic in found if topic.name + _ACCEPTED not in names]
@@ -83,9 +83,10 @@ class Archive:
                     yield stored._replace(arrival_ns=stored.arrival_ns + shift_ns)
 
     def _placed(self, topics: Collection[Topic]) -> Iterator[tuple[Part, int, int, int]]:
-        """Each part in order, with its shift and its span.
+        """Each storage file in order, with the shift to add to its times, and its shifted span.
 
-        A robot's clock may start anew at a reboot. That stretch is put after the one before.
+        A robot's clock may restart at a reboot. A recording that was made after that is shifted to
+        follow the one before.
         """
         end_ns = 0
         for stretch in self._stretches:

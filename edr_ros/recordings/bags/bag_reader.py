@@ -1,4 +1,4 @@
-"""The signals and the observations in a bag. Recorded results are computed anew."""
+"""Reads the signals and the observations in a bag. Recorded results are ignored."""
 from __future__ import annotations
 
 import logging
@@ -31,7 +31,7 @@ class Bag:
         self._archive = archive = Archive(path)
         if not (ecg := archive.named(ECG_TYPE, TOPICS[ECG_TYPE])):
             raise archive.no_ecg()
-        typestore.typestore()  # this fails now, and not at each message, without the library
+        typestore.typestore()  # without the `rosbags` library, fail now and not at each message
         self._topics = [*ecg, *archive.acceleration(), *archive.observations()]
         first_ns, last_ns = archive.span_ns(self._topics)
         self.duration_s = (last_ns - first_ns) / NANOSECONDS

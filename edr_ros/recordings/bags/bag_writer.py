@@ -43,7 +43,7 @@ def write_bag(events: Iterable[Event], path: Path, *, storage: str | None = None
         raise InputError(f'{path}: a {path.suffix} file cannot have the storage {storage}')
     _check_free(path)
     try:
-        # Beside its destination, so that one rename puts the finished bag in place.
+        # Write beside the destination, so that one rename puts the finished bag in place.
         with tempfile.TemporaryDirectory(prefix='.edr-convert-', dir=path.parent) as staging, \
                 paths.plain(Path(staging)) as scratch:
             name = path.name if paths.is_plain(Path(path.name)) and not implied else 'bag'
@@ -75,7 +75,8 @@ def _write(events: Iterable[Event], folder: Path, storage: str, namespace: str) 
                                          typestore=typestore.typestore(),
                                          offered_qos_profiles=[_offer(type_name)])
 
-        for type_name in (typestore.ECG_TYPE, OBSERVATION_TYPE):  # which every bag lists
+        for type_name in (typestore.ECG_TYPE, OBSERVATION_TYPE):
+            # Every bag lists these two topics, even if they are empty.
             connection(type_name)
         for event in events:
             end_s = max(end_s, due_s(event))

@@ -1,4 +1,4 @@
-"""Reads an MCAP file from its start, with no use for the index that a killed recorder never wrote.
+"""Reads an MCAP file from its start, without the index, which a killed recorder never writes.
 
 `rosbags` refuses such a file, and a robot must be able to replay its own bags without that
 library. The format is specified at https://mcap.dev/spec.
@@ -51,7 +51,7 @@ def read(path: Path) -> Iterator[Stored]:
 
 
 def _records(file: IO[bytes], in_chunk: bool = False) -> Iterator[tuple[int, bytes]]:
-    """Each whole record, with those of a chunk in its place. A power cut may leave zeros."""
+    """Each complete record, with chunks expanded. It stops at zeros left by a power cut."""
     while len(head := file.read(_RECORD.size)) == _RECORD.size and head[0]:
         opcode, size = _RECORD.unpack(head)
         if size > MAX_RECORD_BYTES:

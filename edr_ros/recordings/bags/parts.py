@@ -15,11 +15,12 @@ from edr_ros.recordings.bags import mcap, paths, sqlite, zstd
 from edr_ros.recordings.bags.stored import CutShortError, Stored, Topic
 from edr_ros.recordings.opening import check_file, parsing
 
-_JITTER_NS = 10**9  # a recorder writes its topics in turns, so a little out of order
+# A recorder writes its topics in turns, so messages may be this far out of order.
+_JITTER_NS = 10**9
 
 
 class Part:
-    """One storage file, and what a first reading of it has shown."""
+    """One storage file, with the message counts and time spans from a first pass over it."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -44,7 +45,7 @@ class Part:
         return (min(spans)[0], max(last_ns for _, last_ns in spans)) if spans else None
 
     def messages(self, topics: Collection[Topic]) -> Iterator[Stored]:
-        """Those of these topics, in order even if a program wrote one topic after another."""
+        """The messages of these topics in time order, even if they were written topic by topic."""
         if self._in_order:
             return self._only(topics)
         return heapq.merge(*(self._only({topic}) for topic in self.counts if topic in topics),
@@ -56,7 +57,7 @@ class Part:
 
 
 def find_files(path: Path) -> list[list[Path]]:
-    """The storage files of each stretch that a recorder made, or the one file that is named."""
+    """The storage files, in one list for each start of the recorder; or the one file named."""
     if not path.is_dir():
         check_file(path)
         return [[path]]

@@ -11,9 +11,10 @@ from pathlib import Path
 METADATA = 'metadata.yaml'
 STORAGE_BY_SUFFIX = {'.db3': 'sqlite3', '.mcap': 'mcap'}
 COMPRESSED = '.zstd'
-CONTINUED = 'continued_'  # and a number: the folder inside a bag of a recorder that started again
+# With a number, names the subfolder that a restarted recorder writes into.
+CONTINUED = 'continued_'
 
-# The library puts a path into an SQLite URI as it is, where these would change its meaning.
+# `rosbags` puts a path into an SQLite URI unescaped, where these characters have a meaning.
 _URI_CHARACTERS = frozenset('?#%')
 
 
@@ -25,7 +26,7 @@ def is_bag(path: Path) -> bool:
 
 
 def stretches(bag: Path) -> list[Path]:
-    """The folder of each start of the recorder, in order."""
+    """The bag's stretches in order: one folder for each time that the recorder was started."""
     return [bag, *(folder for _, folder in sorted(_continued(bag).items()))]
 
 
@@ -35,7 +36,10 @@ def next_stretch(bag: Path) -> Path:
 
 
 def to_continue(bag: Path, since_s: float) -> Path:
-    """The last of `bag`, `bag_2` and so on if it has been written since then, or else the next."""
+    """The bag to resume: the last of `bag`, `bag_2` and so on, if written since `since_s`.
+
+    Otherwise it is the next unused name of that series.
+    """
     last = None
     for path in itertools.chain([bag], (bag.with_name(f'{bag.name}_{number}')
                                         for number in itertools.count(2))):
@@ -54,7 +58,7 @@ def _continued(bag: Path) -> dict[int, Path]:
 
 
 def storage_files(folder: Path) -> list[Path]:
-    """The files in a folder that hold messages. Those that start with a dot are macOS's notes."""
+    """The files in a folder that hold messages, without macOS's `._` metadata files."""
     return sorted(each for each in folder.iterdir()
                   if _is_storage(each) and each.is_file() and not each.name.startswith('._'))
 
@@ -64,13 +68,13 @@ def _is_storage(path: Path) -> bool:
 
 
 def is_plain(path: Path) -> bool:
-    """Whether the library can be given this path."""
+    """Whether the path is free of the characters that `rosbags` fails to escape."""
     return _URI_CHARACTERS.isdisjoint(str(path))
 
 
 @contextmanager
 def plain(path: Path) -> Iterator[Path]:
-    """The path itself, or a link to it that the library can be given."""
+    """The path itself, or a temporary symlink to it if `rosbags` cannot take it as it is."""
     if is_plain(path):
         yield path
         return

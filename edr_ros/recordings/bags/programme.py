@@ -1,4 +1,4 @@
-"""What a replay takes from a bag: one incident's inputs, and the colours that it ended with."""
+"""Chooses a replay's topics: one incident's inputs, and its triage to compare the result with."""
 from __future__ import annotations
 
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ _TRIAGE_TYPE = 'edr_ros/msg/Triage'
 
 @dataclass(frozen=True)
 class Programme:
-    """Topics of a bag."""
+    """The topics of one incident in a bag, by their role in a replay."""
 
     namespace: str
     ecg: list[Topic]
@@ -43,7 +43,10 @@ def choose(archive: Archive, namespace: str) -> Programme:
 
 
 def _nearest(topics: list[Topic], namespace: str) -> list[Topic]:
-    """Those in the namespace, or else in the nearest above it: a robot's ECG lies below triage."""
+    """The topics in this namespace, or else in the nearest parent namespace that has any.
+
+    A robot's ECG is published in a namespace below that of triage.
+    """
     above = [each for each in map(namespace_of, topics) if f'{namespace}/'.startswith(f'{each}/')]
     nearest = max(above, key=len, default=None)
     return [topic for topic in topics if namespace_of(topic) == nearest]

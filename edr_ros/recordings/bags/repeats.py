@@ -1,4 +1,4 @@
-"""Tells an observation's copies in a bag: each start of a recorder is sent them all again."""
+"""Finds duplicate observations in a bag. A restarted recorder is sent all of them again."""
 from __future__ import annotations
 
 from edr_ros.triage.observation import Observation
@@ -11,7 +11,7 @@ class Repeats:
         self._seen: set[tuple[str, str]] = set()
 
     def came_before(self, observation: Observation) -> bool:
-        """Whether this one was shown already. One without an id never was."""
+        """Whether this observation has been seen before. Always false for one without an id."""
         key = (observation.casualty_id, observation.observation_id)
         known = key in self._seen
         if observation.observation_id:

@@ -1,4 +1,4 @@
-"""Reads an SQLite storage file, with whatever a killed recorder left in the log beside it."""
+"""Reads an SQLite storage file, including the journal or WAL that a killed recorder left."""
 from __future__ import annotations
 
 import shutil
@@ -19,7 +19,9 @@ def read(path: Path) -> Iterator[Stored]:
     with ExitStack() as stack:
         logs = [log for suffix in _LOGS if (log := path.with_name(path.name + suffix)).is_file()]
         mode = 'mode=rw' if logs else 'immutable=1'
-        if logs:  # SQLite merges them as it opens the file, and the user's bag must not change
+        if logs:
+            # Work on a copy: SQLite merges the logs when it opens the file, and the user's bag
+            # must not change.
             folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
             for each in (path, *logs):
                 shutil.copyfile(each, folder / each.name)

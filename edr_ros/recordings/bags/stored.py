@@ -1,4 +1,4 @@
-"""What the readers of both kinds of storage file give."""
+"""The types that the MCAP reader and the SQLite reader both return."""
 from __future__ import annotations
 
 from dataclasses import dataclass
@@ -23,4 +23,4 @@ class Stored(NamedTuple):
 
 
 class CutShortError(Exception):
-    """Nothing more of a file can be read. All that came before is sound."""
+    """The rest of a file cannot be read. The messages that were read before it are valid."""

@@ -50,7 +50,7 @@ def _text(type_name: str) -> str:
 
 
 def _fields(definition: str) -> list[tuple[str, str]]:
-    """The type and the name of each. The definitions of inner messages follow a rule of `=`."""
+    """The type and name of each field. Nested definitions, after a line of `=`, are skipped."""
     lines = (line.partition('#')[0] for line in definition.partition('\n====')[0].splitlines())
     return [(words[0].rpartition('/')[2], words[1]) for line in lines
             if '=' not in line and len(words := line.split()) > 1]
@@ -59,7 +59,7 @@ def _fields(definition: str) -> list[tuple[str, str]]:
 def decode(data: bytes, type_name: str, carrier: Carrier) -> Event | None:
     """The event in a serialized message, with the time of its stamp.
 
-    Acceleration is none: it waits in the carrier for its patch's next ECG.
+    Acceleration gives None: `carrier` buffers it, and attaches it to the patch's next ECG chunk.
     """
     message = typestore().deserialize_cdr(data, type_name)
     if type_name == ACCELERATION_TYPE:

@@ -14,7 +14,7 @@ _COPY_BYTES = 2**20
 
 
 def unpack(data: bytes, max_bytes: int) -> bytes:
-    """At most so much of what the data hold."""
+    """Decompress the data, up to `max_bytes` of output."""
     return bytes(_library().ZstdDecompressor().decompress(data, max_bytes))
 
 

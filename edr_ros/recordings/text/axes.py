@@ -17,7 +17,8 @@ from edr_ros.recordings import labels, shapes
 from edr_ros.recordings.clock import Clock, measure_clock
 from edr_ros.recordings.text.table import Table
 
-_UNKNOWN_BREAK_S = 10.0  # between blocks that do not say when they began: no window spans it
+# The gap that is assumed between blocks with no start time. No analysis window spans it.
+_UNKNOWN_BREAK_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,12 @@ class Axis:
 
     column: int
     clock: Clock
-    period: float | None  # after which it starts again
-    is_named: bool  # as a time
+    period: float | None  # the value at which it wraps around
+    is_named: bool  # its name or its unit says that it is a time
 
     @property
     def rank(self) -> tuple[bool, ...]:
-        """The least is the best to go by."""
+        """A sort key: the axis with the lowest rank is the best source of timing."""
         return self.clock.sample_rate_hz is None, not self.is_named, not self.clock.is_even
 
 
@@ -67,7 +68,7 @@ def _unit_s(unit: str) -> float | None:
 
 
 class Unwrapper:
-    """Makes times go on rising where they start again: at midnight, or with a block."""
+    """Unwraps times that restart, at midnight or with a new block, so that they keep rising."""
 
     def __init__(self, period: float | None, blocks_s: Mapping[int, float]) -> None:
         self._period = period

@@ -45,7 +45,7 @@ class BadCell(ValueError):
 
 @dataclass(frozen=True)
 class Spelling:
-    """How one column writes its values."""
+    """The format of one column's numbers or times."""
 
     decimal_mark: str = '.'
     grouped: bool = False  # the other mark groups thousands
@@ -115,7 +115,8 @@ def _number_spelling(texts: Sequence[str], whole: bool) -> Spelling:
             return Spelling(max(',.', key=text.rindex), grouped=True)
     commas = sum(',' in text for text in marked)
     mark, other = (',', '.') if commas > len(marked) / 2 else ('.', ',')
-    # 987 beside 1,024: decimals would have a fixed length for all, or else varied lengths.
+    # Is 1,024 a thousand or a decimal? Beside a plain 987 it is a thousand: decimals would have
+    # either the same length in every cell, or varied lengths.
     mixed = whole or len(texts) - len(marked) > _MIN_PLAIN_SHARE * len(texts)
     if marked and all(map(_GROUPED.fullmatch, marked)) and (mixed or marked[0].count(mark) > 1):
         return Spelling(other, grouped=True)

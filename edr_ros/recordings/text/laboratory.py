@@ -33,7 +33,7 @@ def listed_channels(lines: Sequence[str], delimiter: str) -> list[tuple[str, str
 
 
 def is_row_of_counts(lines: Sequence[str], cells: Sequence[str]) -> bool:
-    """Whether the row below these lines is AcqKnowledge's, of each channel's number of samples."""
+    """Whether `cells` is the row in which AcqKnowledge gives each channel's number of samples."""
     return (any(map(_CHANNEL_COUNT.fullmatch, lines)) and bool(re.search(r'\bCH\d', lines[-1]))
             and all(_COUNT.fullmatch(bare(cell)) for cell in cells))
 

@@ -18,10 +18,11 @@ COMMENT_MARKS = ('#', '%', '//')
 
 _SPACES = ' '
 _ONE_COLUMN = '\x1f'  # a delimiter that no text holds
-_DELIMITERS = ('\t', ';', '|', ',', _SPACES)  # of two that fit equally, the first is right
-_BODY_LINES = 300  # the last of the head's lines, which stand for the whole table
+_DELIMITERS = ('\t', ';', '|', ',', _SPACES)  # if two fit equally well, the earlier one wins
+_BODY_LINES = 300  # the layout is judged on this many lines at the end of the head
 _MOST = 0.8
-_RUN_ROWS = 3  # so many rows of values in a row start the table; a title may hold one number
+# The table starts at this many consecutive rows of values, as a title may hold a number.
+_RUN_ROWS = 3
 _SHEET_ERROR = re.compile(r'#([A-Z/0]+[!?]|N/?[AV]\b)')  # such as #DIV/0!, which is no comment
 _SEP_LINE = re.compile(r'\W?sep=(.)\W*', re.IGNORECASE)
 _WHOLE_OR_COMMA_DECIMAL = re.compile(r'\s*[-+]?\d+(,\d+([eE][-+]?\d+)?)?\s*')
@@ -45,7 +46,7 @@ class Layout:
 
     @property
     def doubtful_heading(self) -> int | None:
-        """The line just above the values, if it may as well be a first row that is spoilt."""
+        """The index of the line above the values, if it might be a damaged row and no heading."""
         line = self.preamble[-1] if self.preamble else ''
         cells = _heading_cells(line, self.delimiter)
         known = any(_is_unit(cell) or labels.is_time(cell) or labels.is_counter(cell)
@@ -142,7 +143,7 @@ def _holds_values(rows: Sequence[Sequence[str]], column: int) -> bool:
 
 
 def _first_line_of_values(head: Sequence[str], delimiter: str, columns: Sequence[int]) -> int:
-    """The first of a run of rows of values. A spoilt row among the first does not hide them."""
+    """The index of the table's first row. A damaged row near the start still counts as one."""
     start = None
     run = 0
     under_headings = False
@@ -170,7 +171,7 @@ def _first_line_of_values(head: Sequence[str], delimiter: str, columns: Sequence
 
 
 def _is_spoilt(line: str, cells: Sequence[str]) -> bool:
-    """Whether a row that is not all values is still one of the table's, and no title."""
+    """Whether a row with some unreadable cells is a damaged row of the table, and not a title."""
     has_value = any(map(is_value, cells)) or (len(cells) == 1 and _DECIMAL.search(cells[0]))
     return bool(has_value) and not is_statement(line)
 

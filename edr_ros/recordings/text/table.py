@@ -29,9 +29,10 @@ _Batch = tuple[Sequence[int], list[str]]  # line numbers from 1, and the lines
 class Survey:
     """What one quick pass over the whole file shows."""
 
-    rows: int  # about
+    rows: int  # an estimate
     last_lines: list[str]
-    headers: dict[int, list[str]]  # of the blocks after the first, by the line of their first row
+    # The header lines of each block after the first, by the line of its first row.
+    headers: dict[int, list[str]]
 
 
 class Table:

@@ -76,7 +76,7 @@ class _TextFile:
         return self._table.spelling(column).unit or self._columns[column].unit
 
     def _check_one_stream(self) -> None:
-        """Refuse a table in which the rows of several people or leads take turns."""
+        """Refuse a table that interleaves the rows of several people or leads."""
         for column, name in enumerate(self._table.layout.names):
             if labels.names_a_stream(name):
                 cells = [bare(cell) for cell in self._table.first_cells(column)]
@@ -86,7 +86,7 @@ class _TextFile:
                                      f'{len(found)} sources. Save one to a file')
 
     def _classify(self, column: int) -> None:
-        """Take a column for a signal, an axis, or a statement of the rate."""
+        """Classify a column as a signal, a time axis, or a statement of the sample rate."""
         name, unit = self._columns[column].name, self._unit(column)
         if labels.is_rate(name):
             rates = self._table.first_values(column)

@@ -21,7 +21,7 @@ _ACCEPTED = f'{topics.OBSERVATIONS}/{topics.ACCEPTED}'
 
 
 def require_rosbag2() -> None:
-    """Raise an InputError where the command is missing."""
+    """Raise an InputError if `ros2 bag` is not installed."""
     if importlib.util.find_spec('ros2bag') is None:
         distribution = os.environ.get('ROS_DISTRO', '<distribution>')
         raise InputError('recording needs rosbag2: sudo apt-get install '
@@ -29,10 +29,11 @@ def require_rosbag2() -> None:
 
 
 def recorded_topics(namespace: str, robot: str = '', whole: bool = True) -> dict[str, Any]:
-    """The full names, each with the QoS to subscribe with, if any. `*` stands for a method.
+    """The full name of each topic to record, with the QoS to subscribe with, if any.
 
-    A robot's signals and its monitor's diagnostics lie below its name. Unless `whole`, only they
-    and the accepted observations are recorded, so that no other robot's readings cross the radio.
+    `*` in a name stands for any method. A robot's signals and its monitor's diagnostics are in the
+    robot's own namespace. Unless `whole`, only those and the accepted observations are recorded,
+    so that no other robot's readings cross the radio.
     """
     shipped = yaml.safe_load(resource_path('config/bag_record_qos.yaml').read_text())
     own = f'{namespace}/{robot}' if robot else namespace
@@ -43,7 +44,10 @@ def recorded_topics(namespace: str, robot: str = '', whole: bool = True) -> dict
 
 
 def record_options(recorded: dict[str, Any], use_sim_time: bool) -> list[str]:
-    """All but the folder. A pattern names the topics in every distribution."""
+    """The recorder's options, except the folder.
+
+    The topics are given as a regular expression, which works in every ROS distribution.
+    """
     overrides = {name: qos for name, qos in recorded.items() if qos}
     pattern = '|'.join(map(re.escape, recorded)).replace(re.escape('*'), '[a-z_]+')
     return [*_storage_options(), *(['--use-sim-time'] if use_sim_time else []),
@@ -57,14 +61,17 @@ def record_command(folder: Path, options: Sequence[str]) -> list[str]:
 
 
 def _storage_options() -> list[str]:
-    """Left to itself, MCAP holds back 768 kB, which is minutes, and SQLite may be left corrupt."""
+    """Storage options that survive a crash.
+
+    By default MCAP buffers 768 kB, which is minutes of data, and SQLite may be left corrupt.
+    """
     if 'rosbag2_storage_mcap' in get_packages_with_prefixes():
         return ['--storage', 'mcap', '--storage-config-file', _yaml_file({'noChunking': True})]
     return ['--storage', 'sqlite3', '--storage-preset-profile', 'resilient']
 
 
 def _yaml_file(contents: dict[str, Any]) -> str:
-    """In memory where possible, since the disk may be full."""
+    """Write a temporary YAML file, in memory if possible since the disk may be full."""
     folder = '/dev/shm' if os.access('/dev/shm', os.W_OK) else None
     with tempfile.NamedTemporaryFile('w', prefix='edr_record_', suffix='.yaml', dir=folder,
                                      delete=False) as file:

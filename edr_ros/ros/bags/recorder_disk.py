@@ -12,7 +12,7 @@ MAX_RESERVE_SHARE = 0.1  # so that a small disk can be recorded on at all
 
 
 def spare_share(path: Path, reserve_bytes: float) -> tuple[float, int]:
-    """The free room as a multiple of the reserve, and in bytes."""
+    """The disk's free space: as a multiple of the reserve, and in bytes."""
     usage = shutil.disk_usage(next(each for each in (path, *path.parents) if each.exists()))
     return usage.free / max(1.0, min(reserve_bytes, MAX_RESERVE_SHARE * usage.total)), usage.free
 
@@ -28,9 +28,10 @@ def written(folder: Path) -> tuple[int, int]:
 
 
 class Syncer:
-    """Linux keeps what is written in memory for 30 s, where a power cut takes it.
+    """Syncs a folder's files to disk every second.
 
-    This has a thread of its own, since a memory card can take seconds to answer.
+    Linux otherwise keeps written data in memory for 30 s, and a power cut would lose it. This runs
+    in a thread of its own, since a memory card can take seconds to answer.
     """
 
     def __init__(self) -> None:
@@ -54,7 +55,8 @@ class Syncer:
 
 
 def _sync(path: Path) -> None:
-    with contextlib.suppress(OSError):  # the recorder meets the same fault, and is watched
+    with contextlib.suppress(OSError):
+        # The recorder will hit the same error, and the node reports that.
         descriptor = os.open(path, os.O_RDONLY)
         try:
             os.fsync(descriptor)

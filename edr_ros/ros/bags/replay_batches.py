@@ -18,7 +18,7 @@ from edr_ros.recordings.bags.typestore import NANOSECONDS
 from edr_ros.wire.stamps import seconds_from
 from edr_ros.wire.triage import observation_from
 
-MAX_MESSAGES = 1000  # a fifth of a queue
+MAX_MESSAGES = 1000  # a fifth of a subscriber's queue
 
 
 @dataclass
@@ -26,15 +26,17 @@ class Batch:
     """Messages that are sent together, at the time of the first."""
 
     time_s: float
-    # An observation was made, or arrives, just before: the nodes must have this time first.
+    # True just after an observation was made or arrived. The nodes must then have received this
+    # time on /clock before the batch is sent.
     needs_clock: bool
     messages: list[Stored] = field(default_factory=list)
 
 
 class Batches:
-    """No batch holds ECG from both sides of a finding, so each keeps its place among the readings.
+    """Splits a bag's input messages into batches.
 
-    Reading the bag also gives each casualty's last recorded colour.
+    No batch holds ECG from both before and after a finding, so each finding keeps its order among
+    the readings. `recorded` holds each casualty's last recorded colour.
     """
 
     def __init__(self, archive: Archive, programme: Programme,
@@ -45,7 +47,8 @@ class Batches:
                         *programme.observations]
         self.start_s, self.end_s = (each / NANOSECONDS for each in archive.span_ns(self._inputs))
         self._findings_s: list[float] = []
-        self._skipped: set[int] = set()  # observations, by their place in the bag
+        # Repeated or unreadable observations, by their index among the bag's observations.
+        self._skipped: set[int] = set()
         self._survey()
 
     def cut(self, span_s: Callable[[], float]) -> Iterator[Batch]:
@@ -56,7 +59,8 @@ class Batches:
                     place := place + 1) in self._skipped:
                 continue
             time_s = max(batch.time_s, stored.arrival_ns / NANOSECONDS)
-            # An observation has an era to itself, between the messages before and after it.
+            # Findings divide time into eras. A finding's own time is an era by itself, between
+            # that of the messages before it and that of the messages after it.
             its_era = (bisect.bisect_left(self._findings_s, time_s)
                        + bisect.bisect_right(self._findings_s, time_s))
             if batch.messages and (its_era != era or time_s - batch.time_s > longest_s
@@ -66,7 +70,7 @@ class Batches:
             era = its_era
             try:
                 batch.messages.append(stored._replace(data=zstd.unpack_message(stored.data)))
-            except Exception as error:  # the library's own
+            except Exception as error:  # the decompressor raises its own types
                 self._on_bad(stored.topic, error)
         yield batch
 
@@ -87,7 +91,7 @@ class Batches:
                     elif observation.changes_state:
                         self._findings_s += [stored.arrival_ns / NANOSECONDS,
                                              seconds_from(message.header.stamp)]
-            except Exception as error:  # rclpy's have no common type
+            except Exception as error:  # rclpy's errors have no common base class
                 self._on_bad(stored.topic, error)
                 self._skipped.update([place] if is_observation else [])
         self._findings_s.sort()

@@ -10,13 +10,17 @@ SAME_TIME_S = 1e-5  # a float holds today's date only to a microsecond
 
 
 class Followers:
-    """Its owner adds what it publishes to `ecg_sent` and `triage_sent`."""
+    """Compares what was sent with the nodes' progress reports.
+
+    Its owner must count the messages that it publishes in `ecg_sent` and `triage_sent`.
+    """
 
     def __init__(self, node: BaseNode, monitors: int) -> None:
         self.ecg_sent = self.triage_sent = 0
         self._monitor_count = monitors
         self._reports: dict[str, Progress] = {}
-        self._owed: dict[str, int] = {}  # by each node: the messages that were given up on
+        # For each node, how many messages we have stopped waiting for.
+        self._owed: dict[str, int] = {}
         node.create_subscription(Progress, topics.PROGRESS, self._hear, topics.reliable())
 
     @property
@@ -27,7 +31,7 @@ class Followers:
                 + ['triage_node'] * (False not in kinds))
 
     def behind(self, clock_s: float | None = None) -> dict[str, int]:
-        """Each node that has not caught up, or lacks this time, and what it has to take."""
+        """The nodes that lag in messages or in `clock_s`, each with its pending count."""
         readings = sum(report.sent for report in self._reports.values())
         found = {}
         for name, report in self._reports.items():

@@ -19,7 +19,7 @@ class Argument:
 
     @property
     def choices(self) -> list[str] | None:
-        """One whose default is true or false takes nothing else."""
+        """The allowed values of a true or false argument, or None for any other argument."""
         return ['true', 'false', 'True', 'False'] if self.default in ('true', 'false') else None
 
 

@@ -12,7 +12,8 @@ from edr_ros.sensors.simulation.playback import SPEEDS
 from edr_ros.triage.settings import TriageSettings
 
 DEMO_ARGUMENTS = (
-    *common_arguments(namespace='demo'),  # apart from a live incident on the same domain
+    # Keeps the demo apart from a live incident on the same domain.
+    *common_arguments(namespace='demo'),
     Argument('scenario', '', 'A scenario YAML. Empty means the demo scene.'),
     Argument('file', '', 'A recording or a bag to play in place of a scenario.'),
     Argument('speed', '1', 'Seconds of ECG played in each second.'),
@@ -48,7 +49,8 @@ def plan_private_demo(file: Path, speed: float, method: str, recording: Mapping[
     """
     executable, source = (('simulator_node', {'scenario': str(file)}) if is_scenario(file)
                           else ('player_node', {'file': str(file), **recording}))
-    stale_after_s = TriageSettings.stale_after_s / min(speed, 1.0)  # slow play gives rare readings
+    # Slow playback spaces the readings further apart.
+    stale_after_s = TriageSettings.stale_after_s / min(speed, 1.0)
     return Plan([
         PlannedNode(executable, parameters={**source, 'speed': speed, 'wait_s': SOURCE_WAIT_S}),
         PlannedNode('triage_node', parameters={'stale_after_s': stale_after_s}),

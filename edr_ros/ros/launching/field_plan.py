@@ -69,7 +69,7 @@ def _add_live(planner: Planner) -> None:
 
 
 def _add_triage(planner: Planner, since_s: float) -> bool:
-    """Return whether it takes up an incident that exists."""
+    """Add the triage and marker nodes, and return whether an existing incident is resumed."""
     catalogue = Catalogue.at(planner.arguments.text('journal_dir'))
     recent = catalogue.recent(since_s)
     # The journal is chosen once, here, so that a node that is restarted gets the same one.
@@ -84,7 +84,7 @@ def _add_triage(planner: Planner, since_s: float) -> bool:
 
 
 def _journal(arguments: Arguments, catalogue: Catalogue, recent: list[Path]) -> Path:
-    """That of the named incident, or of the one to resume, or one that does not exist yet."""
+    """The journal's path: of the named incident, of the one to resume, or of a new one."""
     if not arguments.text('incident'):
         return recent[0] if recent and arguments.flag('resume') else catalogue.new()
     try:

@@ -43,4 +43,4 @@ class Plan:
     commands: list[PlannedCommand] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     journal: Path | None = None  # of the incident that is started or resumed
-    records: bool = False  # a bag, which needs rosbag2
+    records: bool = False  # whether a bag is recorded, which needs rosbag2

@@ -17,7 +17,8 @@ from edr_ros.support.resources import resource_path
 MAX_SHARDS = 64
 RQT_PLUGIN = 'edr_ros.rqt.plugin.TriageBoardPlugin'
 _SHARED_TOPICS = (topics.BREATHING_RATE, topics.CASUALTIES, topics.METHODS, topics.PROGRESS)
-_ROBOT_TOPICS = (*topics.SIGNALS, topics.TRACES)  # too busy for a radio
+# Too much data for a radio, so they stay in the robot's namespace.
+_ROBOT_TOPICS = (*topics.SIGNALS, topics.TRACES)
 
 
 class Planner:
@@ -145,7 +146,7 @@ class Planner:
                 'ROS_SECURITY_ENCLAVE_OVERRIDE': f'/edr_ros/{enclave}'}
 
     def _diagnostics_remappings(self) -> list[tuple[str, str]]:
-        """Diagnostics with an entry for each patch, every second, must stay off the radio."""
+        """Keep a robot's diagnostics off the radio: they list every patch, every second."""
         own = f'{self.namespace}/{self.robot}{topics.DIAGNOSTICS}'
         return [(topics.DIAGNOSTICS, own)] if self.robot else []
 

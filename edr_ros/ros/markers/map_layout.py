@@ -94,7 +94,7 @@ def lay_out(listings: Sequence[Listing], silence_s: float | None, size_m: float,
 
 
 def ascii_text(text: str) -> str:
-    """The text in escapes where need be: rviz looks up one glyph for each byte."""
+    """The text with non-ASCII characters escaped, as rviz looks up one glyph for each byte."""
     return printable(text).encode('ascii', 'backslashreplace').decode()
 
 
@@ -157,7 +157,7 @@ def _summary(listings: Sequence[Listing], silence_s: float | None, elsewhere: in
 
 
 def _short_id(casualty_id: str) -> str:
-    """The id, cut in the middle if it is long, as ids differ at their ends."""
+    """The id, shortened in the middle if it is long, since ids often differ only at their ends."""
     text, half = ascii_text(casualty_id), MAX_ID_COLUMNS // 2
     return text if len(text) <= MAX_ID_COLUMNS else f'{text[:half - 1]}~{text[-half:]}'
 

@@ -27,7 +27,8 @@ from edr_ros.views.legend import ATTENTION, SYMBOLS, WHITE, Outline, Rgb, polygo
 from edr_ros.wire.stamps import fill_stamp
 
 # Lengths are in symbol sizes.
-RIM_RADIUS, BODY_RADIUS, HOLE_RADIUS = 0.56, 0.46, 0.24  # the white rim shows black on dark ground
+# The white rim makes a black symbol visible on a dark background.
+RIM_RADIUS, BODY_RADIUS, HOLE_RADIUS = 0.56, 0.46, 0.24
 RING_WIDTH = 0.08
 LAYER_STEP = 0.06  # between flat layers, so that they do not flicker through each other
 TEXT_LIFT = 0.4

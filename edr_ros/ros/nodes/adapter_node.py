@@ -136,7 +136,8 @@ class AdapterNode(BaseNode):
         self._counter.add(millivolts, self._heard_s)
 
     def _buffer_imu(self, message: Imu) -> None:
-        if message.linear_acceleration_covariance[0] != -1:  # which says that there is none
+        if message.linear_acceleration_covariance[0] != -1:
+            # -1 means that the message has no acceleration.
             vector, self._imu_heard_s = message.linear_acceleration, self.now_s()
             self._imu.add(seconds_from(message.header.stamp), self._imu_heard_s,
                           vector.x, vector.y, vector.z)

@@ -29,7 +29,7 @@ PARAMETERS = (
     diagnostics.PERIOD,
 )
 TICK_S = 0.05
-MAX_WAIT_S = 15.0  # older ECG would pass for current
+MAX_WAIT_S = 15.0  # ECG that has waited longer is dropped, as it would be mistaken for current
 
 
 class BluetoothNode(BaseNode):

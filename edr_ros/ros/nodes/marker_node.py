@@ -31,7 +31,7 @@ PARAMETERS = (
     diagnostics.PERIOD,
 )
 TICK_S = 0.25
-LIFETIME_REPEATS = 5  # if this node dies, its markers go rather than show old vitals as current
+LIFETIME_REPEATS = 5  # if this node dies, its markers expire and do not show old vitals as current
 MIN_LIFETIME_S = 5.0
 QUEUE_DEPTH = 20
 

@@ -56,10 +56,12 @@ PARAMETERS = (
               'their own, for plotting tools.'),
     diagnostics.PERIOD,
 )
-# Of each timer period. The event-driven executor takes every waiting message before the next
-# round. The other takes one, so it must be left time for them.
+# The share of each timer period that is spent on estimation. The event-driven executor takes every
+# waiting message between timer calls. The single-threaded one takes only one, so it needs spare
+# time for the others.
 WORK_SHARE = 1.0 if EVENT_DRIVEN else 0.5
-MAX_UNSERVED = 100  # in each step, so that a flood of bad ids does not become one of readings
+# Refused casualties reported in each step, so that a flood of bad ids cannot flood triage.
+MAX_UNSERVED = 100
 OVERLOAD_WAIT_S = 1.0
 PROBE_RATE_HZ = 250.0
 
@@ -109,7 +111,7 @@ class MonitorNode(BaseNode):
         self._diagnostics = Diagnostics(
             self, self._health,
             lambda: self._patch_health.report(self._ward.beds.values(), self.now_s()))
-        gc.freeze()  # so that collections do not walk through all of NumPy and SciPy
+        gc.freeze()  # so that garbage collections do not walk through all of NumPy and SciPy
         self.get_logger().info(f'monitoring {self._ecg.topic_name} with {params.method}')
 
     def _new_ward(self) -> Ward:
@@ -157,7 +159,7 @@ class MonitorNode(BaseNode):
                 self._unserved.add(chunk.casualty_id)
 
     def _report_unserved(self) -> None:
-        """Put casualties whose ECG is all refused on the boards, where someone will notice."""
+        """Publish an error reading for casualties whose ECG is all refused, for the boards."""
         unserved, self._unserved = self._unserved, set()
         for casualty_id in unserved:
             if not self._ward.is_monitoring(casualty_id):
@@ -201,7 +203,7 @@ class MonitorNode(BaseNode):
     def _publish_trace(self, bed: Bed, vitals: Vitals) -> None:
         try:
             found = bed.patch.trace()
-        except Exception as error:  # a picture is not worth anyone's monitoring
+        except Exception as error:  # a failure to make a trace must not stop the monitoring
             self._report_failure(bed, error)
             return
         if found:

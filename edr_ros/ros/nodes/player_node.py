@@ -19,7 +19,7 @@ PARAMETERS = (
               'that it does.', (0, MAX_SAMPLE_RATE_HZ)),
     *PLAYBACK_PARAMETERS,
 )
-# The readers' messages name the flags of `edr`.
+# The file readers' messages name flags of `edr`. These are the matching parameters.
 _FLAGS = {'--sample-rate': 'sample_rate_hz', '--channel': 'channel',
           '--casualty-id': 'casualty_id'}
 

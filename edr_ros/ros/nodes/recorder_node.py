@@ -33,10 +33,12 @@ PARAMETERS = (
     diagnostics.PERIOD,
 )
 TICK_S = 0.5
-RETRY_S = (1.0, 1.0, 5.0, 30.0)  # by how many starts in a row have failed
+# The wait before a restart, by how many starts in a row have failed.
+RETRY_S = (1.0, 1.0, 5.0, 30.0)
 SOUND_RUN_S = 30.0
-RESUME_SPARE = 1.5  # times the reserve
-# The MCAP writer holds back 4 kB, which is many seconds of a quiet scene. This pushes them out.
+RESUME_SPARE = 1.5  # recording resumes once the free space is this many times the reserve
+# The MCAP writer buffers 4 kB, which is many seconds of a quiet scene. After QUIET_S without a
+# write, a padding message of that size forces the buffer out.
 PADDING_BYTES, QUIET_S = 4096, 1.5
 HUNG_S = 60.0
 CLOSE_S = 1.2  # after this, the recorder is left to finish by itself
@@ -44,7 +46,7 @@ _MEGABYTE = 1e6
 
 
 class RecorderNode(BaseNode):
-    """Each start of the recorder makes a stretch of its own, inside the bag's folder."""
+    """Supervises the recorder. Each restart of it writes a new subfolder of the bag."""
 
     def __init__(self) -> None:
         super().__init__('recorder_node', PARAMETERS)
@@ -52,7 +54,8 @@ class RecorderNode(BaseNode):
             raise InputError('parameter folder is required: the bag to record')
         recorder_command.require_rosbag2()
         self._bag = Path(self.params.folder).expanduser().resolve()
-        # Its name is its own, so that no other machine's recorder asks for it over the radio.
+        # The padding topic has a random name, so that no other machine's recorder subscribes to it
+        # over the radio.
         self._padding = self.create_publisher(
             UInt8MultiArray, f'{topics.PADDING}/id_{secrets.token_hex(4)}', topics.reliable(1))
         recorded = recorder_command.recorded_topics(self.get_namespace().rstrip('/'),

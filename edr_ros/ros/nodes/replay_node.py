@@ -43,10 +43,12 @@ PARAMETERS = (
     diagnostics.PERIOD,
 )
 TICK_S = 0.005
-BATCH_WALL_S, MAX_BATCH_S = 0.1, 2.0  # a reading is dated at most that much too early
-SETTLE_S = IN_FLIGHT_S + 0.2  # for discovery to finish, and for what crosses a jump of the clock
+# A batch is sent at its first message's time, so a reading may be dated this much early.
+BATCH_WALL_S, MAX_BATCH_S = 0.1, 2.0
+# For discovery to finish, and for messages in flight when the clock jumps.
+SETTLE_S = IN_FLIGHT_S + 0.2
 NAG_S = 10.0
-MAX_SILENCE_S = 60.0  # a longer one is skipped, as while a battery was changed
+MAX_SILENCE_S = 60.0  # a longer silence in the bag is skipped, such as a change of battery
 MAX_LISTED = 10
 
 
@@ -98,7 +100,7 @@ class ReplayNode(BaseNode):
 
     def _tick(self) -> None:
         next(self._steps, None)
-        if self._clock_s is not None:  # at every tick, since nodes take it best-effort
+        if self._clock_s is not None:  # at every tick, since nodes subscribe to /clock best-effort
             message = Clock()
             fill_stamp(message.clock, self._clock_s)
             self._time.publish(message)
@@ -146,7 +148,8 @@ class ReplayNode(BaseNode):
                 if position_s >= batch.time_s:
                     break
                 yield
-            if position_s > batch.time_s + controls.speed:  # a second late, which is not made up
+            if position_s > batch.time_s + controls.speed:
+                # Over a second behind: go on from here, and do not rush to catch up.
                 position_s = batch.time_s
                 self._note_held_back()
             yield from self._send(batch)
@@ -158,7 +161,7 @@ class ReplayNode(BaseNode):
         return MAX_BATCH_S if seeking else min(MAX_BATCH_S, BATCH_WALL_S * self._controls.speed)
 
     def _send(self, batch: Batch) -> Iterator[None]:
-        yield  # for the clock to go first
+        yield  # so that /clock is published before the batch
         if batch.needs_clock:
             yield from self._catch_up(batch.time_s)
         for topic, _, data in batch.messages:
@@ -210,7 +213,7 @@ class ReplayNode(BaseNode):
 
 
 def _until(done: Callable[[], bool], timeout_s: float) -> Generator[None, None, bool]:
-    """Wait, and return whether it came to pass."""
+    """Yield until `done` is true or the time is up, and return whether it became true."""
     deadline_s = time.monotonic() + timeout_s
     while not done():
         if time.monotonic() > deadline_s:

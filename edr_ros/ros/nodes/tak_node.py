@@ -68,7 +68,7 @@ class TakNode(BaseNode):
     def __init__(self) -> None:
         super().__init__('tak_node', PARAMETERS)
         destination = self.settings(Destination)
-        destination.pytak_config()  # a missing url is the first thing to say
+        destination.pytak_config()  # check the url first, so that a missing one is the first error
         self._picture = Picture(self._author(), self.settings(PictureSettings))
         bearing_deg = self.params.x_axis_bearing_deg
         self._bearing_deg = None if bearing_deg < 0 else bearing_deg

@@ -76,7 +76,7 @@ PARAMETERS = (
     diagnostics.PERIOD,
 )
 TICK_S = 0.05  # changes wait at most this long, so that one write stores many of them
-ROUND_S = 1.0  # every casualty is looked at this often, to find those who have gone stale
+ROUND_S = 1.0  # every casualty is checked this often, to find those who have gone stale
 
 
 class TriageNode(BaseNode):
@@ -158,7 +158,8 @@ class TriageNode(BaseNode):
             self._colours.clear()
             self._listener.start_afresh()
             self._goals.start_afresh()
-            for wall_s, observation in self._just_observed:  # these may have overtaken /clock
+            for wall_s, observation in self._just_observed:
+                # These may belong after the rewind, and have arrived before /clock did.
                 if (time.monotonic() - wall_s < IN_FLIGHT_S
                         and not self.predates_rewind(observation.time_s)):
                     with contextlib.suppress(InputError):  # it was reported the first time

@@ -45,7 +45,7 @@ _ROLES = {'report': 'To view and report', 'view': 'To view only'}
 
 
 class WebNode(BaseNode):
-    """The server has a thread of its own, and meets this node at a `Desk`."""
+    """The server runs in its own thread, and exchanges data with this node in a `SharedState`."""
 
     def __init__(self) -> None:
         super().__init__('web_node', PARAMETERS)
@@ -74,7 +74,8 @@ class WebNode(BaseNode):
         self.every(TICK_S, self._tick)
         self.every(RESEND_PERIOD_S, self._sender.resend)
         self._diagnostics = Diagnostics(self, self._health)
-        print(offer, flush=True)  # and not logged, since any node can read /rosout
+        # Printed and not logged: it holds the keys, and any node can read /rosout.
+        print(offer, flush=True)
         if addresses.is_local(url):
             self.get_logger().info('only this machine can open the page: set host for phones')
         elif url.startswith('http:'):
@@ -96,7 +97,8 @@ class WebNode(BaseNode):
             self.refuse('an observation', message.casualty_id, error)
 
     def _hear_ecg(self, data: bytes) -> None:
-        if any(each in data for each in self._watched):  # most end here, without being decoded
+        if any(each in data for each in self._watched):
+            # A byte search skips other casualties' messages without decoding them.
             chunk = chunk_from(deserialize_message(data, msg.Ecg))
             try:
                 checked_sample_rate(chunk.sample_rate_hz)
@@ -114,7 +116,8 @@ class WebNode(BaseNode):
             self._ecg = open_optional(
                 self, functools.partial(self.create_subscription, raw=True), msg.Ecg, topics.ECG,
                 self._hear_ecg, qos=topics.best_effort()) or False
-        elif self._ecg and not self._watched:  # every patch's ECG is much to take for nothing
+        elif self._ecg and not self._watched:
+            # Receiving every patch's ECG is costly, so stop when nobody watches.
             self.destroy_subscription(self._ecg)
             self._ecg = None
 

@@ -23,8 +23,8 @@ from edr_ros.views.legend import SYMBOLS, case_twin, duration_text
 from edr_ros.views.roster import Listing
 
 TICK_MS = 50
-REFRESH_S = 0.33  # of all but the ECG, which is drawn as it arrives
-OVERDUE_S = 3.0  # an observation that is pending for longer is announced across the board
+REFRESH_S = 0.33  # for everything but the ECG, which is drawn as it arrives
+OVERDUE_S = 3.0  # an observation that is pending for longer gets a warning in the banner
 MAX_NAMED = 5
 SIZE = (1360, 760)
 SPARE_PX = 80  # for the scroll bars and the margins
@@ -74,7 +74,7 @@ class TriageBoard(QtWidgets.QWidget):
         self.refresh()
 
     def stop(self) -> None:
-        """Touch the node no more, and take down the vitals, which would only grow old."""
+        """Stop using the node, and hide the vitals, which would no longer be updated."""
         self._timer.stop()
         self.setEnabled(False)
         self._splitter.hide()
@@ -82,7 +82,7 @@ class TriageBoard(QtWidgets.QWidget):
         self.banner.show()
 
     def select(self, casualty_id: str | None) -> None:
-        """Show one casualty, with a blank form, or nobody. Only the user's own act leads here."""
+        """Show one casualty with a blank form, or nobody. Only a user's action calls this."""
         if casualty_id != self.node.watched_id:
             self.node.watch(casualty_id)
             self.detail.form.begin(casualty_id or '')
@@ -139,7 +139,7 @@ class TriageBoard(QtWidgets.QWidget):
         return list_px + self.detail.minimumSizeHint().width() + SPARE_PX
 
     def _show_halves(self) -> None:
-        """In a narrow dock the casualty takes the list's place, until closed."""
+        """Show the list and the casualty side by side, or only one of them in a narrow dock."""
         selected = self.node.watched_id is not None
         wide = self.width() >= self._side_by_side_px()
         detail_px = self.detail.minimumSizeHint().width()

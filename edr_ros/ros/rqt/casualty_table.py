@@ -45,8 +45,8 @@ COLUMNS = (
     ('Reason', 'Why the casualty has this colour', ''),
 )
 MARK, TRIAGE, ID, BREATHS, BEATS, CONFIDENCE, AGE, PLACE, REASON = range(len(COLUMNS))
-AIM_S = 1.5  # rows stay put for this long after the pointer moves over them,
-MAX_HOLD_S = 4.0  # but a new red waits no longer than this for its place at the top
+AIM_S = 1.5  # rows keep their order for this long after the pointer moves over them
+MAX_HOLD_S = 4.0  # the longest that they keep it, so that a new red soon reaches the top
 MIN_REASON_COLUMNS = 42  # with less room in its column, a reason goes below the other cells
 PADDING_PX = 5
 
@@ -69,7 +69,7 @@ def cells(listing: Listing) -> tuple[str, ...]:
 
 
 def reason_text(listing: Listing) -> str:
-    """The reason, after all else that must be read with it."""
+    """The reason for the colour, prefixed by any discharge and traits such as 'child'."""
     return 'DISCHARGED; ' * listing.state.discharged + reason_with_traits(listing.state)
 
 
@@ -122,7 +122,7 @@ class _Model(QtCore.QAbstractTableModel):
 
 
 class _Painter(QtWidgets.QStyledItemDelegate):
-    """Draws cells itself: Qt's own way asks Python seven questions about each."""
+    """Draws the cells itself, since Qt's default makes seven calls into Python for each."""
 
     def __init__(self, model: _Model, parent: QtCore.QObject) -> None:
         super().__init__(parent)
@@ -151,7 +151,7 @@ class _Painter(QtWidgets.QStyledItemDelegate):
         elif column == ID:  # ids differ at their ends
             painter.drawText(box, LEFT, painter.fontMetrics().elidedText(
                 text, Qt.TextElideMode.ElideMiddle, int(box.width())))
-        elif column != REASON:  # which the table draws, as it may not keep to its cell
+        elif column != REASON:  # the table draws the reason, which may extend beyond its cell
             painter.drawText(box, RIGHT, text)
         painter.restore()
 
@@ -226,13 +226,13 @@ class CasualtyTable(QtWidgets.QTableView):
         self._aimed_wall_s = time.monotonic()
 
     def mouseReleaseEvent(self, _event: QtGui.QMouseEvent) -> None:
-        """Only the press selects: by the release, someone else may stand in that row."""
+        """Ignore the release: the press selects, and the rows may have moved since."""
 
     def keyboardSearch(self, _text: str) -> None:
-        """Stray typing selects nobody."""
+        """Turn off Qt's type-to-select, so that stray typing selects nobody."""
 
     def _ordered(self, listings: Sequence[Listing]) -> Sequence[Listing]:
-        """By urgency, but as they were while the user is about to click on one."""
+        """The rows by urgency, or in their present order while the user is about to click."""
         wall_s = time.monotonic()
         if wall_s - self._aimed_wall_s > AIM_S or wall_s - self._sorted_wall_s > MAX_HOLD_S:
             self._sorted_wall_s = wall_s

@@ -24,7 +24,7 @@ from edr_ros.triage.observation import Observation
 from edr_ros.views.signals import Derived, Sweep, Trend
 from edr_ros.wire.ecg import chunk_from
 
-TAKE_S = 0.012  # the longest that one topic may keep Qt's thread from the user
+TAKE_S = 0.012  # the longest that one topic's messages may block Qt's thread
 ORDER_STEP_S = 0.001  # keeps two quick observations in order, whatever the link's delays
 CONFIRMED_KEPT = 200
 
@@ -56,7 +56,7 @@ class BoardNode(RosterNode):
         self._signal_subscriptions: list[Subscription] = []
 
     def watch(self, casualty_id: str | None) -> None:
-        """Follow one casualty's signals. With nobody's, the busy topics are not subscribed."""
+        """Follow one casualty's signals. With None, unsubscribe from the ECG and the traces."""
         self.watched_id, self.sweep = casualty_id, Sweep()
         if casualty_id is None:
             while self._signal_subscriptions:
@@ -136,7 +136,8 @@ class BoardNode(RosterNode):
         super().destroy_node()
 
     def _hear_ecg(self, data: bytes) -> None:
-        if self._id_bytes not in data:  # most messages end here, without being decoded
+        if self._id_bytes not in data:
+            # A byte search skips other casualties' messages without decoding them.
             return
         chunk = chunk_from(deserialize_message(data, Ecg))
         if chunk.casualty_id != self.watched_id:
@@ -149,7 +150,7 @@ class BoardNode(RosterNode):
         self.sweep.add(chunk, time.monotonic())
 
     def _hear_trace(self, message: Trace) -> None:
-        """Everyone's is kept, so that the next casualty's waveform shows at once."""
+        """Keep every casualty's trace, so that the next one selected shows a waveform at once."""
         breathing = None
         if len(message.breathing) and 0 < message.breathing_sample_rate_hz < np.inf:
             breathing = Waveform(message.breathing_start_s, message.breathing_sample_rate_hz,

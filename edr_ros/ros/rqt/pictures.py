@@ -41,7 +41,7 @@ def ecg_picture(sweep: Sweep, derived: Derived | None, wall_s: float) -> Picture
 
 
 def breathing_picture(derived: Derived | None, listing: Listing | None, wall_s: float) -> Picture:
-    """The breathing waveform, greyed whenever no rate stands behind it."""
+    """The breathing waveform, greyed whenever there is no current rate."""
     title, warning = 'Breathing, from the ECG', ''
     reading = None if listing is None or listing.stale else listing.state.reading
     if reading is None:

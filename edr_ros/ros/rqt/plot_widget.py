@@ -17,7 +17,7 @@ CAPTION: Rgb = (190, 198, 208)
 CURSOR: Rgb = (56, 80, 120)
 DOUBTFUL: Rgb = (104, 112, 122)
 LIMIT: Rgb = (255, 110, 110)
-MIN_LINES = 5  # of text, as the plot's least height
+MIN_LINES = 5  # the plot's least height, in lines of text
 
 
 def _nothing() -> FloatArray:
@@ -34,7 +34,7 @@ class Picture:
     y: FloatArray = field(default_factory=_nothing)
     x_range: tuple[float, float] = (0.0, 1.0)
     y_range: tuple[float, float] = (0.0, 1.0)
-    x_grid: float = 0.0  # the distance between upright lines
+    x_grid: float = 0.0  # the distance between vertical grid lines
     y_ticks: tuple[float, ...] = ()
     limits: tuple[float, ...] = ()
     marks: FloatArray = field(default_factory=_nothing)  # places in x, shown along the top

@@ -42,5 +42,5 @@ class TriageBoardPlugin(Plugin):
         instance_settings.set_value('observer', self._board.observer.text())
 
     def restore_settings(self, _plugin_settings: Any, instance_settings: Any) -> None:
-        """Take up the responder's name."""
+        """Restore the responder's name."""
         self._board.observer.setText(str(instance_settings.value('observer', '')))

@@ -1,4 +1,4 @@
-"""The board's small parts: text that stays text, and a category's badge."""
+"""The board's small parts: labels that never render markup, and a category's badge."""
 from __future__ import annotations
 
 import html
@@ -11,7 +11,7 @@ from edr_ros.views.legend import SYMBOLS, Rgb
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 CENTRE = Qt.AlignmentFlag.AlignCenter
-# Its own ink and ground, so that it reads the same in light and dark themes.
+# It sets both text and background colour, so that it reads the same in light and dark themes.
 ALERT_STYLE = 'background: #4a148c; color: white; padding: 5px 8px; border-radius: 3px;'
 
 

@@ -1,4 +1,4 @@
-"""Numbers the samples of a driver that does not, from the times at which they arrive."""
+"""Numbers the samples of a driver that has no sample count, by their times of arrival."""
 from __future__ import annotations
 
 from collections import deque
@@ -8,14 +8,16 @@ import numpy as np
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.chunk import EcgChunk
 
-SILENCE_S = 2.0  # beyond a message's own length; Bluetooth bursts come closer together than this
+# A wait this much longer than a message lasts is a silence. Bluetooth bursts come closer together
+# than this.
+SILENCE_S = 2.0
 CATCH_UP_S = 1.0  # after a silence, how long to wait for a backlog before samples count as lost
 RATE_WINDOW_S, MIN_RATE_WINDOW_S = 30.0, 10.0
 RATE_TOLERANCE = 0.05  # 1.5 breaths a minute at START's limit
 
 
 class SampleCounter:
-    """Gathers samples into chunks, leaves a gap for those that never came, and times the rest."""
+    """Gathers samples into chunks, skips the count over lost ones, and measures the true rate."""
 
     def __init__(self, casualty_id: str, sample_rate_hz: float) -> None:
         self.sample_rate_hz = sample_rate_hz
@@ -74,7 +76,8 @@ class SampleCounter:
             if missing_s > CATCH_UP_S:
                 self._next_sample += round(missing_s * self.sample_rate_hz)
                 self.lost_s += missing_s
-                self._arrivals.clear()  # a loss is no change of rate
+                # Restart the measurement, so that a loss is not read as a lower rate.
+                self._arrivals.clear()
         self._arrivals.append((end_s, self._total))
         while end_s - self._arrivals[0][0] > RATE_WINDOW_S:
             self._arrivals.popleft()

@@ -1,4 +1,4 @@
-"""Places an accelerometer's single samples on the count of a driver's ECG."""
+"""Aligns an accelerometer's single samples with the sample count of a driver's ECG."""
 from __future__ import annotations
 
 from collections import deque
@@ -9,7 +9,7 @@ from scipy import constants
 
 from edr_ros.monitor.chunk import Acceleration, EcgChunk
 
-RATE_HZ = 25.0  # at which it is passed on
+RATE_HZ = 25.0  # the rate to which the acceleration is resampled
 MAX_HELD = 20_000
 MAX_GAP_S = 0.25
 MAX_LAG_S = 2.0  # a stamp that is further than this from the arrival is on another clock
@@ -31,7 +31,7 @@ class ImuAligner:
         self._held.append((stamp_s if abs(now_s - stamp_s) < MAX_LAG_S else now_s, x, y, z))
 
     def loaded(self, chunk: EcgChunk) -> EcgChunk:
-        """The chunk, with the acceleration that has come since the last one."""
+        """The chunk, with the acceleration that has arrived since the last chunk attached."""
         if not self._held:
             return chunk
         samples, last = np.array(self._held), self._last
@@ -44,7 +44,7 @@ class ImuAligner:
         wanted_s = np.arange(np.ceil(times_s[0] * RATE_HZ), times_s[-1] * RATE_HZ) / RATE_HZ
         if not len(wanted_s):
             return chunk
-        with np.errstate(all='ignore'):  # what is not finite is lost
+        with np.errstate(all='ignore'):  # values that are not finite count as lost samples
             rows = np.array([np.interp(wanted_s, times_s, axis) for axis in samples.T[1:]]).T
             rows_g = (rows / constants.g).astype(np.float32)
         return replace(chunk, acceleration=(

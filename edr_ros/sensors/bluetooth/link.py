@@ -17,8 +17,8 @@ from edr_ros.sensors.bluetooth.sensor import Sensor
 
 BATTERY = '00002a19-0000-1000-8000-00805f9b34fb'
 CONNECT_S, COMMAND_S = 15.0, 10.0
-ANSWER_S = 3.0  # a reply may be lost, or never sent, so a frame does as well
-SILENT_S = 10.0  # a link without usable ECG for this long is made anew
+ANSWER_S = 3.0  # the wait for a command's reply; a data frame also counts, as replies may not come
+SILENT_S = 10.0  # a link without usable ECG for this long is dropped and reconnected
 BATTERY_PERIOD_S = 60.0
 STOP_S, DISCONNECT_S = 0.8, 0.5  # together within the 2 s in which a node must stop
 POLL_S = 0.1
@@ -42,7 +42,7 @@ class Link:
         self._ecg_s = self._frame_s = -math.inf
 
     async def run(self, connecting: asyncio.Lock) -> None:
-        """Stream. An adapter makes one connection at a time, under its lock."""
+        """Connect and stream. `connecting` is the adapter's lock: it connects one at a time."""
         try:
             async with connecting:
                 await asyncio.wait_for(self._client.connect(), CONNECT_S)
@@ -96,7 +96,7 @@ class Link:
                                 else 'it is connected, but sends no ECG')
             if now_s - battery_s >= BATTERY_PERIOD_S:
                 battery_s = now_s
-                with contextlib.suppress(Exception):  # not every sensor tells
+                with contextlib.suppress(Exception):  # not every sensor reports its battery
                     level = await asyncio.wait_for(self._client.read_gatt_char(BATTERY), ANSWER_S)
                     self._sensor.battery_percent = level[0]
             await asyncio.sleep(POLL_S)

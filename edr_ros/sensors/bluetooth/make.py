@@ -1,4 +1,4 @@
-"""What each make of sensor must say about itself."""
+"""The interface that each supported make (brand and model) of sensor implements."""
 from __future__ import annotations
 
 import abc
@@ -24,7 +24,7 @@ class Frame:
     signal: Signal
     values: FloatArray
     stamp_ns: int  # on the sensor's clock
-    stamped: int  # the place of the sample that the stamp belongs to
+    stamped: int  # the index in `values` of the sample that the stamp belongs to
 
 
 @dataclass(frozen=True)
@@ -36,15 +36,17 @@ class Reply:
 
 
 class Make(abc.ABC):
-    """One make's protocol. Each link has an instance of its own, which may keep state."""
+    """One make's Bluetooth protocol. Each link has its own instance, which may keep state."""
 
     title: ClassVar[str]
-    advertises: ClassVar[re.Pattern[str]]  # its name, with the serial number as the only group
+    # Matches its advertised name, with the serial number as the only group.
+    advertises: ClassVar[re.Pattern[str]]
     control: ClassVar[str]  # the characteristic that takes commands
     notifying: ClassVar[tuple[str, ...]]
-    rates_hz: ClassVar[dict[Signal, float]]  # as asked for; the true ones come from the stamps
-    clock_period_ns: ClassVar[int]  # after which the stamps start again
-    upright_axis: ClassVar[str] = ''  # where the make can be worn only one way
+    rates_hz: ClassVar[dict[Signal, float]]  # nominal; the true rates are measured from the stamps
+    clock_period_ns: ClassVar[int]  # the stamps wrap around after this long
+    # The axis from head to foot, if the make can be worn only one way.
+    upright_axis: ClassVar[str] = ''
 
     @abc.abstractmethod
     def start(self, signal: Signal) -> bytes:

@@ -1,4 +1,4 @@
-"""The makes that are known."""
+"""The supported makes of sensor."""
 from __future__ import annotations
 
 from edr_ros.sensors.bluetooth.make import Make

@@ -14,7 +14,7 @@ CONTROL = '34800001-7185-4d5d-b431-630e7050e8f0'
 DATA = '34800002-7185-4d5d-b431-630e7050e8f0'
 _SUBSCRIBE, _UNSUBSCRIBE = 1, 2
 _REPLY, _FRAME, _SECOND_PART = 1, 2, 3
-_FIRST_PART_BYTES = 150  # of a frame that goes on in another notification
+_FIRST_PART_BYTES = 150  # a body of this length continues in the next notification
 _REFERENCES = {Signal.ECG: 100, Signal.ACCELERATION: 101}  # of our own choosing
 _SIGNALS = {number: signal for signal, number in _REFERENCES.items()}
 _PATHS = {Signal.ECG: 'ECG', Signal.ACCELERATION: 'Acc'}
@@ -66,7 +66,7 @@ class Movesense(Make):
 
 
 def _frame(signal: Signal, body: bytes) -> Frame:
-    """The milliseconds of the first sample, and then the samples."""
+    """Decode a frame's body: the first sample's time in milliseconds, and then the samples."""
     samples = body[4:]
     if not samples or len(samples) % (4 if signal is Signal.ECG else 12):
         raise InputError(f"a frame's {len(samples)} bytes are no whole number of samples")

@@ -5,18 +5,23 @@ from collections import deque
 
 from edr_ros.sensors.bluetooth.make import Frame
 
-MEASURED_S = 20.0  # the newest frames that give the rate
-KNOWN_S = 2.0  # stamps in whole milliseconds give it to 0.05 % in this time
-LOSS_FRAMES = 0.5  # a frame that is later than this has lost ones before it
+MEASURED_S = 20.0  # the rate is measured over this much of the newest frames
+KNOWN_S = 2.0  # after this long, stamps in whole milliseconds give the rate to 0.05 %
+LOSS_FRAMES = 0.5  # a frame that is late by more than this share of a frame follows lost samples
 MAX_GAP_S = 3600.0  # a longer jump is a clock that was set
 
 
 class Pace:
-    """Sensors neither count their samples nor keep to their rates, but their clocks are good."""
+    """Measures from the frames' stamps.
+
+    Sensors neither number their samples nor keep to their nominal rates, but their clocks are
+    good.
+    """
 
     def __init__(self, nominal_hz: float, clock_period_ns: int) -> None:
         self._nominal_hz, self._period_ns = nominal_hz, clock_period_ns
-        self._pairs: deque[tuple[int, float]] = deque()  # samples and seconds, without loss
+        # The samples and the seconds between consecutive frames with no loss.
+        self._pairs: deque[tuple[int, float]] = deque()
         self._samples, self.measured_s = 0, 0.0
 
     @property
@@ -44,7 +49,7 @@ class Pace:
         return round(lost) if lost > slack else 0
 
     def measure(self, earlier: Frame, later: Frame) -> None:
-        """Take two frames that came one after the other."""
+        """Update the rate from two frames that arrived one after the other."""
         if self.lost_between(earlier, later) == 0:
             self._pairs.append((_samples_between(earlier, later),
                                 self.seconds_between(earlier, later)))

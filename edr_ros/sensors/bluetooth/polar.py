@@ -19,7 +19,7 @@ _SIGNALS = {number: signal for signal, number in _TYPES.items()}
 _RATE, _BITS, _RANGE, _FACTOR = 0, 1, 2, 5
 _SETTINGS = {Signal.ECG: {_RATE: 130, _BITS: 14},
              Signal.ACCELERATION: {_RANGE: 8, _RATE: 50, _BITS: 16}}
-_RUNNING = (0, 6)  # started, or never stopped after a lost link
+_RUNNING = (0, 6)  # status codes: started, or still running from a link that was lost
 _REFUSALS = {3: 'it is not supported', 8: 'the sample rate is not supported',
              10: "the link's MTU is under the 232 bytes that it needs: try another adapter",
              12: 'it is in the wrong state: take its battery out for a moment'}
@@ -85,7 +85,10 @@ def _plain(data: bytes, bits: int, channels: int) -> IntArray:
 
 
 def _expanded(data: bytes, bits: int, channels: int) -> IntArray:
-    """A first sample, and then blocks of differences, each after their width and their count."""
+    """Decode a compressed frame: a first sample, and then blocks of differences.
+
+    Each block starts with its width in bits and its count of samples.
+    """
     blocks, start = [_signed(data, bits, 1, channels)], bits * channels // 8
     while start < len(data):
         width, count = data[start:start + 2].ljust(2, b'\xff')

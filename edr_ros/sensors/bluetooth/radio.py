@@ -1,4 +1,4 @@
-"""Scans on each adapter, and keeps links to the sensors on the roll, in a thread of its own."""
+"""Scans on each adapter, and keeps links to the allowed sensors, in a thread of its own."""
 from __future__ import annotations
 
 import asyncio
@@ -21,14 +21,15 @@ from edr_ros.sensors.bluetooth.sensor import Sensor
 from edr_ros.sensors.bluetooth.stream import Stream
 
 PLAN_PERIOD_S = 0.1
-# A scan ends without a word when its adapter is pulled out, and a new one hears everyone again.
+# Scans are restarted periodically: one ends silently when its adapter is pulled out, and a new one
+# reports every sensor again.
 SCAN_S, RESCAN_S = 20.0, 3.0
 MAX_SENSORS, MAX_WAITING_CHUNKS = 1000, 5000
 CLOSE_S = 1.5
 
 
 class Radio:
-    """It starts at once. The owner takes `chunks`, each with when its last sample arrived."""
+    """Starts its thread at once. The owner pops (time of arrival, chunk) pairs from `chunks`."""
 
     def __init__(self, host: Host, roll: Roll, adapters: Sequence[str], links: int,
                  turn_s: float) -> None:

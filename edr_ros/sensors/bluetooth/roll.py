@@ -1,4 +1,4 @@
-"""Which sensors may be connected to, and whose each is."""
+"""Which sensors may be connected to, and which casualty wears each."""
 from __future__ import annotations
 
 import re
@@ -14,7 +14,8 @@ class Roll:
     """Made from text such as `A1B2C3D4, 210330000123=bed 4, 2104*`."""
 
     def __init__(self, text: str) -> None:
-        self.serials: dict[str, str] = {}  # those that are given in full, with their casualties
+        # The casualty's id for each serial that is given in full.
+        self.serials: dict[str, str] = {}
         self._patterns: list[str] = []
         for entry in filter(None, map(str.strip, text.split(','))):
             self._add(entry)
@@ -23,7 +24,7 @@ class Roll:
                              "and any strap in range becomes a casualty, even a passer-by's")
 
     def casualty_id(self, serial: str) -> str | None:
-        """Whose a sensor is, or None if it is a stranger's."""
+        """The id of the casualty who wears a sensor, or None if the sensor is not allowed."""
         matches = any(fnmatchcase(serial, pattern) for pattern in self._patterns)
         return self.serials.get(serial, serial if matches else None)
 

@@ -1,4 +1,4 @@
-"""One sensor's frames in, chunks with a count and a true sample rate out."""
+"""Turns one sensor's frames into chunks, with a sample count and the measured sample rate."""
 from __future__ import annotations
 
 from collections import deque
@@ -11,15 +11,16 @@ from edr_ros.sensors.bluetooth.make import Frame, Make, Signal
 from edr_ros.sensors.bluetooth.pace import Pace
 
 CHUNK_S = 0.2  # shorter frames are joined
-# A monitor starts afresh when the rate changes, so it is kept until it is this far off, which is
-# 0.3 breaths a minute at START's limit.
+# A monitor restarts its analysis when the sample rate changes. So the published rate is kept until
+# it is off by this share, which is 0.3 breaths a minute at START's limit.
 MAX_DRIFT = 0.01
 MAX_HELD_FRAMES = 256
-MAX_APART_S = 10.0  # between the two signals' stamps, on one run of the clock
+# Acceleration stamped further than this from the ECG is from across a clock reset.
+MAX_APART_S = 10.0
 
 
 class Stream:
-    """It lasts from link to link, so that the count shows how long the sensor was away."""
+    """Outlives each link, so that the sample count shows how long the sensor was away."""
 
     def __init__(self, make: type[Make], casualty_id: str, serial: str) -> None:
         self.rate_hz = 0.0  # as published; zero until it is measured
@@ -28,9 +29,11 @@ class Stream:
         self._paces = {each: Pace(make.rates_hz[each], make.clock_period_ns) for each in Signal}
         self._newest: dict[Signal, Frame] = {}
         self._held = {each: deque[Frame](maxlen=MAX_HELD_FRAMES) for each in Signal}
-        self._counted: Frame | None = None  # the newest ECG that has its place
+        # The newest ECG frame that has been given sample numbers.
+        self._counted: Frame | None = None
         self._next_sample = 0
-        self._gathered: list[np.ndarray] = []  # it ends at the next sample
+        # ECG not yet sent in a chunk, which ends just before `_next_sample`.
+        self._gathered: list[np.ndarray] = []
         self._linked = False  # the newest ECG came over the present link
 
     def add(self, frame: Frame) -> list[EcgChunk]:
@@ -48,7 +51,7 @@ class Stream:
                 for each in chunks]
 
     def interrupt(self) -> None:
-        """The link has ended. What has not been sent would pass for new when it is back."""
+        """The link has ended. Drop unsent samples, which would look new after a reconnection."""
         self._gathered, self._linked = [], False
         for held in self._held.values():
             held.clear()
@@ -79,7 +82,7 @@ class Stream:
                          acceleration=self._acceleration(self._counted))]
 
     def _acceleration(self, counted: Frame) -> tuple[Acceleration, ...]:
-        """What is held, placed on the count by its stamps' distance from that of some ECG."""
+        """The held acceleration, aligned with the ECG's count through the stamp of `counted`."""
         pace, held = self._paces[Signal.ACCELERATION], self._held[Signal.ACCELERATION]
         if not pace.is_known:
             return ()
@@ -90,7 +93,8 @@ class Stream:
                 runs[-1].append(frame)
             elif abs(pace.seconds_between(counted, frame)) < MAX_APART_S:
                 runs.append([frame])
-        stretch = self._paces[Signal.ECG].rate_hz / self.rate_hz  # of the count's seconds
+        # From the sensor's seconds to those of the count at the published rate.
+        stretch = self._paces[Signal.ECG].rate_hz / self.rate_hz
         counted_s = (self._next_sample - len(counted.values) + counted.stamped) / self.rate_hz
         with np.errstate(over='ignore'):
             return tuple(Acceleration(

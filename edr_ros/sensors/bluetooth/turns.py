@@ -1,4 +1,4 @@
-"""Who gets a link, when there are more sensors than links. The caller has the clock."""
+"""Shares the links when there are more sensors than links. The caller passes in the time."""
 from __future__ import annotations
 
 import math
@@ -8,11 +8,16 @@ from dataclasses import dataclass, field
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.status import Status
 
-IN_RANGE_S = 30.0  # since an advertisement. BlueZ passes on only those that differ.
-RETRY_S = (1.0, 2.0, 5.0, 15.0, 30.0)  # by how many tries in a row have failed
-CALM_READINGS = 2  # with a rate, which end a turn early
-WORRYING_TURNS = 2.0  # so that a red is confirmed before the link goes to another
-# A wait counts for more in these cases, but never without limit, so that nobody starves.
+# A sensor counts as in range for this long after an advertisement. BlueZ passes on only the
+# advertisements that differ.
+IN_RANGE_S = 30.0
+# The wait before the next try, by how many in a row have failed.
+RETRY_S = (1.0, 2.0, 5.0, 15.0, 30.0)
+CALM_READINGS = 2  # this many calm readings in a row, each with a rate, end a turn early
+# A worrying casualty's turn is this many times as long, so that a red can be confirmed.
+WORRYING_TURNS = 2.0
+# Priority in the queue is the time waited. A sensor that was never tried gets a head start, and a
+# worrying one's wait is multiplied. Both are finite, so that nobody waits for ever.
 UNSEEN_S, WORRYING_WEIGHT = 600.0, 4.0
 
 
@@ -21,11 +26,12 @@ class Place:
     """One sensor's place in the queue."""
 
     waiting_since_s: float
-    heard_s: dict[str, float] = field(default_factory=dict)  # by adapter
+    # When each adapter last heard it advertise.
+    heard_s: dict[str, float] = field(default_factory=dict)
     adapter: str | None = None  # while it holds a link
     streaming_since_s: float | None = None
     leaving: bool = False
-    seen: bool = False  # it has had a try
+    seen: bool = False  # a connection to it has been tried
     worrying: bool = False
     failures: int = 0
     retry_s: float = -math.inf
@@ -46,12 +52,12 @@ class Place:
         self.calm_readings = 0
 
     def adapters(self, now_s: float) -> list[str]:
-        """Those that have it in range."""
+        """The adapters that have this sensor in range."""
         return [name for name, time_s in self.heard_s.items() if now_s - time_s < IN_RANGE_S]
 
 
 def plan(places: Iterable[Place], links: int, turn_s: float, now_s: float) -> list[Place]:
-    """Give out the free links, and mark whose turn is over. Returns those who have got one."""
+    """Give out the free links and mark whose turn is over. Returns those that got a link."""
     places = list(places)
     waiting = sorted((each for each in places if each.adapter is None and now_s >= each.retry_s),
                      key=lambda each: -_claim(each, now_s))

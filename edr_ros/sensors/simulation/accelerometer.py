@@ -13,7 +13,7 @@ ROCKING_HZ = 0.27
 
 
 def acceleration_of(block: Block, start_s: float, random: np.random.Generator) -> Acceleration:
-    """What it measures during a block that starts then, on the count of the ECG."""
+    """The acceleration during a block that starts at `start_s` on the ECG's sample count."""
     body, shares = block.body, np.arange(round(BLOCK_S * RATE_HZ)) / (BLOCK_S * RATE_HZ)
     chest, steps = (np.interp(shares, np.arange(len(values)) / len(values), values)
                     for values in (block.chest, block.steps))

@@ -13,7 +13,7 @@ from edr_ros.sensors.simulation.ecg_generator import simulate
 from edr_ros.sensors.simulation.scenario import Scenario, Subject
 from edr_ros.triage.observation import Observation
 
-SPEEDS = (0.01, 500.0)  # at which anything can be played
+SPEEDS = (0.01, 500.0)  # the slowest and the fastest speed of playback
 
 
 def due_s(event: EcgChunk | Observation) -> float:

@@ -14,8 +14,10 @@ class Body:
 
     breaths_per_minute: float = 16.0  # zero is apnoea
     beats_per_minute: float = 80.0  # zero is asystole
-    amplitude_modulation: float = 0.08  # each breath's swing of the QRS, as a share of its height
-    interval_modulation: float = 0.03  # likewise of the beat interval
+    # How far each breath changes the QRS, as a share of its height.
+    amplitude_modulation: float = 0.08
+    # How far each breath changes the beat interval, as a share of it.
+    interval_modulation: float = 0.03
     baseline_mv: float = 0.04  # each breath's swing of the baseline
     noise_mv: float = 0.01  # RMS of electrode and muscle noise
     motion_mv: float = 0.0  # RMS of motion artefact
@@ -24,13 +26,14 @@ class Body:
     fibrillation: bool = False
     lead_off: bool = False
     radio_lost: bool = False  # the patch goes on counting, but nothing arrives
-    ventricular: bool = False  # every beat is: a run, a tachycardia or an escape rhythm
+    # Every beat is ventricular: a run, a tachycardia or an escape rhythm.
+    ventricular: bool = False
     bigeminy: bool = False  # every second beat is premature and ventricular
     atrial_fibrillation: bool = False
     paced: bool = False  # a pacemaker fires before the atria and before the ventricles
-    qrs_width: float = 1.0  # of the usual beats; about 2 in bundle branch block
+    qrs_width: float = 1.0  # scales the width of the usual beats; about 2 in bundle branch block
     accelerometer: bool = False  # the patch has one
-    chest_tilt_g: float = 0.015  # each breath's swing of it
+    chest_tilt_g: float = 0.015  # how far each breath tilts the accelerometer
     upright: bool = False
     steps_per_minute: float = 0.0  # they shake the ECG too
     rocking_g: float = 0.0  # the swing of a vehicle that rolls and heaves

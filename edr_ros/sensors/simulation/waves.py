@@ -1,4 +1,4 @@
-"""What all simulated ECG is drawn with, in scenarios and in the examples for fitting."""
+"""Waveform building blocks for simulated ECG, in scenarios and in the examples for fitting."""
 from __future__ import annotations
 
 import math
@@ -10,12 +10,12 @@ from edr_ros.dsp.samples import FloatArray, IntArray
 
 
 def bell(distances: FloatArray) -> FloatArray:
-    """A wave of height one, at distances from its middle that are counted in its spreads."""
+    """A Gaussian of height one, at distances from its middle in standard deviations."""
     return np.exp(-0.5 * distances ** 2)
 
 
 def laid_out(shapes: FloatArray, places: IntArray, count: int) -> FloatArray:
-    """So many samples, with each value of the shapes added at its place."""
+    """A signal of `count` samples, with each value of `shapes` added at its index in `places`."""
     inside = (places >= 0) & (places < count)
     return np.bincount(places[inside], shapes[inside], count).astype(np.float64)
 

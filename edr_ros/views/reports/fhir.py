@@ -137,7 +137,8 @@ def _from_ecg(sign: _VitalSign, sampled: Sampled) -> Json:
     status = sampled.reading.status
     if math.isfinite(per_minute := getattr(sampled.reading, sign.field)):
         return body | _quantity(sign, per_minute)
-    if status is Status.OK:  # which speaks of the breathing rate alone
+    if status is Status.OK:
+        # The status covers only the breathing rate, so the heart rate may still be missing.
         return body | _absent('unknown', 'not measured')
     code = 'error' if status in _FAULTS else 'unknown'
     return body | _absent('temp-unknown' if status is Status.WARMING_UP else code,

@@ -73,7 +73,7 @@ def _particulars(history: History, now_s: float) -> Iterator[tuple[str, str]]:
 
 
 def _vitals(history: History, now_s: float) -> Iterator[tuple[str, str]]:
-    """Why the newest reading has no rate, if so, before the rates from earlier."""
+    """The vitals' lines: why the newest reading has no rate, if so, and then the last rates."""
     if not history.readings:
         yield 'Patch', 'no readings'
         return

@@ -30,7 +30,7 @@ MAX_DETAILED = 4  # of them, the most urgent also get their signals and rates
 _MAX_BINS = 720  # about one for every two pixels; an hour at full detail
 _MIN_BINS = 32
 _BINS_IN_ALL = 50_000  # shared among the casualties, so that a large scene stays small too
-_SILENT_S = 3 * STEP_S  # a rate from longer before the end is not shown as the casualty's own
+_SILENT_S = 3 * STEP_S  # a rate older than this at the end of the recording is shown as NO DATA
 _DOTS_PER_INCH = 120
 _STYLE = {'font.size': 9, 'axes.spines.top': False, 'axes.spines.right': False,
           'axes.edgecolor': '#99a3ad', 'xtick.color': panels.MUTED, 'ytick.color': panels.MUTED}
@@ -236,7 +236,7 @@ def _overview_words(history: History) -> str:
 
 
 def _literal(text: str, most: int, keep_end: int = 4) -> str:
-    """Users' text for matplotlib: never a formula, and with codes for letters that it lacks."""
+    """Users' text for matplotlib: never read as a formula, and with missing glyphs escaped."""
     from matplotlib import font_manager
 
     font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))

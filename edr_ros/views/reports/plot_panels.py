@@ -136,7 +136,7 @@ def draw_confidence(axes: Any, history: History) -> None:
 def draw_heart_rate(axes: Any, history: History) -> None:
     """The heart's events and its rate, on a scale wide enough that a steady one looks steady."""
     for event, start_s, end_s in _runs(history, _gravest_event):
-        if event is not None:  # a reading speaks of the 5 s before it
+        if event is not None:  # a reading describes the 5 s before it
             axes.axvspan(start_s - STEP_S, end_s - STEP_S, facecolor=_EVENT, edgecolor='white',
                          linewidth=0.3)
             _label_span(axes, event.words, start_s - STEP_S, end_s - STEP_S)

@@ -43,7 +43,10 @@ class Mode(enum.Enum):
 
 @dataclass(frozen=True)
 class Author:
-    """Writes one incident's events. Only live ones can overwrite a real casualty's marker."""
+    """Writes one incident's events.
+
+    Exercises and replays get their own uids, so they cannot overwrite a real casualty's marker.
+    """
 
     uid_prefix: str = 'edr_ros'
     mode: Mode = Mode.LIVE
@@ -102,7 +105,7 @@ class Author:
 
     def _event(self, kind: str, uid: str, place: Place | None,
                now_s: float) -> tuple[Element, Element]:
-        """An event and its empty detail. How 'm-g' stops ATAK's users from dragging a marker."""
+        """An event and its empty detail. `how='m-g'` stops ATAK's users from dragging a marker."""
         event = Element('event', version='2.0', uid=uid, type=kind, how='m-g', time=_time(now_s),
                         start=_time(now_s), stale=_time(now_s + self.valid_for_s))
         if self.mode is not Mode.LIVE:

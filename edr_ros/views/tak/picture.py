@@ -49,7 +49,7 @@ class _Track:
     heard_s: float
     place: Place | None = None
     drawn_at: Place | None = None  # where a marker was last sent
-    alerted: bool = False  # the last word on them in the chat is that they are red
+    alerted: bool = False  # the latest chat message about them says that they are red
     changed: bool = True
     sent_s: float = -math.inf
 
@@ -78,7 +78,7 @@ class Picture:
                     raise InputError(f'max_casualties ({len(self._tracks)}) has been reached')
                 track = self._tracks[state.casualty_id] = _Track(news, steady_s)
             elif track.news.current and not news.current:
-                return  # an old recording, or a backlog, must not undo live word
+                return  # an old recording, or a backlog, must not overwrite a live state
             track.changed |= _essence(news) != _essence(track.news)
             track.news = news
             track.heard_s = steady_s - (max(age_s, 0.0) if news.current else 0.0)
@@ -173,7 +173,8 @@ class Picture:
             subject = (state.casualty_id, colour, state.colour_since_s, state.discharged)
             events.append(self._author.chat(remarks.alert(news), ascii(subject), now_s))
             track.alerted = red
-        # Repeated like a marker, for a client that was away. An earlier run may have drawn them.
+        # A deletion is repeated like a marker, for a client that was away. It is sent for anyone
+        # discharged, since an earlier run of the node may have drawn them.
         if track.drawn_at or state.discharged:
             events.append(self._author.deletion(state.casualty_id, track.drawn_at, now_s))
         return events
@@ -190,7 +191,7 @@ def _fall_silent(track: _Track) -> None:
 
 
 def _essence(news: News) -> tuple[object, ...]:
-    """What is sent at once when it changes. The rates, which always change, wait for a refresh."""
+    """The fields whose change is sent at once. The rates always change, so wait for a refresh."""
     state = news.state
     metres = state.position and (round(state.position.x), round(state.position.y))
     return (state.assessment, state.stale, state.discharged, metres, news.current,

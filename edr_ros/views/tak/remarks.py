@@ -20,11 +20,11 @@ MAX_NAMED = 20  # casualties named in one summary
 
 @dataclass(frozen=True)
 class News:
-    """The newest word on a casualty."""
+    """The newest state of a casualty, and whether it is still current."""
 
     state: CasualtyState
     time_s: float  # when triage sent it
-    current: bool = True  # False once triage has fallen silent on them
+    current: bool = True  # False once triage has stopped repeating this casualty
 
 
 def label(news: News) -> str:

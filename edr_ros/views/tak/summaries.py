@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from edr_ros.views.tak import remarks
 from edr_ros.views.tak.remarks import News
 
-CHECK_S = 3.0  # longer than triage takes to repeat everyone, so that the first count is whole
+CHECK_S = 3.0  # longer than triage takes to repeat everyone, so that the first count is complete
 GAP_S = 30.0  # a chat message alerts every device, so summaries are kept apart
 REMINDER_S = 300.0  # for those who join later
 

@@ -35,15 +35,15 @@ MAX_OUTLIERS = 10  # this many in a row mean that the map has moved, not that th
 
 @dataclass(frozen=True)
 class _Pair:
-    """Where the robot was at one time, both ways."""
+    """Where the robot was at one time, both in the map and on the Earth."""
 
     map_point: complex
-    east_north: complex  # from the survey's origin
+    east_north: complex  # metres from the estimator's origin
     error_m: float
 
 
 class Survey:
-    """Takes one robot's fixes and poses. `anchor` is the last one that they bore out."""
+    """Takes one robot's fixes and poses. `anchor` is the latest good fit to them."""
 
     def __init__(self, x_axis_bearing_deg: float | None = None) -> None:
         self.anchor: Anchor | None = None
@@ -132,7 +132,7 @@ class Survey:
         return abs(new.east_north) > MAX_RANGE_M or bool(np.median(misfits) > OUTLIER_ERRORS)
 
     def _fit(self, origin: Place) -> Anchor | None:
-        """The least-squares shift and turn, or None while the turn is in doubt."""
+        """The least-squares translation and rotation, or None while the rotation is uncertain."""
         pairs = self._pairs.values()
         in_map = np.array([pair.map_point for pair in pairs])
         on_earth = np.array([pair.east_north for pair in pairs])
@@ -150,7 +150,7 @@ class Survey:
             if error_m > MAX_BEARING_ERROR_RAD * spread_m:
                 return None
             bearing_error_rad = error_m / spread_m
-        else:  # a wrong bearing shows once the track misfits by more than the fixes' own error
+        else:  # a wrong bearing shows as a residual that is larger than the fixes' own error
             bearing_error_rad = misfit_m / spread_m if misfit_m > stated_m and spread_m else 0.0
         return Anchor(moved(origin, earth_centre, error_m), bearing_deg, map_centre,
                       bearing_error_rad)

@@ -19,7 +19,8 @@ from edr_ros.views.tak.picture import Picture
 TICK_S = 0.05
 BATCH = 25  # events in one tick: a larger burst overflows a UDP receiver
 TIMEOUT_S = 10.0  # to connect, or for the server to take a batch
-RETRY_S = (0.5, 1.0, 2.0, 4.0)  # the last repeats: a commander is waiting
+# The wait after each failure; the last is repeated, since a commander is waiting.
+RETRY_S = (0.5, 1.0, 2.0, 4.0)
 SETTLE_S = 1.0  # a refused certificate or a closed UDP port shows only after connecting
 CLOSE_S = 1.2  # for the last events; a node must stop within 2 s
 SEND_BUFFER_BYTES = 16_384  # small, so that a new red does not wait behind old refreshes
@@ -109,7 +110,7 @@ class _Stream:
             await self._writer.drain()
 
     async def discard_input(self) -> None:
-        """A server relays everyone's events to us, and drops a client that does not read."""
+        """Drop all input: a server relays all events, and cuts off a client that never reads."""
         while await self._reader.read(READ_BYTES):
             pass
 
@@ -129,7 +130,7 @@ class _Datagrams:
             await self._client.send(event)
 
     async def discard_input(self) -> None:
-        """PyTAK keeps every reply until it is read."""
+        """Read and drop replies, which PyTAK would otherwise keep for ever."""
         while True:
             await self._client.recv()
 

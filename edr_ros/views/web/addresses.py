@@ -1,4 +1,4 @@
-"""The address that phones are told."""
+"""Works out and checks the URL at which phones reach the page."""
 from __future__ import annotations
 
 import contextlib

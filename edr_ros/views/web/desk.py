@@ -1,4 +1,4 @@
-"""Where the server's thread and the node's meet."""
+"""The state that the server's thread and the node's thread share."""
 from __future__ import annotations
 
 from collections import deque
@@ -12,15 +12,19 @@ from edr_ros.views.web.scene import Scene
 
 @dataclass
 class Desk:
-    """The server leaves findings here, and the node takes them and marks them as stored."""
+    """The server queues findings in `unsent`, and the node sends them.
+
+    A finding stays in `unstored` until triage_node confirms that it is stored.
+    """
 
     now_s: Callable[[], float]  # the node's own clock
     robot: Callable[[], Pose]  # raises InputError without a fresh pose
     title: str = ''
     scene: Scene = field(default_factory=Scene)  # replaced when a replay goes back
     unsent: deque[Observation] = field(default_factory=deque)
-    unstored: dict[str, float] = field(default_factory=dict)  # by id: since when
+    # When each unconfirmed finding was received, by its id.
+    unstored: dict[str, float] = field(default_factory=dict)
 
     def time_s(self) -> float:
-        """That of triage_node, whose clock orders the findings, once it has been heard."""
+        """The time on triage_node's clock, which orders findings; the node's own until then."""
         return self.scene.clocks()[0] or self.now_s()

@@ -33,7 +33,7 @@ class Events:
         return len(self._queues)
 
     def snapshot(self) -> Record:
-        """Everything."""
+        """The whole state, with every casualty."""
         return {**self._frame(), 'casualties': self._desk.scene.records()}
 
     async def run(self) -> None:

@@ -1,4 +1,4 @@
-"""Who may ask what, and how often."""
+"""Access control and rate limits for the HTTP API, and its JSON responses."""
 from __future__ import annotations
 
 import json
@@ -49,14 +49,17 @@ async def add_headers(_request: web.Request, response: web.StreamResponse) -> No
 
 
 class Gate:
-    """The key is never a cookie, so a browser cannot be made to send it for another site."""
+    """Checks each request's key, origin and rate.
+
+    The key is never a cookie, so a browser cannot be made to send it for another site.
+    """
 
     def __init__(self, keys: Keys) -> None:
         self._keys = keys
         self._spent: dict[tuple[str, str], tuple[float, float]] = {}
 
     def role(self, request: web.Request) -> str | None:
-        """What the request's key may do. One in the address serves only for reading."""
+        """The role of the request's key, or None. A key in the URL is accepted only for GET."""
         scheme, _, key = request.headers.get('Authorization', '').partition(' ')
         if scheme.lower() != 'bearer':
             key = request.query.get('key', '') if request.method == 'GET' else ''
@@ -95,7 +98,10 @@ class Gate:
 
 
 def _is_foreign(request: web.Request) -> bool:
-    """Browsers say so in one of two ways. Other programs send neither."""
+    """Whether another site sent the request, by its `Sec-Fetch-Site` or `Origin` header.
+
+    Programs other than browsers send neither, and are let through.
+    """
     if site := request.headers.get('Sec-Fetch-Site'):
         return site != 'same-origin'
     try:

@@ -1,4 +1,4 @@
-"""The two keys, which a file keeps across restarts beside the address that tags need."""
+"""The two access keys. A file keeps them across restarts, with the URL that `edr tags` needs."""
 from __future__ import annotations
 
 import json
@@ -17,20 +17,20 @@ _KEY = re.compile(r'[\w-]{16,128}', re.ASCII)
 
 @dataclass(frozen=True)
 class Keys:
-    """One only views, and the other may also report."""
+    """The `view` key only reads, and the `report` key may also send findings."""
 
     view: str
     report: str
     url: str = ''  # at which the page was last served
 
     def may(self, key: str) -> str | None:
-        """'report' or 'view', or None for a wrong key."""
+        """The key's role: 'report' or 'view', or None for a wrong key."""
         given = key.encode(errors='replace')
         return next((role for role in ('report', 'view')
                      if secrets.compare_digest(given, getattr(self, role).encode())), None)
 
     def link(self, role: str) -> str:
-        """The key follows a #, so that a browser puts it in no request line and no referrer."""
+        """A role's link. The key follows a #, which keeps it out of requests and referrers."""
         return f'{self.url}/#key={getattr(self, role)}'
 
 
@@ -55,7 +55,7 @@ def read_keys(path: Path) -> Keys | None:
 
 
 def keys_for(path: Path, url: str) -> Keys:
-    """The stored keys or new ones, stored with this address for their owner alone to read."""
+    """Load the keys or make new ones, and store them with the URL in an owner-only file."""
     stored = read_keys(path)
     keys = replace(stored or Keys(secrets.token_urlsafe(18), secrets.token_urlsafe(18)), url=url)
     if keys != stored:

@@ -17,7 +17,7 @@ Record = dict[str, Any]
 
 
 def record_of(listing: Listing) -> Record:
-    """Times are absolute, so that a record changes only when there is news."""
+    """One casualty as JSON. Times are absolute, so a record does not change as it ages."""
     state, assessment = listing.state, listing.state.assessment
     reading, last = state.reading or Reading(), state.last_rate
     return {
@@ -44,7 +44,7 @@ def record_of(listing: Listing) -> Record:
 
 
 def position_record(position: Position | None) -> Record | None:
-    """To a centimetre."""
+    """A position as JSON, rounded to a centimetre."""
     if position is None:
         return None
     return {'x': round(position.x, 2), 'y': round(position.y, 2), 'z': round(position.z, 2),
@@ -52,5 +52,5 @@ def position_record(position: Position | None) -> Record | None:
 
 
 def number(value: float, decimals: int | None = None) -> float | None:
-    """JSON has no NaN."""
+    """The rounded value, or None if it is not finite, since JSON has no NaN."""
     return round(value, decimals) if math.isfinite(value) else None

@@ -54,7 +54,7 @@ def observation_in(data: Any, now_s: float) -> tuple[Observation, bool]:
 
 
 def findings_record(findings: Findings) -> dict[str, Any]:
-    """Those that were checked, as `observation_in` takes them."""
+    """The findings that were checked, in the form that `observation_in` accepts."""
     return {name: str(value) if isinstance(value, Mental) else value
             for name, value in vars(findings).items() if value is not None}
 
@@ -69,7 +69,8 @@ def _checked(data: Any, types: dict[str, Any], required: tuple[str, ...]) -> dic
         if type(value) not in types[name] or (types[name] is _NUMBER
                                               and not abs(value) < _MAX_NUMBER):
             raise InputError(f'{name} must be {_WORDS[types[name]]}')
-        if isinstance(value, str):  # neither half a character nor a zero can travel in a message
+        if isinstance(value, str):
+            # A ROS message can hold neither a lone surrogate nor a NUL character.
             given[name] = value.encode(errors='replace').decode().replace('\0', '?')
     if missing := [name for name in required if name not in given]:
         raise InputError(f'{missing[0]} is required')

@@ -27,11 +27,11 @@ from edr_ros.views.web.reports import findings_record, observation_in
 MAX_BODY_BYTES = 32_768
 BODY_S, STORE_S, POLL_S = 5.0, 2.0, 0.03
 MAX_UNSTORED = 1000
-HERE_S = 3.0  # the robot has moved on since an older "here"
+HERE_S = 3.0  # a finding placed "here" is refused if it is older, as the robot may have moved
 
 
 class Routes:
-    """Its methods run in the server's thread."""
+    """The API's request handlers, which run in the server's thread."""
 
     def __init__(self, desk: Desk, keys: Keys, gate: Gate, events: Events, version: str) -> None:
         self._desk, self._keys, self._gate, self._events = desk, keys, gate, events
@@ -42,7 +42,7 @@ class Routes:
                        'child': [JUMPSTART_MIN_PER_MINUTE, JUMPSTART_MAX_PER_MINUTE]}}
 
     def table(self) -> list[web.RouteDef]:
-        """All of them."""
+        """Every route of the API."""
         return [web.get('/api/casualties', self._casualties),
                 web.get('/api/casualty', self._casualty), web.get('/api/ecg', self._ecg),
                 web.get('/api/events', self._events.serve, allow_head=False),

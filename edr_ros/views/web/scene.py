@@ -40,11 +40,15 @@ class _Past:
         self.trend = Trend()
         self.triage: collections.deque[Record] = collections.deque(maxlen=MAX_HISTORY)
         self.observed: dict[str, Record] = {}
-        self.alarm_s: float | None = None  # when a red that nobody has silenced was new
+        # When the present alarm began; None if there is none, or it was silenced.
+        self.alarm_s: float | None = None
 
 
 class Scene:
-    """Records change only in `changes`, so that a snapshot and the changes after it agree."""
+    """Every casualty's record, history and live ECG.
+
+    Records are updated only by `changes`, so that a snapshot and the changes after it agree.
+    """
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
@@ -77,7 +81,7 @@ class Scene:
 
     @_locked
     def hear_observation(self, observation: Observation) -> None:
-        """Take one that triage has accepted. A robot's stream of positions is no history."""
+        """Add an accepted observation to the history, unless it holds only a position."""
         if (observation.changes_state or observation.note) and (
                 observation.casualty_id in self._pasts or len(self._pasts) < MAX_CASUALTIES):
             entry = {'time_s': round(observation.time_s, 2),
@@ -88,13 +92,13 @@ class Scene:
 
     @_locked
     def hear_ecg(self, chunk: EcgChunk) -> None:
-        """Take a checked chunk."""
+        """Add a chunk, whose sample rate the caller has checked, if its casualty is watched."""
         if watched := self._sweeps.get(chunk.casualty_id):
             watched[0].add(chunk, time.monotonic())
 
     @_locked
     def silence(self, alarms: dict[str, Any]) -> None:
-        """End these alarms, but none that is newer than the one that was heard."""
+        """Silence alarms, given as `alarm_s` by casualty. A newer alarm keeps sounding."""
         for name, alarm_s in alarms.items():
             if name in self._records and self._pasts[name].alarm_s == alarm_s:
                 self._pasts[name].alarm_s = None
@@ -137,7 +141,7 @@ class Scene:
 
     @_locked
     def ecg(self, casualty_id: str) -> Record:
-        """The last seconds. Asking is what starts them."""
+        """The last seconds of a casualty's ECG, which is collected only while it is asked for."""
         sweep, _ = self._sweeps.get(casualty_id) or (Sweep(), 0.0)
         keep_newest(self._sweeps, casualty_id, (sweep, time.monotonic()), MAX_WATCHED)
         rate_hz, millivolts = sweep.newest(ECG_S)

@@ -35,7 +35,7 @@ def listening(host: str, port: int) -> socket.socket:
 
 
 def tls_context(cert_file: str, key_file: str) -> ssl.SSLContext | None:
-    """None without a certificate. Raises InputError."""
+    """The TLS context, or None if no certificate is given. Raises InputError."""
     if not (cert_file or key_file):
         return None
     context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
@@ -49,7 +49,7 @@ def tls_context(cert_file: str, key_file: str) -> ssl.SSLContext | None:
 
 
 class Server:
-    """It starts at once, and ends with the process: it holds nothing that must be stored."""
+    """Starts at once, and ends with the process. It needs no clean-up, as it stores nothing."""
 
     def __init__(self, desk: Desk, keys: Keys, listener: socket.socket,
                  tls: ssl.SSLContext | None) -> None:

@@ -9,13 +9,14 @@ from aiohttp import web
 
 FOLDER = Path(__file__).with_name('page')
 _TYPES = {'.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript'}
-# Over plain HTTP a browser allows no service worker, so its cache is all that opens a tag out of
-# range. The other files lie below their version, and a page that is out of date reloads itself.
+# Over plain HTTP a browser allows no service worker, so only its cache can open a tag's page while
+# the phone is out of range. Long caching is safe: the other files' URLs hold their version, and a
+# page that is out of date reloads itself.
 _KEPT = {'Cache-Control': 'max-age=604800'}
 
 
 class Files:
-    """They are read once."""
+    """The page's files, which are read once at start-up."""
 
     def __init__(self) -> None:
         self._texts = {path.name: path.read_text(encoding='utf-8')
