@@ -103,7 +103,8 @@ def test_the_beat_of_steps_against_the_heart_is_not_a_calm_rate(beats, steps):
     ecg = trials.simulated_ecg(90, breaths_per_minute=40, beats_per_minute=beats,
                                amplitude_modulation=0.03, interval_modulation=0.003)
     stride = np.sin(2 * np.pi * steps / 60 * np.arange(len(ecg)) / trials.RATE_HZ)
-    assert not any(rate <= 30 for rate in rates(ecg * (1 + 0.08 * stride) + 0.15 * stride))
+    found = rates(ecg * (1 + 0.08 * stride) + 0.15 * stride)
+    assert found == pytest.approx([40] * 13, abs=1.5)
 
 
 @pytest.mark.parametrize('seed', range(3))
@@ -112,6 +113,6 @@ def test_sway_behind_a_high_pass_is_not_fast_breathing(seed):
                                interval_modulation=0.005, baseline_mv=0)
     sway = butterworth(np.random.default_rng(seed).normal(size=len(ecg)), trials.RATE_HZ,
                        Band(0.2, 0.8))
-    found = np.array(rates(signal.lfilter(*signal.butter(1, 0.7, 'high', fs=trials.RATE_HZ),
-                                          ecg + 0.5 * sway / sway.std())))
-    assert not np.any(np.abs(found - 19) >= 3)
+    found = rates(signal.lfilter(*signal.butter(1, 0.7, 'high', fs=trials.RATE_HZ),
+                                 ecg + 0.5 * sway / sway.std()))
+    assert found == pytest.approx([19] * 19, abs=1.5)
