@@ -19,7 +19,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from edr_ros.ros.processes import Child, node_command, private_domain
+from edr_ros.ros.processes import ChildProcess, node_command, private_domain
 from edr_ros.ros.rqt.board_widget import TriageBoard
 from edr_ros.ros.rqt.node import BoardNode
 from edr_ros.ros.rqt.qt import QtCore, QtWidgets
@@ -80,7 +80,7 @@ def main() -> None:
         scenario.write_text(scene(args.casualties, 2 * args.seconds + START_S))
         for command in (node_command('triage_node'), node_command('monitor_node'),
                         node_command('simulator_node', {'scenario': str(scenario)})):
-            stack.enter_context(contextlib.closing(Child(command)))
+            stack.enter_context(contextlib.closing(ChildProcess(command)))
         board = TriageBoard(stack.enter_context(session(BoardNode, [])), 'benchmark')
         stack.callback(board.stop)
         board.show()

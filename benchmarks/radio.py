@@ -15,7 +15,7 @@ import time
 from pathlib import Path
 
 from benchmarks import network
-from edr_ros.ros.processes import Child, node_command, private_domain
+from edr_ros.ros.processes import ChildProcess, node_command, private_domain
 
 ROBOTS = ('one', 'two')
 HOSTS = ('post', *ROBOTS)
@@ -29,9 +29,9 @@ def measure(named: bool, casualties: int, duration_s: float) -> tuple[float, flo
         environment = {**stack.enter_context(private_domain()), **network.ENVIRONMENT}
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
 
-        def start(host: str, command: list[str], **more: str) -> Child:
+        def start(host: str, command: list[str], **more: str) -> ChildProcess:
             return stack.enter_context(contextlib.closing(
-                Child([*network.on(host), *command], {**environment, **more})))
+                ChildProcess([*network.on(host), *command], {**environment, **more})))
 
         start('post', node_command('triage_node', {'journal': str(folder / 'incident.db')}))
         board = start('post', ['edr', 'board'])
@@ -55,7 +55,7 @@ def measure(named: bool, casualties: int, duration_s: float) -> tuple[float, flo
     return (after[0] - before[0]) / duration_s, (after[1] - before[1]) / duration_s
 
 
-def _cpu_s(child: Child) -> float:
+def _cpu_s(child: ChildProcess) -> float:
     fields = Path(f'/proc/{child.process.pid}/stat').read_text().rpartition(')')[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf('SC_CLK_TCK')
 

@@ -26,7 +26,7 @@ from edr_ros.monitor.reading import STEP_S
 from edr_ros.msg import BreathingRate, Ecg
 from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
-from edr_ros.ros.processes import Child, node_command, private_domain
+from edr_ros.ros.processes import ChildProcess, node_command, private_domain
 from edr_ros.ros.runner import Session, session
 from edr_ros.sensors.simulation import Body, Scenario, Subject, play
 from edr_ros.wire.arrays import float32_array
@@ -47,7 +47,7 @@ class Usage:
     memory_mb: float
 
     @classmethod
-    def of(cls, children: list[Child]) -> Usage:
+    def of(cls, children: list[ChildProcess]) -> Usage:
         """Read it from /proc."""
         ticks = pages = 0
         for child in children:
@@ -134,7 +134,7 @@ def measure(casualties: int, args: argparse.Namespace) -> str:
             node_command('monitor_node', {'shard_count': args.shards, 'shard_index': index,
                                           'max_casualties': 100_000}, ['-r', f'__node:=m{index}'])
             for index in range(args.shards)]
-        triage, *monitors = [stack.enter_context(contextlib.closing(Child(command)))
+        triage, *monitors = [stack.enter_context(contextlib.closing(ChildProcess(command)))
                              for command in commands]
         running = stack.enter_context(session(
             lambda: Load(casualties, args.speed, args.duration, args.together), []))

@@ -19,7 +19,7 @@ from benchmarks.trials import simulated_ecg
 from edr_ros import msg
 from edr_ros.recordings.bags.bag_writer import write_bag
 from edr_ros.ros import topics
-from edr_ros.ros.processes import Child, node_command, private_domain
+from edr_ros.ros.processes import ChildProcess, node_command, private_domain
 from edr_ros.sensors import simulation
 from edr_ros.wire.arrays import float32_array
 
@@ -69,7 +69,7 @@ def stop_s(node: Any, command: list[str], topic: str, messages: list[Any]) -> fl
     """From SIGTERM to the end of the process, while the flood goes on."""
     publisher = node.create_publisher(type(messages[0]), topic, topics.reliable())
     stream = itertools.cycle(map(serialize_message, messages))
-    child = Child(command, {'QT_QPA_PLATFORM': 'offscreen'})
+    child = ChildProcess(command, {'QT_QPA_PLATFORM': 'offscreen'})
 
     def flood(until_s: float) -> None:
         while child.running and time.monotonic() < until_s:

@@ -19,7 +19,7 @@ def turns_taken(rates: list[float], links: int, duration_s: int) -> list[list[tu
     """For casualties who breathe at these rates: when each of their turns began and ended."""
     readings = {rate: Monitor(RATE_HZ).push(
         simulated_ecg(70, breaths_per_minute=rate, beats_per_minute=100)) for rate in set(rates)}
-    places = [turns.Place(0.0) for _ in rates]
+    places = [turns.QueuePlace(0.0) for _ in rates]
     taken: list[list[tuple[int, int]]] = [[] for _ in rates]
     starts_s, free_s = {}, 0
     for now_s in range(duration_s):

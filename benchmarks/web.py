@@ -23,12 +23,12 @@ import rclpy
 
 from edr_ros import msg
 from edr_ros.ros import topics
-from edr_ros.ros.processes import Child, node_command, private_domain
+from edr_ros.ros.processes import ChildProcess, node_command, private_domain
 
 WARM_S, MEASURED_S = 10.0, 20.0
 
 
-def cpu_s(child: Child) -> float:
+def cpu_s(child: ChildProcess) -> float:
     """All that a process has used."""
     fields = Path(f'/proc/{child.process.pid}/stat').read_text().rpartition(')')[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf('SC_CLK_TCK')
@@ -65,7 +65,7 @@ async def phone(url: str, encoding: str, sent_s: dict[tuple[str, float], float],
     return total / MEASURED_S
 
 
-async def measure(web: Child, casualties: int, phones: int) -> None:
+async def measure(web: ChildProcess, casualties: int, phones: int) -> None:
     """Print the figures."""
     while not (link := re.search(r':(\d+)/#key=(\S+)', web.output())):
         await asyncio.sleep(0.1)
@@ -95,7 +95,7 @@ def main() -> None:
     with (private_domain() as variables, tempfile.TemporaryDirectory() as folder,
           contextlib.ExitStack() as stack):
         os.environ.update(variables, ROS_HOME=folder)
-        _, web = (stack.enter_context(contextlib.closing(Child(command))) for command in (
+        _, web = (stack.enter_context(contextlib.closing(ChildProcess(command))) for command in (
             node_command('triage_node'), node_command('web_node', {'port': 0})))
         rclpy.init(args=[])
         asyncio.run(measure(web, args.casualties, args.phones))

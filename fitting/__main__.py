@@ -19,11 +19,11 @@ from edr_ros.dsp.network import Network
 from edr_ros.monitor.breathing.fusion.fusion_estimator import WEIGHTS as FUSION_FOLDER
 from edr_ros.monitor.heart.rhythm import WEIGHTS as RHYTHM_FILE
 from fitting import breathing, breathing_examples, sources
-from fitting.descent import joined
 from fitting.detector import train_detector
 from fitting.folds import FOLDS, folder_of
-from fitting.rhythm import lessons, network
+from fitting.rhythm import network, training_set
 from fitting.rhythm.material import Material, gather
+from fitting.training import joined
 
 PARTS = ('detector', 'rhythm', 'breathing')  # each builds on those before it
 SHARES = 2  # the examples are made in this many parts, each with its own seed and process
@@ -59,9 +59,9 @@ def _fit_rhythm(data: Path, material: list[Material], folders: dict[int | None, 
     added = sources.noises(data, sources.UNSCORED_NOISE)
     alone = sources.noises(data, sources.SCORED_NOISE)[:, :sources.SCORED_NOISE_FROM]
     count = round(size * RHYTHM_EXAMPLES / SHARES)
-    prepared = joined(_side_by_side(
-        lessons.prepare, ((material, added, alone, count, seed) for seed in range(SHARES))))
-    _side_by_side(network.train_rhythm, (
+    prepared = joined(_in_parallel(
+        training_set.prepare, ((material, added, alone, count, seed) for seed in range(SHARES))))
+    _in_parallel(network.train_rhythm, (
         (prepared, fold, round(size * RHYTHM_STEPS), folder / RHYTHM_FILE.name)
         for fold, folder in folders.items()))
 
@@ -73,28 +73,28 @@ def _fit_breathing(data: Path, material: list[Material], folders: dict[int | Non
     count = round(size * BREATHING_EXAMPLES / BREATHING_SHARES)
     with tempfile.TemporaryDirectory() as scratch:
         files = [Path(scratch, str(seed)) for seed in range(BREATHING_SHARES)]
-        rows = joined(_side_by_side(_frame_rows, (
+        rows = joined(_in_parallel(_frame_rows, (
             (file, sets, noises, count, seed) for seed, file in enumerate(files))))
-        everyone, *others = _side_by_side(breathing.fit_frames,
-                                          ((rows, fold) for fold in (None, *range(FOLDS))))
-        rows = joined(_side_by_side(_verdict_rows, ((file, others) for file in files)))
-    verdicts = _side_by_side(breathing.fit_verdict, ((rows, fold) for fold in folders))
+        everyone, *others = _in_parallel(breathing.fit_frames,
+                                         ((rows, fold) for fold in (None, *range(FOLDS))))
+        rows = joined(_in_parallel(_verdict_rows, ((file, others) for file in files)))
+    verdicts = _in_parallel(breathing.fit_verdict, ((rows, fold) for fold in folders))
     for (fold, folder), verdict in zip(folders.items(), verdicts, strict=True):
         breathing.save(everyone if fold is None else others[fold], verdict, folder)
 
 
-def _frame_rows(file: Path, *arguments: Any) -> breathing.Rows:
+def _frame_rows(file: Path, *arguments: Any) -> breathing.TrainingRows:
     """Make one part of the examples, pickle their series into the file, and return frame rows."""
-    courses = list(map(breathing.course_of, breathing_examples.examples(*arguments)))
-    file.write_bytes(pickle.dumps(courses))
-    return breathing.frame_rows(courses)
+    examples = list(map(breathing.series_of, breathing_examples.examples(*arguments)))
+    file.write_bytes(pickle.dumps(examples))
+    return breathing.frame_rows(examples)
 
 
-def _verdict_rows(file: Path, networks: list[Network]) -> breathing.Rows:
+def _verdict_rows(file: Path, networks: list[Network]) -> breathing.TrainingRows:
     return breathing.verdict_rows(pickle.loads(file.read_bytes()), networks)
 
 
-def _side_by_side(work: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> list[Any]:
+def _in_parallel(work: Callable[..., Any], calls: Iterable[tuple[Any, ...]]) -> list[Any]:
     """Run the calls in parallel, and return their results in order.
 
     Large arrays are shared, and each process has one thread.

@@ -21,9 +21,9 @@ from edr_ros.monitor.breathing.fusion.fusion_estimator import (
 )
 from edr_ros.monitor.breathing.fusion.series import Series
 from edr_ros.monitor.breathing.fusion.spectra import RATES
-from fitting.breathing_examples import Heard
-from fitting.descent import fitted, joined
+from fitting.breathing_examples import WindowedExample
 from fitting.example import Breathing
+from fitting.training import fitted, joined
 
 FRAME_REACH_S = 3.5  # a frame's true rate is counted this far to either side of its middle
 RATES_PER_FRAME = 5
@@ -35,7 +35,7 @@ STILL_S = 14.0
 
 
 @dataclass(frozen=True)
-class Course:
+class ExampleSeries:
     """One example's series at each reading."""
 
     fold: int
@@ -45,7 +45,7 @@ class Course:
 
 
 @dataclass(frozen=True)
-class Rows:
+class TrainingRows:
     """Features, with the label and the fold of each row."""
 
     features: np.ndarray
@@ -57,48 +57,48 @@ class Rows:
         return self.features[self.folds != fold], self.labels[self.folds != fold]
 
 
-def course_of(heard: Heard) -> Course:
+def series_of(example: WindowedExample) -> ExampleSeries:
     """The example's series, in single precision, since those of every example are kept."""
     log, readings = BeatLog(), []
-    for window in heard.windows:
+    for window in example.windows:
         if series := usable_series(log, window):
             readings.append((window.end_s, replace(series, **{
                 name: getattr(series, name).astype(np.float32)
                 for name in ('values', 'weights', 'unscaled')})))
-    return Course(heard.fold, heard.breathing, heard.is_exact, readings)
+    return ExampleSeries(example.fold, example.breathing, example.is_exact, readings)
 
 
-def frame_rows(courses: list[Course]) -> Rows:
+def frame_rows(examples: list[ExampleSeries]) -> TrainingRows:
     """Training rows for a few candidate rates of each frame: was the true rate near each?"""
     random, parts = np.random.default_rng(4), []
-    for course in (each for each in courses if each.is_exact):
+    for example in (each for each in examples if each.is_exact):
         describer = frames.FrameDescriber()
-        for index, (end_s, series) in enumerate(course.readings):
+        for index, (end_s, series) in enumerate(example.readings):
             with_older = random.random() < (OLDER_SHARE if index else 0.5)
             for ages_s in (frames.OLDER_S, frames.NEWER_S)[not with_older:]:
                 features = describer.features(series, end_s, ages_s)
-                parts.append(_drawn(random, course, features, end_s - ages_s, end_s))
+                parts.append(_drawn(random, example, features, end_s - ages_s, end_s))
     return joined(parts)
 
 
-def fit_frames(rows: Rows, held_out: int | None) -> Network:
+def fit_frames(rows: TrainingRows, held_out: int | None) -> Network:
     """The network that gives the probability that a frame's breathing is near a rate."""
     return fitted(*rows.without(held_out), (96, 48), epochs=8)
 
 
-def verdict_rows(courses: list[Course], networks: list[Network]) -> Rows:
+def verdict_rows(examples: list[ExampleSeries], networks: list[Network]) -> TrainingRows:
     """Each reading's evidence, from the frames' network that has not seen its fold."""
     rows = []
-    for course in courses:
-        analyser = Analyser(networks[course.fold])
-        for end_s, series in course.readings:
+    for example in examples:
+        analyser = Analyser(networks[example.fold])
+        for end_s, series in example.readings:
             analysis = analyser.update(series, end_s)
-            if (label := _verdict(analysis, course.breathing, end_s)) is not None:
-                rows.append((analysis.features, label, course.fold))
-    return Rows(*map(np.array, zip(*rows, strict=True)))
+            if (label := _verdict(analysis, example.breathing, end_s)) is not None:
+                rows.append((analysis.features, label, example.fold))
+    return TrainingRows(*map(np.array, zip(*rows, strict=True)))
 
 
-def fit_verdict(rows: Rows, held_out: int | None) -> Network:
+def fit_verdict(rows: TrainingRows, held_out: int | None) -> Network:
     """The network that gives the probability of each verdict."""
     return fitted(*rows.without(held_out), (96, 48), epochs=20, dropout=0.2)
 
@@ -109,10 +109,10 @@ def save(frame_network: Network, verdict_network: Network, folder: Path) -> None
     verdict_network.save(folder / 'verdict.npz', evidence.LAYOUT.names, VERDICTS)
 
 
-def _drawn(random: np.random.Generator, course: Course, features: np.ndarray,
-           middles_s: np.ndarray, end_s: float) -> Rows:
-    truths = np.array([course.breathing.rate(max(0, middle_s - FRAME_REACH_S),
-                                             min(end_s, middle_s + FRAME_REACH_S))
+def _drawn(random: np.random.Generator, example: ExampleSeries, features: np.ndarray,
+           middles_s: np.ndarray, end_s: float) -> TrainingRows:
+    truths = np.array([example.breathing.rate(max(0, middle_s - FRAME_REACH_S),
+                                              min(end_s, middle_s + FRAME_REACH_S))
                        if middle_s > 0 else np.nan for middle_s in middles_s])
     known = np.flatnonzero(np.isfinite(truths))[:, None]
     # Rates that fit the signal are drawn more often. The draw never looks at the truth, so the
@@ -121,8 +121,8 @@ def _drawn(random: np.random.Generator, course: Course, features: np.ndarray,
     odds = odds / odds.sum(axis=1, keepdims=True) + 0.4 / len(RATES)
     drawn = np.argsort(random.exponential(size=odds.shape) / odds)[known[:, 0], :RATES_PER_FRAME]
     near = (np.abs(RATES[drawn] - truths[known]) < 1.2 + 0.025 * truths[known]).ravel()
-    return Rows(features[:, known, drawn].reshape(len(features), -1).T.astype(np.float16), near,
-                np.full(len(near), course.fold, np.int8))
+    return TrainingRows(features[:, known, drawn].reshape(len(features), -1).T.astype(np.float16),
+                        near, np.full(len(near), example.fold, np.int8))
 
 
 def _verdict(analysis: Analysis, breathing: Breathing, end_s: float) -> int | None:

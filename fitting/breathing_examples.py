@@ -12,9 +12,9 @@ from edr_ros.monitor.breathing.estimator import Estimate, Window
 from edr_ros.monitor.breathing.fusion.counting import SPAN_S
 from edr_ros.monitor.breathing.methods import METHODS, Method
 from fitting import heart, reordering
+from fitting.augmentation import augmented, shaken
 from fitting.example import Breathing, Example, log_uniform
 from fitting.folds import FOLDS, fold_of
-from fitting.spoiling import shaken, spoilt
 
 EXAMPLE_S = 110.0
 SHARES = {'simulated': 0.47, 'rebreathed': 0.05, 'bidmc': 0.17, 'fantasia': 0.05, 'icu': 0.21,
@@ -22,7 +22,7 @@ SHARES = {'simulated': 0.47, 'rebreathed': 0.05, 'bidmc': 0.17, 'fantasia': 0.05
 
 
 @dataclass(frozen=True)
-class Heard:
+class WindowedExample:
     """One example, cut into the windows that a monitor passes to a method."""
 
     fold: int
@@ -32,7 +32,7 @@ class Heard:
 
 
 def examples(sets: dict[str, list[Example]], noises: list[FloatArray], count: int,
-             seed: int) -> Iterator[Heard]:
+             seed: int) -> Iterator[WindowedExample]:
     """About `count` examples. Each is made from the subjects and the noises of one fold alone."""
     random = np.random.default_rng([3, seed])
     folds = [{name: [each for each in found if fold_of(each.subject) == fold]
@@ -47,10 +47,10 @@ def examples(sets: dict[str, list[Example]], noises: list[FloatArray], count: in
                 example = shaken(random, example)
             elif random.random() < 0.13:
                 example = reordering.shuffled(random, example)
-        example = spoilt(random, example, noises[fold],
-                         motion_share=0.15 if kind in ('icu', 'moving') else 0.35, loudest=0.3)
+        example = augmented(random, example, noises[fold],
+                            motion_share=0.15 if kind in ('icu', 'moving') else 0.35, loudest=0.3)
         assert example.breathing is not None
-        yield Heard(fold, example.breathing, kind != 'moving', _windows(example))
+        yield WindowedExample(fold, example.breathing, kind != 'moving', _windows(example))
 
 
 def _example(random: np.random.Generator, sets: dict[str, list[Example]],

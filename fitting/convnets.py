@@ -12,7 +12,7 @@ from edr_ros.dsp.convnet import ConvNet, Convolution
 Shape = tuple[int, int, int, int]  # a layer's outputs, taps, stride and dilation
 
 
-class Trainee(nn.Module):
+class TrainableConvNet(nn.Module):
     """`ConvNet` with batch normalisation, which folds into the weights afterwards.
 
     A layer that keeps the shape of its input is residual.

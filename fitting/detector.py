@@ -15,9 +15,9 @@ from edr_ros.beats.adaptive.wave import DELAY_S, WAVE_RATE_HZ, WaveMaker
 from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import BoolArray, FloatArray
 from fitting import heart
-from fitting.descent import fitted
+from fitting.augmentation import augmented, beatless
 from fitting.example import Example, log_uniform
-from fitting.spoiling import beatless, spoilt
+from fitting.training import fitted
 
 EXAMPLE_S = 60.0
 EXAMPLES = 13000
@@ -59,7 +59,7 @@ def _examples(recorded: list[Example], noises: FloatArray, size: float) -> Itera
             speed = log_uniform(random, 0.8, 1.25) if kind < 0.8 else random.uniform(0.6, 2.2)
             speed = min(speed, example.fastest_speed(FASTEST_BEATS_PER_MINUTE))
             example = example.excerpt(random, EXAMPLE_S, speed)
-        example = spoilt(random, example, noises, motion_share=0.7, loudest=0.8)
+        example = augmented(random, example, noises, motion_share=0.7, loudest=0.8)
         yield _interrupted(random, example) if random.random() < 0.1 else example
 
 

@@ -20,7 +20,7 @@ BEAT_S = _BEAT / RATE_HZ
 
 
 @dataclass(frozen=True)
-class Plan:
+class HeartPlan:
     """A heart rate, and breathing that could go with it."""
 
     beats_per_minute: float
@@ -31,12 +31,12 @@ class Plan:
 
 
 def random_plan(random: np.random.Generator, duration_s: float,
-                beats_per_minute: float | None = None) -> Plan:
+                beats_per_minute: float | None = None) -> HeartPlan:
     """A random heart and breathing. About one in six has under two beats a breath, so aliases."""
     if beats_per_minute is None and random.random() < 0.07:  # young, and lying at rest
         heart = random.uniform(42, 65)
         lungs = random_lungs(random, duration_s, random.uniform(8, 0.42 * heart), 0.45 * heart, 1)
-        return Plan(heart, lungs, 1.0, log_uniform(random, 0.1, 0.45))
+        return HeartPlan(heart, lungs, 1.0, log_uniform(random, 0.1, 0.45))
     aliased = random.random() < 0.17
     unrest = log_uniform(random, 0.003, 0.5) if random.random() < 0.17 else 1.0
     for _ in range(1000):
@@ -47,7 +47,7 @@ def random_plan(random: np.random.Generator, duration_s: float,
         if (0.48 < share < 0.78 - 0.22 * random.random()) if aliased else share < 0.48:
             break
     fastest = heart * (0.7 if aliased else 0.56)
-    return Plan(heart, random_lungs(random, duration_s, usual, fastest, unrest), unrest)
+    return HeartPlan(heart, random_lungs(random, duration_s, usual, fastest, unrest), unrest)
 
 
 def simulated(random: np.random.Generator, duration_s: float) -> Example:
@@ -110,7 +110,7 @@ def fibrillation(random: np.random.Generator, duration_s: float) -> Example:
     return Example(SIMULATED, ecg, RATE_HZ, np.empty(0))
 
 
-def beat_times(random: np.random.Generator, plan: Plan, duration_s: float,
+def beat_times(random: np.random.Generator, plan: HeartPlan, duration_s: float,
                irregular: bool = True) -> tuple[FloatArray, BoolArray]:
     """The beats' times, and which of them are early."""
     grid_s = np.arange(0, duration_s + 5, 0.1)
@@ -149,7 +149,7 @@ def summed(beats: FloatArray, beats_s: FloatArray, duration_s: float) -> FloatAr
     return laid_out(beats, places, round(duration_s * RATE_HZ))
 
 
-def chest(random: np.random.Generator, plan: Plan, duration_s: float) -> FloatArray:
+def chest(random: np.random.Generator, plan: HeartPlan, duration_s: float) -> FloatArray:
     """What breathing adds between the beats: a moving baseline, and the noise of its muscles."""
     grid_s = np.arange(0, duration_s + 0.1, 0.05)
     count = round(duration_s * RATE_HZ)
@@ -184,7 +184,7 @@ def random_waves(random: np.random.Generator, beats_per_minute: float,
     return heights[:, None] * bell(distances)
 
 
-def _modulated(random: np.random.Generator, waves: FloatArray, plan: Plan,
+def _modulated(random: np.random.Generator, waves: FloatArray, plan: HeartPlan,
                beats_s: FloatArray) -> FloatArray:
     """Each beat's shape, as breathing, the interval before it, drift and noise change it."""
     def deformation(gain_share: float) -> FloatArray:

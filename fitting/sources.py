@@ -15,9 +15,9 @@ from edr_ros.dsp.samples import FloatArray
 from edr_ros.evaluation.datasets import find_entries
 from edr_ros.evaluation.record import Record
 from fitting import breath_labels
+from fitting.augmentation import NOISE_RATE_HZ
 from fitting.example import Breathing, Example
 from fitting.folds import STRESS_TEST_SUBJECTS
-from fitting.spoiling import NOISE_RATE_HZ
 
 SCORED_NOISE, UNSCORED_NOISE = 0, 1  # channels: the stress test and the motion set use the first
 # In samples: the scored noise after this, its second quarter of an hour, is never fitted on.

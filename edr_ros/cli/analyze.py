@@ -16,8 +16,8 @@ from typing import Any
 
 from edr_ros import pipeline
 from edr_ros.beats.detectors import DETECTORS
+from edr_ros.cli.input_statistics import InputStatistics
 from edr_ros.cli.source_options import add_source_arguments, source_from, with_progress
-from edr_ros.cli.tally import Tally
 from edr_ros.errors import InputError
 from edr_ros.monitor.breathing.estimator import PUBLISHED_SUFFIX
 from edr_ros.monitor.breathing.methods import DEFAULT_METHOD, METHODS
@@ -62,26 +62,26 @@ def run(args: argparse.Namespace) -> int:
         raise InputError('name the file to analyze')
     report = None
     if args.plot is not None:
-        from edr_ros.views.reports.plot import Report
+        from edr_ros.views.reports.plot import PlotReport
         picture = args.plot or f'{Path(args.file).stem}-report.png'
-        report = Report(picture)
+        report = PlotReport(picture)
     write: Callable[[Row], None] | None = None
     warmed_up = False
     # A scenario's findings are delivered between its chunks, so it keeps the live chunk length.
     chunk_s = CHUNK_S if is_scenario(args.file) else _LONG_CHUNK_S
-    source, tally = source_from(args, always_tell=True, chunk_s=chunk_s), Tally()
+    source, statistics = source_from(args, always_tell=True, chunk_s=chunk_s), InputStatistics()
     with contextlib.closing(with_progress(source)) as events:
-        for row in pipeline.analyze(tally.counted(events), args.method, detector=args.detector,
-                                    child=args.child):
-            tally.add(row)
+        for row in pipeline.analyze(statistics.counted(events), args.method,
+                                    detector=args.detector, child=args.child):
+            statistics.add(row)
             write = write or _WRITERS[args.format](row)
             write(row)
             warmed_up |= row.reading.status is not Status.WARMING_UP
             if report:
                 report.add(row)
     sys.stdout.flush()
-    print(f'edr: {tally.summary(source.left_out)}', file=sys.stderr)
-    if source.is_recording and (doubt := tally.doubt()):
+    print(f'edr: {statistics.summary(source.left_out)}', file=sys.stderr)
+    if source.is_recording and (doubt := statistics.doubt()):
         print(f'edr: warning: at this sample rate {doubt}. Unless the person was like that, the '
               'rate or the channel is wrong, and so is every reading', file=sys.stderr)
     if write is None:

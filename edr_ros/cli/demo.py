@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     """Play to the end, or until Ctrl-C. A window or a page stays open after the end."""
     require_ros('demo')
     from edr_ros.ros.launching.demo_plan import plan_private_demo
-    from edr_ros.ros.processes import Child, planned_command, private_domain
+    from edr_ros.ros.processes import ChildProcess, planned_command, private_domain
 
     args.file = Path(args.file or resource_path('config/demo_scenario.yaml')).expanduser()
     duration_s = source_from(args).duration_s or DEMO_S  # a bad file is reported here, in full
@@ -73,8 +73,9 @@ def run(args: argparse.Namespace) -> int:
         web = {'host': args.host, 'title': f'Demo: {what}', 'key_file': str(key_file)}
         plan = plan_private_demo(args.file, float(speed), args.method, recording,
                                  web if args.web else None)
-        children = [stack.enter_context(contextlib.closing(Child(planned_command(node, scratch))))
-                    for node in plan.nodes]
+        children = [
+            stack.enter_context(contextlib.closing(ChildProcess(planned_command(node, scratch))))
+            for node in plan.nodes]
         while args.web and children[-1].running and not key_file.exists():
             time.sleep(0.1)
         notes = []

@@ -8,7 +8,7 @@ import time
 from collections.abc import Generator
 
 from edr_ros.monitor.chunk import CHUNK_S
-from edr_ros.recordings import Source, open_source
+from edr_ros.recordings import EventSource, open_source
 from edr_ros.recordings.bags.typestore import Event
 from edr_ros.support.text import printable
 
@@ -30,7 +30,7 @@ def add_source_arguments(parser: argparse.ArgumentParser, optional: bool = False
 
 
 def source_from(args: argparse.Namespace, always_tell: bool = False,
-                chunk_s: float = CHUNK_S) -> Source:
+                chunk_s: float = CHUNK_S) -> EventSource:
     """Open the file, and print its notes on standard error, with a recording's origin."""
     source = open_source(args.file, sample_rate_hz=args.sample_rate, channel=args.channel,
                          casualty_id=args.casualty_id, chunk_s=chunk_s)
@@ -40,7 +40,7 @@ def source_from(args: argparse.Namespace, always_tell: bool = False,
     return source
 
 
-def with_progress(source: Source) -> Generator[Event, None, None]:
+def with_progress(source: EventSource) -> Generator[Event, None, None]:
     """The source's events, with a progress bar if standard error is a terminal."""
     if not sys.stderr.isatty():
         yield from source.events()

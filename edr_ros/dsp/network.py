@@ -38,7 +38,7 @@ class Network:
         weights, biases = self.layers[-1]
         return (values @ weights + biases).astype(np.float64)
 
-    def chances(self, features: npt.NDArray[np.floating]) -> list[float]:
+    def probabilities(self, features: npt.NDArray[np.floating]) -> list[float]:
         """The probability of each class (the softmax of the logits), for one row of features."""
         logits = self.logits(features)
         odds = np.exp(logits - logits.max())

@@ -7,7 +7,7 @@ from pathlib import Path
 from edr_ros.evaluation import plots
 from edr_ros.evaluation.parallel import Job
 from edr_ros.evaluation.study import Outcome, Study
-from edr_ros.evaluation.tables import Table
+from edr_ros.evaluation.tables import ResultTable
 
 WINDOW_COLUMNS = ('dataset', 'record', 'method', 'end_s', 'reference', 'estimate')
 
@@ -19,7 +19,7 @@ def write_results(study: Study, jobs: Sequence[Job], outcomes: Sequence[Outcome]
     rows = [(job.entry.dataset, outcome.record, key, *row)
             for job, outcome in zip(jobs, outcomes, strict=True)
             for key, rates in outcome.rates.items() for row in rates.rows()]
-    for table in (*report.tables, Table('windows', 'Every window', WINDOW_COLUMNS, rows)):
+    for table in (*report.tables, ResultTable('windows', 'Every window', WINDOW_COLUMNS, rows)):
         if table.rows:
             table.write_csv(Path(f'{prefix}-{table.name}.csv'))
     for name, drawing in report.drawings.items():

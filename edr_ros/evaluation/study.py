@@ -7,7 +7,7 @@ from typing import Any
 
 from edr_ros.evaluation.record import Record
 from edr_ros.evaluation.scores import BeatCounts, Rates, mean
-from edr_ros.evaluation.tables import Table
+from edr_ros.evaluation.tables import ResultTable
 
 Drawing = Callable[[Any], None]  # draws on a matplotlib Figure
 
@@ -23,10 +23,10 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Report:
+class StudyReport:
     """A study's results over several records."""
 
-    tables: Sequence[Table]
+    tables: Sequence[ResultTable]
     drawings: dict[str, Drawing]  # by the name of the file
     notes: Sequence[str] = ()
 
@@ -36,7 +36,7 @@ class Study:
     """One protocol. `measure` runs in another process, so it must be picklable."""
 
     measure: Callable[[Record], Outcome]
-    report: Callable[[Sequence[Outcome]], Report]
+    report: Callable[[Sequence[Outcome]], StudyReport]
     illustrate: Callable[[Record, Any], None] | None = None  # the method's steps on one record
 
 

@@ -13,19 +13,19 @@ CSV_DECIMALS = 4
 
 
 @dataclass(frozen=True)
-class Beside:
+class VersusPaper:
     """Our figure and the published one, which is NaN where the paper has none."""
 
     ours: float
     paper: float
 
 
-Cell = str | int | float | Beside
+Cell = str | int | float | VersusPaper
 
 
 @dataclass(frozen=True)
-class Table:
-    """Rows under named columns. A column of `Beside` becomes two in CSV."""
+class ResultTable:
+    """Rows under named columns. A column of `VersusPaper` becomes two in CSV."""
 
     name: str  # of its file
     title: str
@@ -47,7 +47,7 @@ class Table:
         """Write the table, with an empty cell for each unknown figure."""
         header = []
         for index, column in enumerate(self.columns):
-            is_paired = bool(self.rows) and isinstance(self.rows[0][index], Beside)
+            is_paired = bool(self.rows) and isinstance(self.rows[0][index], VersusPaper)
             header += [column, f'{column} (paper)'] if is_paired else [column]
         with path.open('w', newline='', encoding='utf-8') as file:
             writer = csv.writer(file)
@@ -56,7 +56,7 @@ class Table:
                              for row in self.rows)
 
     def _shown(self, cell: Cell) -> str:
-        if isinstance(cell, Beside):
+        if isinstance(cell, VersusPaper):
             return f'{self._shown(cell.ours)} ({self._shown(float(cell.paper))})'
         if isinstance(cell, float):
             return '-' if math.isnan(cell) else f'{cell:.{self.decimals}f}'
@@ -64,7 +64,7 @@ class Table:
 
 
 def _fields(cell: Cell) -> list[str]:
-    if isinstance(cell, Beside):
+    if isinstance(cell, VersusPaper):
         return _fields(cell.ours) + _fields(cell.paper)
     if isinstance(cell, str):
         return [spreadsheet_safe(cell)]

@@ -11,7 +11,7 @@ from edr_ros.monitor.steps import Step
 MIN_PPG_SHARE = 0.7  # of a window, for its PPG to be worth passing on
 
 
-class History:
+class SampleHistory:
     """The last `window_s` of samples and beats, with the lost samples bridged."""
 
     def __init__(self, sample_rate_hz: float, window_s: float) -> None:

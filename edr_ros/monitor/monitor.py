@@ -12,7 +12,7 @@ from edr_ros.dsp.samples import FloatArray, IntArray, checked_sample_rate, worki
 from edr_ros.monitor.breathing.estimator import is_as_published
 from edr_ros.monitor.breathing.methods import DEFAULT_METHOD, find_method
 from edr_ros.monitor.heart.heart_tracker import HeartFollower
-from edr_ros.monitor.history import History
+from edr_ros.monitor.history import SampleHistory
 from edr_ros.monitor.motion.motion_tracker import MotionFollower
 from edr_ros.monitor.motion.state import checked_axis
 from edr_ros.monitor.reading import STEP_S, Reading, Trace
@@ -49,7 +49,7 @@ class Monitor:
         self._detector_start = self._detector_end = 0
         self._estimator = chosen.new_estimator(rate_hz)
         self._cutter = StepCutter(self.sample_rate_hz)
-        self._history = History(rate_hz, self._estimator.window_s)
+        self._history = SampleHistory(rate_hz, self._estimator.window_s)
         self._heart = HeartFollower(rate_hz)
         self._placer = PeakPlacer(rate_hz)
         self._settled_s = 0.0

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from edr_ros.monitor.breathing.estimator import PRESSURE_WAVE_PER_MINUTE, START_LIMIT_PER_MINUTE
 from edr_ros.monitor.heart.event import HeartEvent
-from edr_ros.monitor.motion.chest import Rhythm
+from edr_ros.monitor.motion.chest import ChestRhythm
 from edr_ros.monitor.motion.motion_tracker import Movement, degrees_between
 from edr_ros.monitor.motion.state import Chest, Motion
 from edr_ros.monitor.reading import Reading
@@ -30,7 +30,7 @@ class Witness:
     """Remembers which of the chest's movements the ECG has shown to be breathing."""
 
     def __init__(self) -> None:
-        self._breathing: Rhythm | None = None
+        self._breathing: ChestRhythm | None = None
         self._agreements = 0
         self._believed = False  # the newest rhythm was taken for breathing
 
@@ -48,7 +48,7 @@ class Witness:
         return replace(reading, motion=Motion(movement.activity, movement.posture, chest,
                                               movement.steps_per_minute))
 
-    def _with_rhythm(self, reading: Reading, rhythm: Rhythm) -> tuple[Reading, Chest]:
+    def _with_rhythm(self, reading: Reading, rhythm: ChestRhythm) -> tuple[Reading, Chest]:
         measured, rate = reading.status is Status.OK, reading.breaths_per_minute
         if measured and _agree(reading, rhythm):
             self._note_agreement(rhythm)
@@ -83,19 +83,19 @@ class Witness:
             return reading, Chest.NOTHING
         return replace(_withheld(reading, Status.NO_RHYTHM), rhythm_fading=True), Chest.STOPPED
 
-    def _note_agreement(self, rhythm: Rhythm) -> None:
+    def _note_agreement(self, rhythm: ChestRhythm) -> None:
         self._agreements += 1
         if self._agreements >= AGREEMENTS:
             self._breathing = rhythm
 
-    def _is_known(self, rhythm: Rhythm) -> bool:
+    def _is_known(self, rhythm: ChestRhythm) -> bool:
         known = self._breathing
         return (known is not None and known.heaves >= rhythm.heaves
                 and degrees_between(known.axis, rhythm.axis) < SAME_AXIS_DEGREES
                 and 1 / SAME_SWING < rhythm.swing_g / known.swing_g < SAME_SWING)
 
 
-def _agree(reading: Reading, rhythm: Rhythm) -> bool:
+def _agree(reading: Reading, rhythm: ChestRhythm) -> bool:
     """While the rate changes, the two means need not move in step."""
     rate = reading.breaths_per_minute
     low, high = sorted((rhythm.per_minute, rhythm.recent_per_minute))
@@ -103,18 +103,18 @@ def _agree(reading: Reading, rhythm: Rhythm) -> bool:
     return low - slack < rate < high + slack
 
 
-def _may_be_no_breathing(reading: Reading, rhythm: Rhythm) -> bool:
+def _may_be_no_breathing(reading: Reading, rhythm: ChestRhythm) -> bool:
     """A vehicle heaves, and each beat of a slow heart nudges the chest."""
     return rhythm.heaves or abs(rhythm.per_minute - reading.beats_per_minute) < SAME_PER_MINUTE
 
 
-def _with_rate(reading: Reading, rhythm: Rhythm, chest: Chest) -> tuple[Reading, Chest]:
+def _with_rate(reading: Reading, rhythm: ChestRhythm, chest: Chest) -> tuple[Reading, Chest]:
     return replace(_withheld(reading, Status.OK), breaths_per_minute=rhythm.per_minute,
                    recent_breaths_per_minute=rhythm.recent_per_minute,
                    confidence=CONFIDENCES[chest]), chest
 
 
-def _in_doubt(reading: Reading, rhythm: Rhythm) -> Reading:
+def _in_doubt(reading: Reading, rhythm: ChestRhythm) -> Reading:
     """Every rate that either shows. When all are fast, withholding one would lose a red."""
     rates = tuple(sorted((*(reading.candidates_per_minute or [reading.breaths_per_minute]),
                           rhythm.per_minute)))

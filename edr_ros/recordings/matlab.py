@@ -14,7 +14,7 @@ import numpy as np
 from edr_ros.errors import InputError
 from edr_ros.recordings.contents import Contents
 from edr_ros.recordings.opening import check_loaded_size, is_gzipped, parsing, unpacked
-from edr_ros.recordings.variables import REAL_KINDS, Series, contents_of, split_array
+from edr_ros.recordings.variables import REAL_KINDS, Vector, contents_of, split_array
 from edr_ros.support.optional import require
 
 HDF5_MAGICS = (b'MATLAB 7.3', b'\x89HDF')
@@ -53,7 +53,7 @@ def read_hdf5(path: Path) -> Contents:
         if isinstance(item, h5py.Dataset) and _holds_samples(key, item):
             shapes[key] = item.shape
 
-    def series_of(key: str) -> list[Series]:
+    def series_of(key: str) -> list[Vector]:
         def read(index: tuple[int | slice, ...]) -> Any:
             with open_file() as file, parsing(_KIND), h5py.File(file, 'r') as hdf5:
                 return hdf5[key][index]
@@ -82,7 +82,7 @@ def _holds_samples(key: str, dataset: Any) -> bool:
             and not dataset.external and not dataset.is_virtual)
 
 
-def _series_in(name: str, value: object, depth: int) -> Iterator[Series]:
+def _series_in(name: str, value: object, depth: int) -> Iterator[Vector]:
     if isinstance(value, dict):
         if depth:
             for field, inner in value.items():

@@ -12,7 +12,7 @@ from numpy.lib import format as npy
 from edr_ros.errors import InputError
 from edr_ros.recordings.contents import Contents
 from edr_ros.recordings.opening import check_loaded_size, is_gzipped, parsing, unpacked
-from edr_ros.recordings.variables import REAL_KINDS, Series, contents_of, split_array
+from edr_ros.recordings.variables import REAL_KINDS, Vector, contents_of, split_array
 
 NPY_MAGIC = b'\x93NUMPY'
 ZIP_MAGIC = b'PK\x03\x04'
@@ -63,9 +63,9 @@ def _holds_objects(file: IO[bytes]) -> bool:
     return dtype.hasobject
 
 
-def _series_in(name: str, load: Callable[[], Any]) -> list[Series]:
+def _series_in(name: str, load: Callable[[], Any]) -> list[Vector]:
     """The series of an array, or of each field of an array of records."""
-    def of_field(field: str) -> list[Series]:
+    def of_field(field: str) -> list[Vector]:
         return _series_in(field, lambda: load()[field])
 
     array = load()

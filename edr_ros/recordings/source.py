@@ -21,7 +21,7 @@ _SCENARIO_SUFFIXES = ('.yaml', '.yml')
 
 
 @dataclass(frozen=True)
-class Source:
+class EventSource:
     """ECG and observations in time order from 0 s. Each call of `events` starts afresh."""
 
     events: Callable[[], Iterator[Event]]
@@ -36,7 +36,7 @@ class Source:
 
 def open_source(path: AnyPath, *, sample_rate_hz: float | None = None,
                 channel: str | int | None = None, casualty_id: str | None = None,
-                chunk_s: float = CHUNK_S) -> Source:
+                chunk_s: float = CHUNK_S) -> EventSource:
     """Open a recording, a bag or a scenario. Raises InputError.
 
     A bag and a scenario carry their own rates and ids, and a bag its own chunks.
@@ -50,22 +50,22 @@ def open_source(path: AnyPath, *, sample_rate_hz: float | None = None,
     if found_bag:
         _refuse_options(path, 'bag', options)
         bag = Bag(path)
-        return Source(bag.events, bag.duration_s, bag.notes,
-                      "the bag's Ecg messages, at the sample rates that they state")
+        return EventSource(bag.events, bag.duration_s, bag.notes,
+                           "the bag's Ecg messages, at the sample rates that they state")
     if is_scenario(path):
         _refuse_options(path, 'scenario', options)
         scenario = simulation.load_scenario(path)
-        return Source(lambda: simulation.play(scenario, chunk_s), scenario.duration_s, (),
-                      'simulated ECG, at the sample rates of the scenario')
+        return EventSource(lambda: simulation.play(scenario, chunk_s), scenario.duration_s, (),
+                           'simulated ECG, at the sample rates of the scenario')
 
     if casualty_id is not None and not 0 < len(casualty_id) <= MAX_ID_LENGTH:
         raise InputError(f'--casualty-id must have from 1 to {MAX_ID_LENGTH} characters')
     recording = open_recording(path, sample_rate_hz=sample_rate_hz, channel=channel)
     # A name that is not valid UTF-8 could not travel in a message.
     name = (casualty_id or recording.name[:MAX_ID_LENGTH]).encode(errors='replace').decode()
-    return Source(lambda: cut(name, recording.sample_rate_hz, recording.blocks(), chunk_s),
-                  recording.duration_s, recording.notes, recording.origin, recording.left_out,
-                  is_recording=True)
+    return EventSource(lambda: cut(name, recording.sample_rate_hz, recording.blocks(), chunk_s),
+                       recording.duration_s, recording.notes, recording.origin, recording.left_out,
+                       is_recording=True)
 
 
 def is_scenario(path: AnyPath) -> bool:

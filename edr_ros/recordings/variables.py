@@ -24,7 +24,7 @@ _MIN_SHARE_OF_LONGEST = 0.02  # a far shorter array beside a signal is a list of
 
 
 @dataclass(frozen=True)
-class Series:
+class Vector:
     """One row or column of numbers in a file."""
 
     name: str
@@ -40,27 +40,27 @@ class Series:
 
 
 def split_array(name: str, shape: Sequence[int],
-                read: Callable[[tuple[int | slice, ...]], npt.ArrayLike]) -> list[Series]:
+                read: Callable[[tuple[int | slice, ...]], npt.ArrayLike]) -> list[Vector]:
     """The series of an array. In a matrix they run along the longer side."""
     if 0 in shape or sum(size > 1 for size in shape) > 2:
         return []
     if not shape:
-        return [Series(name, 1, lambda start, stop: np.ravel(read(())))]
+        return [Vector(name, 1, lambda start, stop: np.ravel(read(())))]
     along = int(np.argmax(shape))
     count = math.prod(shape) // shape[along]
     if count > MAX_CHANNELS:
         return []
 
-    def series(number: int) -> Series:
+    def series(number: int) -> Vector:
         def read_part(start: int, stop: int) -> npt.ArrayLike:
             return read(tuple(slice(start, stop) if axis == along else min(number, size - 1)
                               for axis, size in enumerate(shape)))
-        return Series(name if count == 1 else f'{name}[{number}]', shape[along], read_part)
+        return Vector(name if count == 1 else f'{name}[{number}]', shape[along], read_part)
 
     return [series(number) for number in range(count)]
 
 
-def contents_of(variables: Sequence[Series]) -> Contents:
+def contents_of(variables: Sequence[Vector]) -> Contents:
     """The signals among a file's variables, timed by a rate or by times that stand beside them."""
     longest = max((each.length for each in variables), default=0)
     least = max(_MIN_SAMPLES, _MIN_SHARE_OF_LONGEST * longest)
@@ -70,7 +70,7 @@ def contents_of(variables: Sequence[Series]) -> Contents:
     rates = {each.name: float(each.values(0, 1)[0]) for each in variables
              if each.length == 1 and any(map(labels.is_rate, each.name.split('.')))}
 
-    clocks: dict[int, tuple[Series, Clock]] = {}  # by length
+    clocks: dict[int, tuple[Vector, Clock]] = {}  # by length
     faults = []
     for axis in axes:
         unit_s = labels.SECONDS_PER_UNIT.get(labels.unit_in(axis.name))
@@ -103,14 +103,14 @@ def contents_of(variables: Sequence[Series]) -> Contents:
                     first.origin, left_out=left_out)
 
 
-def _is_axis(series: Series) -> bool:
+def _is_axis(series: Vector) -> bool:
     """Whether the series holds times: by its name, or as a rising first column of a matrix."""
     if labels.is_time(series.name.rpartition('.')[2]):
         return True
     return series.name.endswith('[0]') and bool(np.all(np.diff(series.values(0, SURVEY_ROWS)) > 0))
 
 
-def _rates_of(signal: Series, rates: dict[str, float], signals: Sequence[Series]) -> set[float]:
+def _rates_of(signal: Vector, rates: dict[str, float], signals: Sequence[Vector]) -> set[float]:
     """The rates that may be a signal's: `samplingrate.ecg` for `signal.ecg`, or else `fs`."""
     own_words = set(labels.words(signal.name))
     signal_words = {word for each in signals for word in labels.words(each.name)}
@@ -122,7 +122,7 @@ def _rates_of(signal: Series, rates: dict[str, float], signals: Sequence[Series]
     return {rates[name] for name in fitting if len(owners[name]) == closest}
 
 
-def _read_together(chosen: Sequence[Series],
+def _read_together(chosen: Sequence[Vector],
                    rates_hz: Sequence[float | None]) -> Iterator[list[FloatArray]]:
     """Blocks of the first series, each with the same stretch of time of the others."""
     ratios = [rate_hz / rates_hz[0] if rate_hz and rates_hz[0] else 1.0 for rate_hz in rates_hz]
@@ -132,7 +132,7 @@ def _read_together(chosen: Sequence[Series],
                for series, ratio in zip(chosen, ratios, strict=True)]
 
 
-def _read_timed(chosen: Sequence[Series], axis: Series,
+def _read_timed(chosen: Sequence[Vector], axis: Vector,
                 clock: Clock, left_out: LeftOut) -> Iterator[list[FloatArray]]:
     def batches() -> Iterator[Rows]:
         for start in range(0, axis.length, BLOCK_SAMPLES):
@@ -143,6 +143,6 @@ def _read_timed(chosen: Sequence[Series], axis: Series,
     return fill_gaps(clock, batches(), left_out)
 
 
-def _padded(series: Series, start: int, stop: int) -> FloatArray:
+def _padded(series: Vector, start: int, stop: int) -> FloatArray:
     values = series.values(start, stop)
     return np.pad(values, (0, stop - start - len(values)), constant_values=np.nan)

@@ -40,11 +40,11 @@ def read_wfdb(header_path: Path) -> Contents:
     with header_path.open('rb') as file:
         if file.read(len(codecs.BOM_UTF16)) in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
             raise InputError('the header is saved as UTF-16, and WFDB needs ASCII or UTF-8')
-    record = _Record(header_path)
+    record = _WfdbRecord(header_path)
     return Contents(record.channels, record.read, 'the header does not give the sample rate')
 
 
-class _Record:
+class _WfdbRecord:
     """A record of one segment or of many."""
 
     def __init__(self, header_path: Path) -> None:

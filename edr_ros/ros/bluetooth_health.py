@@ -4,9 +4,9 @@ from __future__ import annotations
 import collections
 from collections.abc import Iterator
 
-from edr_ros.ros.diagnostics import Health, Recent
+from edr_ros.ros.diagnostics import Health, RecentIncrease
+from edr_ros.sensors.bluetooth.allowlist import Allowlist
 from edr_ros.sensors.bluetooth.radio import Radio
-from edr_ros.sensors.bluetooth.roll import Roll
 from edr_ros.sensors.bluetooth.sensor import Sensor
 
 STREAMING, CONNECTING, WAITING, AWAY = 'streaming', 'connecting', 'waiting', 'out of range'
@@ -15,15 +15,15 @@ STREAMING, CONNECTING, WAITING, AWAY = 'streaming', 'connecting', 'waiting', 'ou
 class RadioHealth:
     """Builds the diagnostics of the radio and its sensors. Times are on the monotonic clock."""
 
-    def __init__(self, radio: Radio, roll: Roll, low_battery_percent: int) -> None:
-        self._radio, self._roll, self._low_percent = radio, roll, low_battery_percent
-        self._recent_malformed: dict[str, Recent] = collections.defaultdict(Recent)
+    def __init__(self, radio: Radio, allowlist: Allowlist, low_battery_percent: int) -> None:
+        self._radio, self._allowlist, self._low_percent = radio, allowlist, low_battery_percent
+        self._recent_malformed: dict[str, RecentIncrease] = collections.defaultdict(RecentIncrease)
 
     def own(self, now_s: float) -> Health:
         """The node's own health: its adapters, and its sensors' faults, which get logged."""
         sensors = self._radio.sensors
         counts = collections.Counter(_link(each, now_s) for each in sensors.values())
-        unheard = [serial for serial in self._roll.serials if serial not in sensors]
+        unheard = [serial for serial in self._allowlist.serials if serial not in sensors]
         health = Health('Bluetooth', {
             'Streaming': counts[STREAMING], 'Waiting for a turn': counts[WAITING],
             'Out of range': counts[AWAY], 'Never heard': ', '.join(unheard) or 'none',

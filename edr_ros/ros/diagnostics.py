@@ -75,7 +75,7 @@ def _pair(key: str, value: str) -> KeyValue:
     return KeyValue(key=key, value=value)
 
 
-class Recent:
+class RecentIncrease:
     """Tells whether a count has risen lately, so that a brief fault stays visible for a while."""
 
     HOLD_S = 10.0

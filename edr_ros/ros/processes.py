@@ -78,7 +78,7 @@ def ending_with_parent() -> Callable[[], object]:
     return lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM))
 
 
-class Child:
+class ChildProcess:
     """A process that ends with its parent, and whose output is kept."""
 
     def __init__(self, command: Sequence[str],

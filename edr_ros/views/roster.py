@@ -25,7 +25,7 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class _Report:
+class _ReceivedState:
     state: CasualtyState
     sent_s: float
     heard_wall_s: float
@@ -39,12 +39,12 @@ class Roster:
 
     def __init__(self, silent_after_s: float = SILENT_S) -> None:
         self._silent_after_s = silent_after_s
-        self._reports: dict[str, _Report] = {}
-        self._newest: _Report | None = None
+        self._reports: dict[str, _ReceivedState] = {}
+        self._newest: _ReceivedState | None = None
 
     def hear(self, state: CasualtyState, sent_s: float, wall_s: float) -> None:
         """Take in a state, which triage_node sent at `sent_s` on its own clock."""
-        self._newest = self._reports[state.casualty_id] = _Report(state, sent_s, wall_s)
+        self._newest = self._reports[state.casualty_id] = _ReceivedState(state, sent_s, wall_s)
 
     def clear(self) -> None:
         """Forget everyone."""
@@ -79,7 +79,7 @@ class Roster:
         return [casualty_id for casualty_id, report in self._reports.items()
                 if wall_s - report.heard_wall_s > self._silent_after_s]
 
-    def _listing(self, report: _Report, wall_s: float) -> Listing:
+    def _listing(self, report: _ReceivedState, wall_s: float) -> Listing:
         state, waited_s = report.state, wall_s - report.heard_wall_s
         now_s = report.sent_s + waited_s
         age_s = None if state.reading is None else max(0.0, now_s - state.reading_arrived_s)

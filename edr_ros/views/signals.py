@@ -24,7 +24,7 @@ TREND_GAP_S = 12.0  # readings further apart are not joined by a line
 
 
 @dataclass(frozen=True)
-class Derived:
+class DerivedSignals:
     """What a monitor found in the ECG. Times are in seconds since the patch started."""
 
     beats_s: FloatArray
@@ -94,7 +94,7 @@ class Sweep:
         ordered = np.roll(self._millivolts, -(self._end % max(1, len(self._millivolts))))
         return self._rate_hz, ordered[-round(duration_s * self._rate_hz):]
 
-    def beats(self, derived: Derived | None) -> FloatArray:
+    def beats(self, derived: DerivedSignals | None) -> FloatArray:
         """The places in the sweep of those R peaks that are known to belong to its samples."""
         if (derived is None or not self._rate_hz or self.shared_id
                 or (self._restarted and derived.heard_wall_s < self._started_wall_s)):

@@ -22,7 +22,7 @@ MAX_SOURCES = 1024
 
 
 @dataclass
-class _Stream:
+class _PatchState:
     """One monitor's readings of one patch."""
 
     heard_s: float
@@ -38,7 +38,7 @@ class Copies:
     """
 
     def __init__(self) -> None:
-        self._streams: dict[tuple[str, str, str], _Stream] = {}
+        self._patches: dict[tuple[str, str, str], _PatchState] = {}
         # Since when each patch's plain copies have been held, the oldest first.
         self._waiting: dict[tuple[str, str, str], float] = {}
         self._pruned_s = -math.inf
@@ -50,25 +50,25 @@ class Copies:
         """Hear a reading without its detail."""
         if self._is_spare(vitals.source, wall_s):
             return []
-        stream = self._stream(vitals, wall_s)
-        if wall_s - stream.detail_s < REMEMBER_S:
+        patch = self._patch_state(vitals, wall_s)
+        if wall_s - patch.detail_s < REMEMBER_S:
             return []
-        if stream.plain_until_s is not None:
-            stream.plain_until_s = vitals.time_s
+        if patch.plain_until_s is not None:
+            patch.plain_until_s = vitals.time_s
             return [vitals]
-        stream.held.append(vitals)
+        patch.held.append(vitals)
         self._waiting.setdefault(_key(vitals), wall_s)
         return []
 
     def detailed(self, vitals: Vitals, wall_s: float) -> list[Vitals]:
         """Hear a reading with its detail."""
-        stream = self._stream(vitals, wall_s)
-        stream.detail_s = wall_s
+        patch = self._patch_state(vitals, wall_s)
+        patch.detail_s = wall_s
         self._waiting.pop(_key(vitals), None)
-        earlier, stream.held = [each for each in stream.held if each.time_s < vitals.time_s], []
-        if stream.plain_until_s is not None and vitals.time_s <= stream.plain_until_s:
+        earlier, patch.held = [each for each in patch.held if each.time_s < vitals.time_s], []
+        if patch.plain_until_s is not None and vitals.time_s <= patch.plain_until_s:
             return []
-        stream.plain_until_s = None
+        patch.plain_until_s = None
         return [*earlier, vitals]
 
     def numbered(self, vitals: Vitals, wall_s: float) -> bool:
@@ -84,13 +84,13 @@ class Copies:
         released: list[Vitals] = []
         for key in [key for key, since_s in self._waiting.items() if wall_s - since_s >= WAIT_S]:
             del self._waiting[key]
-            stream = self._streams[key]
-            released += stream.held
-            stream.held, stream.plain_until_s = [], stream.held[-1].time_s
+            patch = self._patches[key]
+            released += patch.held
+            patch.held, patch.plain_until_s = [], patch.held[-1].time_s
         if wall_s - self._pruned_s > REMEMBER_S:
             self._pruned_s = wall_s
-            self._streams = {key: stream for key, stream in self._streams.items()
-                             if wall_s - stream.heard_s < REMEMBER_S}
+            self._patches = {key: patch for key, patch in self._patches.items()
+                             if wall_s - patch.heard_s < REMEMBER_S}
         return released
 
     def _is_spare(self, source: str, wall_s: float) -> bool:
@@ -104,10 +104,10 @@ class Copies:
         del self._numbering[source]
         return False
 
-    def _stream(self, vitals: Vitals, wall_s: float) -> _Stream:
-        stream = self._streams.setdefault(_key(vitals), _Stream(wall_s))
-        stream.heard_s = wall_s
-        return stream
+    def _patch_state(self, vitals: Vitals, wall_s: float) -> _PatchState:
+        patch = self._patches.setdefault(_key(vitals), _PatchState(wall_s))
+        patch.heard_s = wall_s
+        return patch
 
 
 def _key(vitals: Vitals) -> tuple[str, str, str]:

@@ -22,7 +22,7 @@ MAX_AHEAD = 2000  # out-of-order readings held for one run; any dropped are rese
 
 
 @dataclass
-class _Link:
+class _RunState:
     wanted: int
     heard_s: float
     offset_s: float  # our clock minus the monitor's
@@ -43,63 +43,64 @@ class Inbox:
         self.lost = 0  # how many readings their monitor discarded before they could be resent
         self._fresh_s = fresh_s
         self._times_transit = times_transit
-        self._links: dict[int, _Link] = {}
+        self._runs: dict[int, _RunState] = {}
 
     def take(self, envelope: Envelope, vitals: Vitals, now_s: float,
              shown: bool = False) -> list[tuple[Vitals, Arrival]]:
         """The readings to take in now. `shown` says that this one's plain copy was taken."""
-        link = self._link(envelope, now_s)
-        made_s = envelope.sent_s - envelope.waited_s + link.offset_s
-        found = self._give_up_before(link, envelope.oldest, now_s)
-        if envelope.number < link.wanted or envelope.number in link.ahead:
+        state = self._run_state(envelope, now_s)
+        made_s = envelope.sent_s - envelope.waited_s + state.offset_s
+        found = self._give_up_before(state, envelope.oldest, now_s)
+        if envelope.number < state.wanted or envelope.number in state.ahead:
             return found
-        current = not shown and envelope.number > link.newest and now_s - made_s <= self._fresh_s
-        link.newest = max(link.newest, envelope.number)
-        in_turn = envelope.number == link.wanted
+        current = not shown and envelope.number > state.newest and now_s - made_s <= self._fresh_s
+        state.newest = max(state.newest, envelope.number)
+        in_turn = envelope.number == state.wanted
         if current or in_turn:
             found.append((vitals, Arrival(_age_s(made_s, now_s), current, not in_turn, shown)))
         if in_turn:
-            link.wanted += 1
-            return found + self._catch_up(link, now_s)
-        link.ahead[envelope.number] = vitals, made_s, current or shown
-        if len(link.ahead) > MAX_AHEAD:
-            del link.ahead[min(link.ahead)]
+            state.wanted += 1
+            return found + self._catch_up(state, now_s)
+        state.ahead[envelope.number] = vitals, made_s, current or shown
+        if len(state.ahead) > MAX_AHEAD:
+            del state.ahead[min(state.ahead)]
         return found
 
     def receipts(self, since_s: float) -> dict[int, int]:
         """For each run heard since `since_s`, the lowest number that has not been received."""
-        return {run: link.wanted for run, link in self._links.items() if link.heard_s >= since_s}
+        return {run: state.wanted for run, state in self._runs.items() if state.heard_s >= since_s}
 
     def awaited(self, since_s: float) -> int:
         """How many readings are known to be missing, in the runs heard since `since_s`."""
-        return sum(max(0, link.newest + 1 - link.wanted - len(link.ahead))
-                   for link in self._links.values() if link.heard_s >= since_s)
+        return sum(max(0, state.newest + 1 - state.wanted - len(state.ahead))
+                   for state in self._runs.values() if state.heard_s >= since_s)
 
-    def _link(self, envelope: Envelope, now_s: float) -> _Link:
+    def _run_state(self, envelope: Envelope, now_s: float) -> _RunState:
         offset_s = now_s - envelope.sent_s
-        link = self._links.get(envelope.run) or _Link(envelope.oldest, now_s, offset_s)
-        drift_s = CLOCK_DRIFT * min(now_s - link.heard_s, KEEP_S)
-        link.offset_s = min(offset_s, link.offset_s + drift_s if self._times_transit else math.inf)
-        link.heard_s = now_s
-        keep_newest(self._links, envelope.run, link, MAX_RUNS)
-        return link
+        state = self._runs.get(envelope.run) or _RunState(envelope.oldest, now_s, offset_s)
+        drift_s = CLOCK_DRIFT * min(now_s - state.heard_s, KEEP_S)
+        state.offset_s = min(offset_s,
+                             state.offset_s + drift_s if self._times_transit else math.inf)
+        state.heard_s = now_s
+        keep_newest(self._runs, envelope.run, state, MAX_RUNS)
+        return state
 
-    def _give_up_before(self, link: _Link, oldest: int,
+    def _give_up_before(self, state: _RunState, oldest: int,
                         now_s: float) -> list[tuple[Vitals, Arrival]]:
         found: list[tuple[Vitals, Arrival]] = []
-        while link.wanted < oldest:
-            following = min([oldest, *link.ahead])
-            self.lost += following - link.wanted
-            link.wanted = following
-            found += self._catch_up(link, now_s)
+        while state.wanted < oldest:
+            following = min([oldest, *state.ahead])
+            self.lost += following - state.wanted
+            state.wanted = following
+            found += self._catch_up(state, now_s)
         return found
 
-    def _catch_up(self, link: _Link, now_s: float) -> list[tuple[Vitals, Arrival]]:
+    def _catch_up(self, state: _RunState, now_s: float) -> list[tuple[Vitals, Arrival]]:
         found = []
-        while link.wanted in link.ahead:
-            vitals, made_s, shown = link.ahead.pop(link.wanted)
+        while state.wanted in state.ahead:
+            vitals, made_s, shown = state.ahead.pop(state.wanted)
             found.append((vitals, Arrival(_age_s(made_s, now_s), current=False, shown=shown)))
-            link.wanted += 1
+            state.wanted += 1
         return found
 
 

@@ -9,7 +9,7 @@ from scipy import ndimage, signal
 from edr_ros.dsp.bands import Band, butterworth
 from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import FloatArray
-from fitting import heart, spoiling
+from fitting import augmentation, heart
 from fitting.example import log_uniform, wander
 from fitting.rhythm.hearts import atria, composed, pick
 from fitting.rhythm.labelled import (
@@ -153,11 +153,11 @@ class Examples:
         elif kind < 0.65:
             noises = pick(random, [self._noises, self._lone_noises, self._lone_noises])
             rows = pick(random, [[0], [0], [0], [1], [2], [0, 1, 2]])
-            off = spoiling.recorded_noise(random, noises[rows], COUNT, RATE_HZ)
+            off = augmentation.recorded_noise(random, noises[rows], COUNT, RATE_HZ)
         elif kind < 0.8:
             off = _jolts(random)
         else:
-            off = spoiling.beatless(random, self._noises, EXAMPLE_S + 1)
+            off = augmentation.beatless(random, self._noises, EXAMPLE_S + 1)
             off = np.interp(SECONDS, np.arange(len(off.ecg)) / off.sample_rate_hz, off.ecg)
         off = (off - off.mean()) / (off.std() + 1e-9)
         throughout = random.random() < 0.6
@@ -193,9 +193,9 @@ class Examples:
         elif kind < 0.56:
             noise, loudest = _jolts(random), 0.4
         elif kind < 0.82:
-            noise = spoiling.recorded_noise(random, self._noises, COUNT, RATE_HZ)
+            noise = augmentation.recorded_noise(random, self._noises, COUNT, RATE_HZ)
         elif kind < 0.88:
-            noise = spoiling.band_noise(random, COUNT, RATE_HZ)
+            noise = augmentation.band_noise(random, COUNT, RATE_HZ)
         elif kind < 0.94:  # shivering looks like fibrillation, but the beats go on through it
             noise, loudest = heart.fibrillation(random, EXAMPLE_S).ecg[::2], 0.3
         else:  # steps, or a hand that rubs or taps
@@ -271,7 +271,7 @@ def _jolts(random: np.random.Generator) -> FloatArray:
         noise += (size * np.sign(sign + random.normal()) * np.exp(-since_s / (fall * fall_s))
                   * (1 - np.exp(-(since_s / (rise * rise_s)) ** 2)))
         time_s += period_s * np.exp(unrest * random.normal())
-    rattle = spoiling.band_noise(random, COUNT, RATE_HZ) * (0.5 + np.abs(noise) / noise.std())
+    rattle = augmentation.band_noise(random, COUNT, RATE_HZ) * (0.5 + np.abs(noise) / noise.std())
     return noise / noise.std() + log_uniform(random, 0.1, 0.8) * rattle
 
 

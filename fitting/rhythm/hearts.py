@@ -29,7 +29,7 @@ _T = TypeVar('_T')
 
 
 @dataclass
-class _Score:
+class _BeatSchedule:
     """When each beat comes, and whether it is usual, ectopic or an escape beat."""
 
     times_s: list[float] = field(default_factory=lambda: [-MARGIN_S])
@@ -48,8 +48,8 @@ def pick(random: np.random.Generator, items: list[_T]) -> _T:
 def composed(random: np.random.Generator, material: Material, duration_s: float,
              plain: bool = False) -> Labelled:
     """A clean ECG of height 1 with exact labels. A plain one has an ordinary rhythm."""
-    score = _score(random, duration_s, plain)
-    times_s, families = np.array(score.times_s), np.array(score.families)
+    schedule = _schedule(random, duration_s, plain)
+    times_s, families = np.array(schedule.times_s), np.array(schedule.families)
     times_s = np.rint((times_s + random.random()) * RATE_HZ) / RATE_HZ
     gaps_s = np.diff(times_s, append=times_s[-1] + 1)
     gaps_s = np.minimum(gaps_s, np.roll(gaps_s, 1) * 1.3)
@@ -84,59 +84,60 @@ def composed(random: np.random.Generator, material: Material, duration_s: float,
     return Labelled(ecg, flags, times_s[kept], ventricular[kept], 1.0)
 
 
-def _score(random: np.random.Generator, duration_s: float, plain: bool) -> _Score:
-    score, end_s = _Score(), duration_s + MARGIN_S
+def _schedule(random: np.random.Generator, duration_s: float, plain: bool) -> _BeatSchedule:
+    schedule, end_s = _BeatSchedule(), duration_s + MARGIN_S
     if plain:
-        _steady(random, score, log_uniform(random, 50, 150), end_s)
-        return score
+        _steady(random, schedule, log_uniform(random, 50, 150), end_s)
+        return schedule
     rate = log_uniform(random, 45, 160) if random.random() < 0.6 else log_uniform(random, 13, 310)
     kind = random.random()
     if kind < 0.08:  # ventricular throughout
-        _run(random, score, log_uniform(random, 25, 300) if kind < 0.04
+        _run(random, schedule, log_uniform(random, 25, 300) if kind < 0.04
              else random.uniform(110, 290), 1000, end_s)
-    while score.times_s[-1] < end_s:
-        _steady(random, score, rate, end_s if kind < 0.4 else
-                max(score.times_s[-1], -2) + random.uniform(1, 11))
+    while schedule.times_s[-1] < end_s:
+        _steady(random, schedule, rate, end_s if kind < 0.4 else
+                max(schedule.times_s[-1], -2) + random.uniform(1, 11))
         change = random.random()
         if change < 0.42:
-            _run(random, score, random.uniform(100, 180) if random.random() < 0.6
+            _run(random, schedule, random.uniform(100, 180) if random.random() < 0.6
                  else random.uniform(70, 290), random.choice([3, 5, 5, 6, 7, 9, 12, 40]), end_s)
-            score.add(60 / max(rate, 50) * random.uniform(0.9, 1.8))
+            schedule.add(60 / max(rate, 50) * random.uniform(0.9, 1.8))
         elif change < 0.68:
-            score.add(log_uniform(random, 1.6, 25), random.choice([USUAL, USUAL, ESCAPE]))
+            schedule.add(log_uniform(random, 1.6, 25), random.choice([USUAL, USUAL, ESCAPE]))
         elif change < 0.8:
             gap_s = random.uniform(1.2, 3.5)
             for _ in range(random.integers(2, 8)):
-                score.add(gap_s * random.uniform(0.9, 1.1), ESCAPE)
+                schedule.add(gap_s * random.uniform(0.9, 1.1), ESCAPE)
         else:
             rate = log_uniform(random, 20, 260)
-    return score
+    return schedule
 
 
-def _steady(random: np.random.Generator, score: _Score, rate: float, end_s: float) -> None:
+def _steady(random: np.random.Generator, schedule: _BeatSchedule, rate: float,
+            end_s: float) -> None:
     """Sinus rhythm or atrial fibrillation, with or without early beats."""
     gap_s, kind = 60 / rate, random.random()
     jitter = log_uniform(random, 0.002, 0.07) * min(1, gap_s)
     every = random.choice([2, 2, 3, 4]) if random.random() < 0.2 and rate < 165 else 0
     share = random.choice([0, 0, 0, 0.05, 0.2])
     family, early = random.choice([ECTOPIC, ECTOPIC, USUAL]), random.uniform(0.5, 0.85)
-    while score.times_s[-1] < end_s:
+    while schedule.times_s[-1] < end_s:
         now_s = gap_s * np.exp(jitter * random.normal())
         if kind < 0.16 and rate < 200:
             now_s = max(0.26, gap_s * (0.5 + random.gamma(3, 0.167)))
-        if (every and len(score.times_s) % every == 0) or random.random() < share:
+        if (every and len(schedule.times_s) % every == 0) or random.random() < share:
             first_s = min(max(early * now_s, min(0.27, now_s)), 0.75)
-            score.add(first_s, family)
+            schedule.add(first_s, family)
             now_s = max(2 * now_s - first_s, now_s) if kind < 0.9 else max(now_s - first_s, 0.4)
-        score.add(now_s)
+        schedule.add(now_s)
 
 
-def _run(random: np.random.Generator, score: _Score, rate: float, beats: int,
+def _run(random: np.random.Generator, schedule: _BeatSchedule, rate: float, beats: int,
          end_s: float) -> None:
     jitter = log_uniform(random, 0.005, 0.12)
     for _ in range(beats):
-        if score.times_s[-1] < end_s:
-            score.add(60 / rate * np.exp(jitter * random.normal()), ECTOPIC)
+        if schedule.times_s[-1] < end_s:
+            schedule.add(60 / rate * np.exp(jitter * random.normal()), ECTOPIC)
 
 
 def _usual(random: np.random.Generator, material: Material, count: int,

@@ -30,7 +30,7 @@ from fitting.rhythm.labelled import (
     stretches,
     uniform,
 )
-from fitting.rhythm.plain_beats import Dissected, dissected
+from fitting.rhythm.plain_beats import Decomposition, decomposed
 
 ALARM_S = 300.0
 NOISE_S = 15.0  # the least length of a piece of noise
@@ -77,7 +77,7 @@ def gather(data: Path) -> list[Material]:
     return folds
 
 
-def _take_apart(material: Material, found: Dissected) -> None:
+def _take_apart(material: Material, found: Decomposition) -> None:
     if len(found.usual) >= 20:
         material.usual_beats.append(found.usual)
     if len(found.ectopic) >= 3:
@@ -100,7 +100,7 @@ def _add_annotated(material: Material, stem: Path) -> None:
     runs: list[Moment] = []
     for index, lead in enumerate(resampled(record.p_signal.T, record.fs, RATE_HZ)):
         peaks = np.minimum(np.rint(times_s[beat] * RATE_HZ).astype(int), len(lead) - 1)
-        found = dissected(lead, peaks, ventricular)
+        found = decomposed(lead, peaks, ventricular)
         flags = found.labelled.flags
         for start_s, end_s in zip(times_s[symbols == '['], times_s[symbols == ']'], strict=True):
             flags[span(start_s, end_s)] = VENTRICULAR | FIBRILLATING
@@ -119,7 +119,7 @@ def _add_alarm(material: Material, stem: Path) -> None:
     alarm, is_true = record.comments[0], record.comments[1] == 'True alarm'
     runs: list[Moment] = []
     for index, lead in enumerate(record.p_signal.T[:2]):
-        found = dissected(lead)
+        found = decomposed(lead)
         labelled, flags = found.labelled, found.labelled.flags
         if is_true and alarm.startswith('Ventricular'):
             flags[:] = np.where(flags & VENTRICULAR, ANYTHING, flags)
@@ -151,7 +151,7 @@ def _add_alarm(material: Material, stem: Path) -> None:
 def _add_strap(material: Material, stem: Path) -> None:
     """Every wearer is healthy, so whatever is not a beat is noise."""
     ecg = wfdb.rdrecord(str(stem), channels=[0]).p_signal[:, 0]
-    found = dissected(ecg)
+    found = decomposed(ecg)
     labelled, flags = found.labelled, found.labelled.flags
     flags[(flags == 0) | (flags & BEATING == 0)] = BEATING | UNREADABLE
     flags &= ~np.uint8(VENTRICULAR)
@@ -171,7 +171,7 @@ def _add_bidmc(material: Material, stem: Path) -> None:
     record = wfdb.rdrecord(str(stem))
     for name, lead in zip(record.sig_name, record.p_signal.T, strict=True):
         if name.strip(', ') in ('II', 'V', 'AVR'):
-            found = dissected(resampled(bridged(lead), record.fs, RATE_HZ))
+            found = decomposed(resampled(bridged(lead), record.fs, RATE_HZ))
             found.labelled.flags[found.labelled.flags == 0] = ANYTHING & ~FIBRILLATING
             material.ward.append(found.labelled)
             _take_apart(material, found)
@@ -182,7 +182,7 @@ def _add_arrest(material: Material, path: Path, rows: list[dict[str, str]]) -> N
     arrests: list[Moment] = []
     for index, counts in enumerate(io.loadmat(path)['val'].astype(np.float64)):
         ecg = np.where(counts == -32768, np.nan, counts)
-        plain = dissected(ecg).labelled
+        plain = decomposed(ecg).labelled
         labelled = replace(plain, flags=uniform(ecg, ANYTHING).flags)
         for row in rows:
             start_s, end_s = float(row['start_s']), float(row['end_s'])

@@ -10,9 +10,9 @@ from torch.nn import functional
 
 from edr_ros.monitor.heart.rhythm import BEAT_OUTPUTS, OUTPUTS, RHYTHM_OUTPUTS, VENTRICULAR_OUTPUT
 from edr_ros.monitor.heart.views import VIEWS
-from fitting.convnets import Trainee
-from fitting.descent import Batch, fit, shuffled_rows
-from fitting.rhythm.lessons import Lessons
+from fitting.convnets import TrainableConvNet
+from fitting.rhythm.training_set import TrainingSet
+from fitting.training import Batch, fit, shuffled_rows
 
 WIDTH = 48
 SHAPES = [(16, 7, 2, 1), (32, 5, 2, 1), (WIDTH, 5, 2, 1),
@@ -21,17 +21,17 @@ BATCH = 32
 BEAT_WEIGHT, VENTRICULAR_WEIGHT = 5.0, 0.15
 
 
-def train_rhythm(lessons: Lessons, held_out: int | None, steps: int, path: Path) -> None:
+def train_rhythm(training_set: TrainingSet, held_out: int | None, steps: int, path: Path) -> None:
     """Write the weights, fitted on every fold but that one."""
     torch.manual_seed(0)
-    model = Trainee(len(VIEWS), SHAPES, len(OUTPUTS))
-    fit(model, _batches(lessons, held_out), _losses, steps)
+    model = TrainableConvNet(len(VIEWS), SHAPES, len(OUTPUTS))
+    fit(model, _batches(training_set, held_out), _losses, steps)
     model.frozen().save(path, VIEWS, OUTPUTS)
 
 
-def _batches(lessons: Lessons, held_out: int | None) -> Iterator[dict[str, np.ndarray]]:
-    random, rows = np.random.default_rng(6), np.flatnonzero(lessons.folds != held_out)
-    return (lessons.batch(random, chosen) for chosen in shuffled_rows(random, rows, BATCH))
+def _batches(training_set: TrainingSet, held_out: int | None) -> Iterator[dict[str, np.ndarray]]:
+    random, rows = np.random.default_rng(6), np.flatnonzero(training_set.folds != held_out)
+    return (training_set.batch(random, chosen) for chosen in shuffled_rows(random, rows, BATCH))
 
 
 def _losses(model: torch.nn.Module, batch: Batch) -> dict[str, torch.Tensor]:

@@ -21,7 +21,7 @@ QUIET = 0.09  # the spread of what the usual beat leaves unexplained, as a share
 
 
 @dataclass(frozen=True)
-class Dissected:
+class Decomposition:
     """A recording, with its beats and its noise to build other recordings from."""
 
     labelled: Labelled  # flags are zero where the beats are not plain
@@ -40,8 +40,8 @@ def found_beats(ecg: FloatArray) -> IntArray:
     return peaks[~((spiky > 1.5) & (gaps_s < SPIKE_LEAD_S))]
 
 
-def dissected(ecg: FloatArray, peaks: IntArray | None = None,
-              ventricular: FloatArray | None = None) -> Dissected:
+def decomposed(ecg: FloatArray, peaks: IntArray | None = None,
+               ventricular: FloatArray | None = None) -> Decomposition:
     """Split a recording into beats and noise.
 
     Given `peaks` are taken as true. Detected ones are labelled only where they are clear.
@@ -52,7 +52,7 @@ def dissected(ecg: FloatArray, peaks: IntArray | None = None,
     wave = butterworth(filled, RATE_HZ, Band(0.5, np.inf))
     if len(peaks) < 15:
         empty = Labelled(ecg, np.zeros(len(ecg), np.uint8), np.empty(0), np.empty(0), 0.0)
-        return Dissected(empty, nothing, nothing, np.full(len(ecg), np.nan))
+        return Decomposition(empty, nothing, nothing, np.full(len(ecg), np.nan))
     beats = wave.take(peaks[:, None] + BEAT, mode='clip')
     likeness, template = _likeness(beats)
     height, alike = float(np.ptp(template[QRS])) + 1e-9, likeness > ALIKE
@@ -86,9 +86,9 @@ def dissected(ecg: FloatArray, peaks: IntArray | None = None,
     usual = [_tapered(beats[at], min(before_s[at], after_s[at]))
              for at in clean.nonzero()[0][:300]]
     ectopic = [_tapered(beats[at], after_s[at], 0.14) for at in odd.nonzero()[0][:100]]
-    return Dissected(Labelled(ecg, flags, peaks / RATE_HZ, ventricular, height),
-                     np.reshape(usual, (-1, len(BEAT))).astype(np.float32) / height,
-                     np.reshape(ectopic, (-1, len(BEAT))).astype(np.float32) / height, rest)
+    return Decomposition(Labelled(ecg, flags, peaks / RATE_HZ, ventricular, height),
+                         np.reshape(usual, (-1, len(BEAT))).astype(np.float32) / height,
+                         np.reshape(ectopic, (-1, len(BEAT))).astype(np.float32) / height, rest)
 
 
 def _likeness(beats: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -9,7 +9,7 @@ from recording_files import save, table
 from edr_ros.cli import source_options
 from edr_ros.cli.main import main
 from edr_ros.pipeline import analyze
-from edr_ros.recordings import Source, open_source
+from edr_ros.recordings import EventSource, open_source
 
 SCENE = """
 duration_s: 40
@@ -56,7 +56,7 @@ def test_being_terminated_leaves_nothing(tmp_path, recording, monkeypatch):
         yield from open_source(recording, sample_rate_hz=250).events()
         os.kill(os.getpid(), signal.SIGTERM)
 
-    monkeypatch.setattr('edr_ros.cli.convert.source_from', lambda args: Source(events, None))
+    monkeypatch.setattr('edr_ros.cli.convert.source_from', lambda args: EventSource(events, None))
     with pytest.raises(SystemExit):
         main(['convert', str(recording), str(tmp_path / 'bag')])
     assert list(tmp_path.iterdir()) == [recording]

@@ -6,7 +6,7 @@ import pytest
 
 torch = pytest.importorskip('torch', reason='PyTorch is only for fitting, and is not installed')
 convnets, fitting = (importlib.import_module(f'fitting.{name}')
-                     for name in ('convnets', 'descent'))
+                     for name in ('convnets', 'training'))
 
 
 def test_a_fitted_perceptron_classifies_raw_features():
@@ -19,7 +19,7 @@ def test_a_fitted_perceptron_classifies_raw_features():
 
 def test_a_frozen_convolutional_network_gives_the_same_logits():
     torch.manual_seed(0)
-    model = convnets.Trainee(3, [(8, 5, 2, 1), (8, 3, 1, 4)], 2)
+    model = convnets.TrainableConvNet(3, [(8, 5, 2, 1), (8, 3, 1, 4)], 2)
     values = 2 + 3 * torch.randn(4, 50, 3)
     model(values)  # moves the running statistics of its normalisation
     expected = model.eval()(values)[0].detach().numpy()

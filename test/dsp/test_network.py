@@ -26,7 +26,7 @@ def saved(tmp_path):
 def test_a_saved_network_runs(saved):
     network = load_network(saved, INPUTS, OUTPUTS)
     assert network.logits(np.array([[2.0, 5], [-1, 5]])).tolist() == [[0, 19], [9, 1]]
-    assert network.chances(np.array([-1.0, 0])) == pytest.approx([1, 0], abs=0.001)
+    assert network.probabilities(np.array([-1.0, 0])) == pytest.approx([1, 0], abs=0.001)
 
 
 @pytest.mark.parametrize(('inputs', 'outputs', 'cause'), [

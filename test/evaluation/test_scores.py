@@ -5,7 +5,7 @@ import pytest
 
 from edr_ros.evaluation.record import Record, windows
 from edr_ros.evaluation.scores import BeatCounts, Rates, waveform_correlation
-from edr_ros.evaluation.tables import Beside, Table
+from edr_ros.evaluation.tables import ResultTable, VersusPaper
 
 NAN = math.nan
 
@@ -62,7 +62,7 @@ def test_only_whole_windows_count():
 
 
 def test_a_table_keeps_names_as_text(tmp_path):
-    table = Table('t', 'Title', ('record', 'MAE'), [('=1\x1b', Beside(-0.5, NAN))])
+    table = ResultTable('t', 'Title', ('record', 'MAE'), [('=1\x1b', VersusPaper(-0.5, NAN))])
     assert table.text().splitlines()[-1].split() == ['=1\\x1b', '-0.50', '(-)']
     table.write_csv(tmp_path / 't.csv')
     assert (tmp_path / 't.csv').read_text().split('\n')[:2] == ['record,MAE,MAE (paper)',

@@ -15,7 +15,7 @@ from edr_ros.recordings import open_source
 from edr_ros.recordings.bags import paths
 from edr_ros.recordings.bags.archive import Archive
 from edr_ros.recordings.bags.bag_writer import write_bag
-from edr_ros.recordings.bags.programme import choose
+from edr_ros.recordings.bags.replay_topics import choose
 from edr_ros.triage.observation import Observation
 
 
@@ -111,8 +111,8 @@ def test_a_bag_is_continued_while_it_is_recent(tmp_path):
 
 def test_a_replay_finds_the_namespace_or_lists_them(tmp_path):
     messages = [*messages_of(CHUNKS, '/site/r1'), *accepted(SEEN, namespace='/site')]
-    programme = choose(Archive(record(tmp_path / 'one', messages)), '')
-    assert [each.name for each in (*programme.ecg, *programme.observations)] == [
+    chosen = choose(Archive(record(tmp_path / 'one', messages)), '')
+    assert [each.name for each in (*chosen.ecg, *chosen.observations)] == [
         '/site/r1/ecg', '/site/observations/accepted']
     both = Archive(record(tmp_path / 'two', [*messages, *messages_of(EVENTS, '/demo')]))
     assert [each.name for each in choose(both, 'demo').observations] == ['/demo/observations']

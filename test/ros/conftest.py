@@ -10,7 +10,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.signals import SignalHandlerOptions
 
 from edr_ros.ros import topics
-from edr_ros.ros.processes import Child, node_command, private_domain
+from edr_ros.ros.processes import ChildProcess, node_command, private_domain
 
 PATIENCE_S = 60  # a bound on hanging, far above what anything takes; never a measure of speed
 _numbers = itertools.count()
@@ -31,7 +31,8 @@ class Ros:
 
     def run(self, *command, **environment):
         """Start any command; it is stopped when the test ends."""
-        self.children.append(Child(list(map(str, command)), {**self.environment, **environment}))
+        self.children.append(
+            ChildProcess(list(map(str, command)), {**self.environment, **environment}))
         return self.children[-1]
 
     def start(self, executable, *ros_args, **parameters):

@@ -12,7 +12,7 @@ from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.ros.markers.map_layout import Text, lay_out
 from edr_ros.triage.observation import Position
 from edr_ros.views.roster import Listing
-from edr_ros.views.tak.remarks import News, remarks
+from edr_ros.views.tak.remarks import LatestState, remarks
 
 
 def terminal(state):
@@ -27,7 +27,7 @@ def rviz(state):
 
 
 def tak(state):
-    return remarks(News(state, 0))
+    return remarks(LatestState(state, 0))
 
 
 @pytest.mark.parametrize(('view', 'last_rate'), [

@@ -13,8 +13,8 @@ from edr_ros.errors import InputError
 from edr_ros.evaluation import plots
 from edr_ros.evaluation.record import Record
 from edr_ros.evaluation.scores import BEAT_TOLERANCE_S, BeatCounts
-from edr_ros.evaluation.study import Outcome, Report, Study, mean_figure
-from edr_ros.evaluation.tables import Table
+from edr_ros.evaluation.study import Outcome, Study, StudyReport, mean_figure
+from edr_ros.evaluation.tables import ResultTable
 
 BEAT_COLUMNS = ('Se %', '+P %', 'DER %')
 MATCHING_NOTE = ('Beats match within 150 ms. Stretches that the labellers marked as artefact or '
@@ -54,16 +54,16 @@ def measure(detectors: Sequence[str], record: Record) -> Outcome:
     return outcome
 
 
-def report(outcomes: Sequence[Outcome]) -> Report:
+def report(outcomes: Sequence[Outcome]) -> StudyReport:
     """A row for each detector."""
     names = list(outcomes[0].beats)
     rows = [(name, total(outcomes, name).labelled, *total(outcomes, name).percents,
              mean_figure(outcomes, name)) for name in names]
-    table = Table('detectors', 'R-peak detectors',
-                  ('detector', 'beats', *BEAT_COLUMNS, 'CPU ms a minute'), rows)
+    table = ResultTable('detectors', 'R-peak detectors',
+                        ('detector', 'beats', *BEAT_COLUMNS, 'CPU ms a minute'), rows)
     errors = {name: [outcome.beats[name].percents[2] for outcome in outcomes] for name in names}
     drawing = partial(plots.bars, [outcome.record for outcome in outcomes], errors, 'DER %')
-    return Report([table], {'errors': drawing}, [MATCHING_NOTE])
+    return StudyReport([table], {'errors': drawing}, [MATCHING_NOTE])
 
 
 def study(detectors: Sequence[str]) -> Study:

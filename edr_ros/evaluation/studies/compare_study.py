@@ -9,8 +9,8 @@ from edr_ros.evaluation import plots
 from edr_ros.evaluation.record import Record
 from edr_ros.evaluation.references import with_breaths
 from edr_ros.evaluation.scores import Rates
-from edr_ros.evaluation.study import Outcome, Report, Study, mean_figure, pooled
-from edr_ros.evaluation.tables import Table
+from edr_ros.evaluation.study import Outcome, Study, StudyReport, mean_figure, pooled
+from edr_ros.evaluation.tables import ResultTable
 from edr_ros.monitor import Monitor
 
 REFERENCE_S = 30.0
@@ -35,7 +35,7 @@ def measure(methods: Sequence[str], record: Record) -> Outcome:
     return outcome
 
 
-def report(outcomes: Sequence[Outcome]) -> Report:
+def report(outcomes: Sequence[Outcome]) -> StudyReport:
     """How close each method comes, and what that means for triage."""
     rates = {method: pooled(outcomes, method) for method in outcomes[0].rates}
     accuracy = [(method, each.coverage_percent, each.mae, each.rmse, each.pearson,
@@ -46,13 +46,13 @@ def report(outcomes: Sequence[Outcome]) -> Report:
     shares = {'right': [each.right_percent for each in rates.values()],
               'wrong': [each.wrong_percent for each in rates.values()]}
     window_count = len(next(iter(rates.values())).end_s)
-    return Report(
-        [Table('accuracy', 'Accuracy of the rates given, in breaths a minute',
-               ('method', 'coverage %', 'MAE', 'RMSE', 'Pearson', 'bias', 'lower limit',
-                'upper limit', 'CPU ms'), accuracy),
-         Table('triage', f'Shares of the {window_count} windows, %',
-               ('method', 'right', 'wrong', 'fast caught', 'fast missed', 'false fast'),
-               triage, decimals=1)],
+    return StudyReport(
+        [ResultTable('accuracy', 'Accuracy of the rates given, in breaths a minute',
+                     ('method', 'coverage %', 'MAE', 'RMSE', 'Pearson', 'bias', 'lower limit',
+                      'upper limit', 'CPU ms'), accuracy),
+         ResultTable('triage', f'Shares of the {window_count} windows, %',
+                     ('method', 'right', 'wrong', 'fast caught', 'fast missed', 'false fast'),
+                     triage, decimals=1)],
         {'shares': partial(plots.bars, list(rates), shares, '% of windows'),
          'bland-altman': partial(plots.bland_altman_grid, rates)},
         ['Each reading, one every 5 s, is compared with the breaths of the last 30 s. Right is an '

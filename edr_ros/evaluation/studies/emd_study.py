@@ -14,8 +14,8 @@ from edr_ros.beats import detect_beats, emd
 from edr_ros.evaluation import plots, published
 from edr_ros.evaluation.record import Record
 from edr_ros.evaluation.studies.beats_study import BEAT_COLUMNS, MATCHING_NOTE, score_beats, total
-from edr_ros.evaluation.study import Outcome, Report, Study
-from edr_ros.evaluation.tables import Beside, Cell, Table
+from edr_ros.evaluation.study import Outcome, Study, StudyReport
+from edr_ros.evaluation.tables import Cell, ResultTable, VersusPaper
 
 WHOLE, ONLINE, WITH_ARTEFACTS = 'whole record', 'online', 'whole record, artefacts too'
 ILLUSTRATED_S = 8.0
@@ -32,25 +32,25 @@ def measure(record: Record) -> Outcome:
     })
 
 
-def report(outcomes: Sequence[Outcome]) -> Report:
+def report(outcomes: Sequence[Outcome]) -> StudyReport:
     """Each record, then all together."""
     records = [outcome.record for outcome in outcomes]
     paper = [published.EMD_BY_RECORD.get(record, UNPUBLISHED) for record in records]
     ours = [outcome.beats[WHOLE] for outcome in outcomes]
     by_record: list[Sequence[Cell]] = [
-        (record, counts.labelled, *map(Beside, counts.percents, figures))
+        (record, counts.labelled, *map(VersusPaper, counts.percents, figures))
         for record, counts, figures in zip(records, ours, paper, strict=True)]
     totals: list[Sequence[Cell]] = [
         (form, total(outcomes, form).labelled,
-         *map(Beside, total(outcomes, form).percents,
+         *map(VersusPaper, total(outcomes, form).percents,
               UNPUBLISHED if form == ONLINE else published.EMD))
         for form in (WHOLE, WITH_ARTEFACTS, ONLINE)]
     errors = {'ours': [counts.percents[2] for counts in ours],
               'paper': [figures[2] for figures in paper]}
-    return Report(
-        [Table('records', 'The emd detector on each whole record',
-               ('record', 'beats', *BEAT_COLUMNS), by_record),
-         Table('totals', 'All records', ('form', 'beats', *BEAT_COLUMNS), totals)],
+    return StudyReport(
+        [ResultTable('records', 'The emd detector on each whole record',
+                     ('record', 'beats', *BEAT_COLUMNS), by_record),
+         ResultTable('totals', 'All records', ('form', 'beats', *BEAT_COLUMNS), totals)],
         {'errors': partial(plots.bars, records, errors, 'DER %')},
         ["In brackets: the paper's figures, on 25 CapnoBase records.", MATCHING_NOTE])
 

@@ -18,8 +18,8 @@ from edr_ros.evaluation import plots, published
 from edr_ros.evaluation.record import Record, Span, cut, windows
 from edr_ros.evaluation.references import with_breaths
 from edr_ros.evaluation.scores import Rates, mean
-from edr_ros.evaluation.study import Outcome, Report, Study, pooled
-from edr_ros.evaluation.tables import Beside, Cell, Table
+from edr_ros.evaluation.study import Outcome, Study, StudyReport, pooled
+from edr_ros.evaluation.tables import Cell, ResultTable, VersusPaper
 from edr_ros.monitor.breathing.papers import ica
 from edr_ros.monitor.breathing.papers.live import WIDE_BAND
 from edr_ros.monitor.breathing.papers.qrs import MIN_BEATS
@@ -68,18 +68,19 @@ def measure(record: Record) -> Outcome:
                                  for variant in VARIANTS})
 
 
-def report(outcomes: Sequence[Outcome]) -> Report:
+def report(outcomes: Sequence[Outcome]) -> StudyReport:
     """The MAE of each record, and their mean."""
     records = [outcome.record for outcome in outcomes]
     ours = np.array([[outcome.rates[variant].mae for variant in VARIANTS] for outcome in outcomes])
     paper = np.array([published.ICA_BY_RECORD.get(record, (math.nan,) * 3) for record in records])
-    rows: list[Sequence[Cell]] = [(record, *map(Beside, ours[index], paper[index]))
+    rows: list[Sequence[Cell]] = [(record, *map(VersusPaper, ours[index], paper[index]))
                                   for index, record in enumerate(records)]
-    rows.append(('mean', *map(Beside, map(mean, ours.T), published.ICA)))
+    rows.append(('mean', *map(VersusPaper, map(mean, ours.T), published.ICA)))
     column = VARIANTS.index(POST_PROCESSED)
     errors = {'ours': list(ours[:, column]), 'paper': list(paper[:, column])}
-    return Report(
-        [Table('mae', 'MAE of each minute, in breaths a minute', ('record', *VARIANTS), rows, 3)],
+    return StudyReport(
+        [ResultTable('mae', 'MAE of each minute, in breaths a minute',
+                     ('record', *VARIANTS), rows, 3)],
         {'errors': partial(plots.bars, records, errors, plots.MAE_LABEL),
          'agreement': partial(plots.agreement, {name: pooled(outcomes, name)
                                                 for name in VARIANTS})},

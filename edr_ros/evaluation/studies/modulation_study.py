@@ -16,8 +16,8 @@ from edr_ros.evaluation import plots, published
 from edr_ros.evaluation.record import Record, cut, windows
 from edr_ros.evaluation.references import with_breaths
 from edr_ros.evaluation.scores import Rates
-from edr_ros.evaluation.study import Outcome, Report, Study, pooled
-from edr_ros.evaluation.tables import Beside, Table
+from edr_ros.evaluation.study import Outcome, Study, StudyReport, pooled
+from edr_ros.evaluation.tables import ResultTable, VersusPaper
 from edr_ros.monitor.breathing.papers import modulation
 
 LENGTHS_S = {f'{length_s} s': length_s for length_s in published.MODULATION}
@@ -42,18 +42,18 @@ def measure(record: Record) -> Outcome:
     return outcome
 
 
-def report(outcomes: Sequence[Outcome]) -> Report:
+def report(outcomes: Sequence[Outcome]) -> StudyReport:
     """The error and the correlation at each length."""
     rates = {key: pooled(outcomes, key) for key in LENGTHS_S}
     paper = {key: published.MODULATION[length_s] for key, length_s in LENGTHS_S.items()}
-    rows = [(key, len(each.end_s), Beside(each.error_percent, paper[key][0]),
-             Beside(each.pearson, paper[key][1]), each.mae, each.right_percent)
+    rows = [(key, len(each.end_s), VersusPaper(each.error_percent, paper[key][0]),
+             VersusPaper(each.pearson, paper[key][1]), each.mae, each.right_percent)
             for key, each in rates.items()]
     errors = {'ours': [each.error_percent for each in rates.values()],
               'paper': [error for error, _ in paper.values()]}
-    return Report(
-        [Table('lengths', 'Error by window length',
-               ('window', 'windows', 'error %', 'Pearson', 'MAE', 'right %'), rows)],
+    return StudyReport(
+        [ResultTable('lengths', 'Error by window length',
+                     ('window', 'windows', 'error %', 'Pearson', 'MAE', 'right %'), rows)],
         {'lengths': lambda figure: plots.lines(figure.subplots(), list(rates), errors, 'error %'),
          'agreement': partial(plots.agreement, {key: rates[key] for key in HEADLINES})},
         ["In brackets: the paper's figures, on private recordings of 7 people at rest."])

@@ -16,8 +16,8 @@ from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.evaluation import plots, published
 from edr_ros.evaluation.record import Record, Span, cut, windows
 from edr_ros.evaluation.scores import Rates
-from edr_ros.evaluation.study import Outcome, Report, Study, mean_figure, pooled
-from edr_ros.evaluation.tables import Beside, Cell, Table
+from edr_ros.evaluation.study import Outcome, Study, StudyReport, mean_figure, pooled
+from edr_ros.evaluation.tables import Cell, ResultTable, VersusPaper
 from edr_ros.monitor.breathing.papers import spline
 
 FIRST_S = 3600.0
@@ -72,19 +72,19 @@ def measure(record: Record) -> Outcome:
     return outcome
 
 
-def report(outcomes: Sequence[Outcome]) -> Report:
+def report(outcomes: Sequence[Outcome]) -> StudyReport:
     """The correlations and the RMSE of each method."""
     rates = {key: pooled(outcomes, key) for key in outcomes[0].rates}
     rows: list[Sequence[Cell]] = []
     for key, each in rates.items():
         ours = (each.pearson, each.spearman, each.rmse)
         paper = published.SPLINE.get(key, (math.nan,) * len(ours))
-        rows.append([key, len(each.end_s), *map(Beside, ours, paper)])
-    speed = [(FINAL, Beside(mean_figure(outcomes, CPU_S), published.SPLINE_ESTIMATE_S))]
-    return Report(
-        [Table('agreement', 'Derived against measured respiration',
-               ('method', 'windows', 'Pearson', 'Spearman', 'RMSE'), rows, 3),
-         Table('speed', 'Speed', ('method', CPU_S), speed, 4)],
+        rows.append([key, len(each.end_s), *map(VersusPaper, ours, paper)])
+    speed = [(FINAL, VersusPaper(mean_figure(outcomes, CPU_S), published.SPLINE_ESTIMATE_S))]
+    return StudyReport(
+        [ResultTable('agreement', 'Derived against measured respiration',
+                     ('method', 'windows', 'Pearson', 'Spearman', 'RMSE'), rows, 3),
+         ResultTable('speed', 'Speed', ('method', CPU_S), speed, 4)],
         {'agreement': partial(plots.agreement, rates)},
         ["In brackets: the paper's figures, on all 40 Fantasia records.",
          'The paper gives the reference the same band as the derived signal. We take that to hold '

@@ -23,8 +23,8 @@ from edr_ros.dsp.samples import FloatArray
 from edr_ros.evaluation import plots, published
 from edr_ros.evaluation.record import Record, Span, cut, windows
 from edr_ros.evaluation.scores import Rates, mean, waveform_correlation
-from edr_ros.evaluation.study import Outcome, Report, Study, mean_figure, pooled
-from edr_ros.evaluation.tables import Beside, Cell, Table
+from edr_ros.evaluation.study import Outcome, Study, StudyReport, mean_figure, pooled
+from edr_ros.evaluation.tables import Cell, ResultTable, VersusPaper
 from edr_ros.monitor.breathing.papers import ten_features
 from edr_ros.monitor.breathing.papers.features import FEATURES, low_passed
 from edr_ros.monitor.breathing.papers.live import WIDE_BAND
@@ -107,11 +107,11 @@ def measure(record: Record) -> Outcome:
     return outcome
 
 
-def _table(quantity: str, row: Callable[[str, str], list[float]]) -> Table:
+def _table(quantity: str, row: Callable[[str, str], list[float]]) -> ResultTable:
     paper = published.TEN_FEATURES[quantity]
-    rows: list[Sequence[Cell]] = [(condition, *map(Beside, row(quantity, condition), figures))
+    rows: list[Sequence[Cell]] = [(condition, *map(VersusPaper, row(quantity, condition), figures))
                                   for condition, figures in paper.items()]
-    return Table(quantity, TITLES[quantity], ('condition', *FEATURES), rows)
+    return ResultTable(quantity, TITLES[quantity], ('condition', *FEATURES), rows)
 
 
 def _draw_sweeps(quantity: str, row: Callable[[str, str], list[float]], figure: Any) -> None:
@@ -126,16 +126,17 @@ def _draw_sweeps(quantity: str, row: Callable[[str, str], list[float]], figure: 
         axes.set_title(name)
 
 
-def report(outcomes: Sequence[Outcome]) -> Report:
+def report(outcomes: Sequence[Outcome]) -> StudyReport:
     """The paper's Tables 1, 3, 5 and 7, and its share of failed windows."""
     def row(quantity: str, condition: str) -> list[float]:
         return [mean_figure(outcomes, _key(quantity, feature, condition)) for feature in FEATURES]
 
     failed = {length: [100 - pooled(outcomes, _key('mason', feature, length)).coverage_percent
                        for feature in FEATURES] for length in LENGTHS_S}
-    failures = Table('failed', 'Windows with too few breaths to count, %', ('window', *FEATURES),
-                     [(length, *shares) for length, shares in failed.items()], 1)
-    return Report(
+    failures = ResultTable('failed', 'Windows with too few breaths to count, %',
+                           ('window', *FEATURES),
+                           [(length, *shares) for length, shares in failed.items()], 1)
+    return StudyReport(
         [*(_table(quantity, row) for quantity in TITLES), failures],
         {**{quantity: partial(_draw_sweeps, quantity, row) for quantity in TITLES},
          'failed': partial(plots.bars, list(FEATURES), {'8 s': failed['8 s']}, '% failed')},

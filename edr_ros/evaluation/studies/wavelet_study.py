@@ -13,8 +13,8 @@ from edr_ros.evaluation import plots, published
 from edr_ros.evaluation.record import Record, cut, windows
 from edr_ros.evaluation.references import with_breaths
 from edr_ros.evaluation.scores import Rates
-from edr_ros.evaluation.study import Outcome, Report, Study, pooled
-from edr_ros.evaluation.tables import Beside, Table
+from edr_ros.evaluation.study import Outcome, Study, StudyReport, pooled
+from edr_ros.evaluation.tables import ResultTable, VersusPaper
 from edr_ros.monitor.breathing.papers import wavelet
 from edr_ros.monitor.breathing.papers.rates import power_spectrum
 
@@ -38,16 +38,16 @@ def measure(record: Record) -> Outcome:
     return outcome
 
 
-def report(outcomes: Sequence[Outcome]) -> Report:
+def report(outcomes: Sequence[Outcome]) -> StudyReport:
     """The MAE of each choice of signals."""
     rates = {choice: pooled(outcomes, choice) for choice in SIGNALS
              if any(choice in outcome.rates for outcome in outcomes)}
-    rows = [(choice, len(each.end_s), Beside(each.mae, published.WAVELET[choice]))
+    rows = [(choice, len(each.end_s), VersusPaper(each.mae, published.WAVELET[choice]))
             for choice, each in rates.items()]
     errors = {choice: [pooled([outcome], choice).mae for outcome in outcomes] for choice in rates}
-    return Report(
-        [Table('mae', 'MAE of each minute, in breaths a minute',
-               ('signals', 'minutes', 'MAE'), rows)],
+    return StudyReport(
+        [ResultTable('mae', 'MAE of each minute, in breaths a minute',
+                     ('signals', 'minutes', 'MAE'), rows)],
         {'errors': partial(plots.bars, [outcome.record for outcome in outcomes], errors,
                            plots.MAE_LABEL),
          'agreement': partial(plots.agreement, rates)},

@@ -8,7 +8,7 @@ import numpy as np
 from edr_ros.dsp.samples import BoolArray
 from edr_ros.monitor.heart import event
 from edr_ros.monitor.heart.rhythm import Rhythm
-from edr_ros.monitor.heart.rhythm_history import Gaps, Timeline
+from edr_ros.monitor.heart.rhythm_history import Gaps, RhythmHistory
 
 NEVER = -math.inf
 WAITING_CHANCE, STILL_WAITING_CHANCE = 0.5, 0.15
@@ -22,7 +22,7 @@ SURROUND_S, MAX_UNREADABLE = 4.0, 0.2
 FIBRILLATION_CHANCE = 0.5
 
 
-def quiet_spans(timeline: Timeline, expected: bool) -> list[tuple[float, float]]:
+def quiet_spans(timeline: RhythmHistory, expected: bool) -> list[tuple[float, float]]:
     """The start and end of each pause, as far as the ECG can show that no beat came.
 
     Once the last beat has left the strip, a still heart looks much like a patch that is off. So a
@@ -68,7 +68,7 @@ def fast_s(gaps: Gaps, is_sound: BoolArray) -> float:
     return float(gaps.ends_s[count - 1:][found].max(initial=NEVER))
 
 
-def ventricular_s(timeline: Timeline, was_running: bool) -> float:
+def ventricular_s(timeline: RhythmHistory, was_running: bool) -> float:
     """A run of ventricular beats. Fibrillation counts, since a short burst of it is such a run.
 
     Wide beats that are this heart's usual ones get a middling chance all the time, so a run must
@@ -85,7 +85,7 @@ def ventricular_s(timeline: Timeline, was_running: bool) -> float:
                 if _is_run(timeline, start_s, end_s, was_running)), default=NEVER)
 
 
-def fibrillation_s(timeline: Timeline) -> float:
+def fibrillation_s(timeline: RhythmHistory) -> float:
     """Four seconds of fibrillation or flutter."""
     chances = timeline.rhythms[:, Rhythm.FIBRILLATING]
     if chances.max() < FIBRILLATION_CHANCE:
@@ -94,7 +94,7 @@ def fibrillation_s(timeline: Timeline) -> float:
                 if end_s - start_s >= event.FIBRILLATION_S), default=NEVER)
 
 
-def _is_run(timeline: Timeline, start_s: float, end_s: float, was_running: bool) -> bool:
+def _is_run(timeline: RhythmHistory, start_s: float, end_s: float, was_running: bool) -> bool:
     """Noise passes for a short run now and then, at either end of the ECG or amid more noise.
 
     But a run that was plain a moment ago is not lost to noise.

@@ -9,7 +9,7 @@ from edr_ros.dsp.samples import BoolArray, FloatArray
 from edr_ros.monitor.heart import episodes, rate, strip, views
 from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.heart.rhythm import Rhythm, look_at
-from edr_ros.monitor.heart.rhythm_history import BEAT_CHANCE, CHANCE, TIME, Timeline
+from edr_ros.monitor.heart.rhythm_history import BEAT_CHANCE, CHANCE, TIME, RhythmHistory
 
 LATE_S = 1.5  # an event at the very end of one step may be seen only in the next
 PLAIN = 0.9  # the quality of a step whose beats' height is remembered
@@ -36,7 +36,7 @@ class HeartFollower:
         self._maker = strip.StripMaker(sample_rate_hz)
         self._strip = np.zeros((3, views.LENGTH))
         self._strip[strip.LOST] = 1
-        self._timeline = Timeline()
+        self._timeline = RhythmHistory()
         self._height = self._quiet_s = 0.0
         self._events: tuple[HeartEvent, ...] = ()
 
@@ -80,7 +80,7 @@ def _levelled(columns: FloatArray) -> FloatArray:
     return levelled
 
 
-def _quality(timeline: Timeline, start_s: float, rhythms: FloatArray) -> float:
+def _quality(timeline: RhythmHistory, start_s: float, rhythms: FloatArray) -> float:
     """The expected F1 of the step's beats, times the share of it that is readable."""
     chances = timeline.candidates[timeline.candidates[:, TIME].searchsorted(start_s):, CHANCE]
     found = chances[chances >= BEAT_CHANCE]

@@ -31,7 +31,7 @@ class Gaps:
 
 
 @dataclass(frozen=True)
-class Timeline:
+class RhythmHistory:
     """Times are in seconds since the stream began."""
 
     frames_s: FloatArray = field(default_factory=lambda: np.empty(0))
@@ -48,7 +48,7 @@ class Timeline:
         """The times of the beats."""
         return self.candidates[self.candidates[:, CHANCE] >= BEAT_CHANCE, TIME]
 
-    def with_look(self, look: Look, start_s: float) -> Timeline:
+    def with_look(self, look: Look, start_s: float) -> RhythmHistory:
         """The timeline with a newer look, whose strip starts at that time."""
         frames_s = start_s + FRAME_S * np.arange(len(look.rhythms))
         cut_s, oldest_s = max(0.0, start_s + TAKES_OVER_S), frames_s[-1] - KEPT_S
@@ -59,9 +59,9 @@ class Timeline:
         # The two looks may put one beat on either side of the cut.
         reach_s = REFRACTORY_SLOTS * SLOT_S
         after_s = max(0.0, cut_s - reach_s / 2, *(old[-1:, TIME] + reach_s))
-        return Timeline(np.concatenate([self.frames_s[kept], frames_s[fresh:]]),
-                        np.concatenate([self.rhythms[kept], look.rhythms[fresh:]]),
-                        np.concatenate([old, new[new[:, TIME] >= after_s]]))
+        return RhythmHistory(np.concatenate([self.frames_s[kept], frames_s[fresh:]]),
+                             np.concatenate([self.rhythms[kept], look.rhythms[fresh:]]),
+                             np.concatenate([old, new[new[:, TIME] >= after_s]]))
 
     def mean(self, start_s: float, end_s: float) -> FloatArray:
         """The mean chance of each `Rhythm` over a span."""

@@ -33,7 +33,7 @@ _SPECTRUM = 1024
 
 
 @dataclass(frozen=True)
-class Rhythm:
+class ChestRhythm:
     """A clear rhythm of the chest, which goes on to the end of the window."""
 
     per_minute: float
@@ -43,7 +43,7 @@ class Rhythm:
     heaves: bool  # it moves along gravity more than a chest does
 
 
-def rhythm_in(means_g: FloatArray) -> Rhythm | None:
+def rhythm_in(means_g: FloatArray) -> ChestRhythm | None:
     """The breathing in some cells, if it is clear."""
     changes = signal.detrend(means_g, axis=0)
     band = _band(changes)
@@ -74,8 +74,8 @@ def rhythm_in(means_g: FloatArray) -> Rhythm | None:
     down = means_g.mean(axis=0)
     heave_g = (banded @ down).std() / np.linalg.norm(down)
     lift_g = LIFT_M * (2 * np.pi * per_minute / 60) ** 2 / constants.g
-    return Rhythm(float(per_minute), float(60 / breaths_s[lately].mean()), swing_g, axes[:, 0],
-                  bool(heave_g > HEAVE_SHARE * size_g + lift_g))
+    return ChestRhythm(float(per_minute), float(60 / breaths_s[lately].mean()), swing_g,
+                       axes[:, 0], bool(heave_g > HEAVE_SHARE * size_g + lift_g))
 
 
 def swing_g(means_g: FloatArray) -> float:

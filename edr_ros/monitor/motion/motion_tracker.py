@@ -8,7 +8,7 @@ import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.motion import chest, gait, grid
-from edr_ros.monitor.motion.chest import Rhythm
+from edr_ros.monitor.motion.chest import ChestRhythm
 from edr_ros.monitor.motion.state import AXES, Activity, Posture
 
 KEPT_S, FIRST_RATE_S, GAIT_S = 40.0, 10.0, 10.0
@@ -28,7 +28,7 @@ class Movement:
     activity: Activity
     posture: Posture
     steps_per_minute: float = math.nan
-    rhythm: Rhythm | None = None
+    rhythm: ChestRhythm | None = None
     quiet_s: float = 0.0  # how long a chest that showed breathing has lain still
 
 
@@ -74,7 +74,7 @@ class MotionFollower:
     def _forget_breathing(self) -> None:
         self._still_cells, self._clear, self._quiet_s = 0, [], 0.0
 
-    def _follow_quiet(self, rhythm: Rhythm | None, still: FloatArray, down: FloatArray,
+    def _follow_quiet(self, rhythm: ChestRhythm | None, still: FloatArray, down: FloatArray,
                       duration_s: float) -> None:
         if (len(self._clear) == CLEAR_STEPS
                 and degrees_between(down, self._clear[-1][1]) < TURNED_DEGREES

@@ -33,7 +33,7 @@ def check_acceleration(acceleration: Acceleration) -> None:
     checked_axis(acceleration.upright_axis)
 
 
-class Track:
+class AccelerationBuffer:
     """One patch's acceleration that no reading has used yet, in bounded memory."""
 
     def __init__(self) -> None:
@@ -80,14 +80,14 @@ class Carrier:
 
     def __init__(self, max_patches: int) -> None:
         self._max_patches = max_patches
-        self._waiting: dict[tuple[str, str], Track] = {}
+        self._waiting: dict[tuple[str, str], AccelerationBuffer] = {}
 
     def add(self, casualty_id: str, patch_id: str, acceleration: Acceleration) -> None:
         """Take a message's contents, or raise an InputError that says why they are refused."""
         check_acceleration(acceleration)
         if not 0 < len(casualty_id) <= MAX_ID_LENGTH >= len(patch_id):
             raise InputError(f'casualty_id is empty, or an id is over {MAX_ID_LENGTH} characters')
-        track = self._waiting.get((casualty_id, patch_id)) or Track()
+        track = self._waiting.get((casualty_id, patch_id)) or AccelerationBuffer()
         track.add(acceleration)
         keep_newest(self._waiting, (casualty_id, patch_id), track, self._max_patches)
 

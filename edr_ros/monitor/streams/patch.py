@@ -11,7 +11,7 @@ from edr_ros.monitor import Monitor
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import STEP_S, Reading, Trace
 from edr_ros.monitor.status import Status
-from edr_ros.monitor.streams.acceleration import Track, check_acceleration
+from edr_ros.monitor.streams.acceleration import AccelerationBuffer, check_acceleration
 from edr_ros.monitor.streams.sequence import MAX_GAP_S, Losses, Sequence
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.support.text import MAX_ID_LENGTH
@@ -127,7 +127,7 @@ class _Run:
         missed = round(first.first_sample % (STEP_S * rate_hz))
         self._origin_sample = first.first_sample - missed
         self.monitor.push([math.nan] * missed)
-        self._track = Track()
+        self._track = AccelerationBuffer()
         self._held: deque[EcgChunk] = deque()
 
     def add(self, chunk: EcgChunk) -> list[Vitals]:

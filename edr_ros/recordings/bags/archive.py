@@ -8,7 +8,7 @@ from pathlib import Path
 from edr_ros.errors import InputError
 from edr_ros.recordings.bags import paths
 from edr_ros.recordings.bags.parts import Part, find_files
-from edr_ros.recordings.bags.stored import Stored, Topic
+from edr_ros.recordings.bags.stored import StoredMessage, Topic
 from edr_ros.recordings.bags.typestore import (
     ACCELERATION_TYPE,
     ECG_TYPE,
@@ -74,7 +74,7 @@ class Archive:
         placed = list(self._placed(topics))
         return placed[0][2], max(last_ns for *_, last_ns in placed)
 
-    def messages(self, topics: Collection[Topic]) -> Iterator[Stored]:
+    def messages(self, topics: Collection[Topic]) -> Iterator[StoredMessage]:
         """The messages of these topics, in the order of their arrival."""
         wanted = frozenset(topics)
         with naming(self.path):

@@ -12,7 +12,7 @@ from edr_ros.monitor.streams.acceleration import Carrier
 from edr_ros.monitor.streams.patch import check_chunk
 from edr_ros.recordings.bags import typestore, zstd
 from edr_ros.recordings.bags.archive import Archive
-from edr_ros.recordings.bags.repeats import Repeats
+from edr_ros.recordings.bags.duplicates import DuplicateFilter
 from edr_ros.recordings.bags.typestore import ECG_TYPE, NANOSECONDS, TOPICS, Event
 from edr_ros.recordings.opening import parsing
 from edr_ros.support.text import printable
@@ -43,7 +43,7 @@ class Bag:
         A message that the nodes would refuse is skipped, so that one bad patch stops no other.
         """
         origin_ns = None
-        skipped, carrier, repeats = 0, Carrier(_MAX_PATCHES), Repeats()
+        skipped, carrier, duplicates = 0, Carrier(_MAX_PATCHES), DuplicateFilter()
         for topic, arrival_ns, data in self._archive.messages(self._topics):
             try:
                 event = _checked(data, topic.type_name, carrier)
@@ -53,7 +53,7 @@ class Bag:
                                  printable(str(error)))
                 skipped += 1
                 continue
-            if event is None or (isinstance(event, Observation) and repeats.came_before(event)):
+            if event is None or (isinstance(event, Observation) and duplicates.came_before(event)):
                 continue
             if origin_ns is None:
                 origin_ns = arrival_ns - round(_length_s(event) * NANOSECONDS)

@@ -24,7 +24,7 @@ _QUEUE_DEPTH = 1000  # several messages from each of hundreds of patches
 
 
 @dataclass(frozen=True)
-class Written:
+class BagSummary:
     """What went into a bag."""
 
     message_count: int
@@ -33,7 +33,7 @@ class Written:
 
 
 def write_bag(events: Iterable[Event], path: Path, *, storage: str | None = None,
-              namespace: str = '') -> Written:
+              namespace: str = '') -> BagSummary:
     """Write a new bag, whole or not at all: a folder, or one file if named `.mcap` or `.db3`.
 
     Its clock starts at the present second. Raises InputError, and never overwrites.
@@ -63,7 +63,7 @@ def _check_free(path: Path) -> None:
         raise InputError(f'{path} exists already, and is never overwritten. Choose another name')
 
 
-def _write(events: Iterable[Event], folder: Path, storage: str, namespace: str) -> Written:
+def _write(events: Iterable[Event], folder: Path, storage: str, namespace: str) -> BagSummary:
     rosbag2 = typestore.rosbags('rosbag2')
     start_s = int(time.time())
     count, end_s, casualties = 0, 0.0, set()
@@ -87,7 +87,7 @@ def _write(events: Iterable[Event], folder: Path, storage: str, namespace: str) 
             casualties.add(event.casualty_id)
         if not count:
             raise InputError('there is nothing to write: the input holds no ECG or observation')
-    return Written(count, len(casualties), end_s)
+    return BagSummary(count, len(casualties), end_s)
 
 
 def _offer(type_name: str) -> Any:

@@ -14,7 +14,7 @@ from typing import IO
 
 from edr_ros.errors import InputError
 from edr_ros.recordings.bags import zstd
-from edr_ros.recordings.bags.stored import CutShortError, Stored, Topic
+from edr_ros.recordings.bags.stored import CutShortError, StoredMessage, Topic
 from edr_ros.support.optional import require
 
 MAGIC = b'\x89MCAP0\r\n'
@@ -25,7 +25,7 @@ _MESSAGE_HEAD = struct.Struct('<H4xQ8x')  # the channel and the time of arrival
 _CHUNK_HEAD = struct.Struct('<16xQI')  # the unpacked size and its checksum
 
 
-def read(path: Path) -> Iterator[Stored]:
+def read(path: Path) -> Iterator[StoredMessage]:
     """The messages in the order in which they were written. Raises CutShortError after them."""
     schemas: dict[int, tuple[str, str]] = {}
     topics: dict[int, Topic] = {}
@@ -36,7 +36,7 @@ def read(path: Path) -> Iterator[Stored]:
             for opcode, body in _records(file):
                 if opcode == _MESSAGE:
                     channel, arrival_ns = _MESSAGE_HEAD.unpack_from(body)
-                    yield Stored(topics[channel], arrival_ns, body[_MESSAGE_HEAD.size:])
+                    yield StoredMessage(topics[channel], arrival_ns, body[_MESSAGE_HEAD.size:])
                 elif opcode == _SCHEMA:
                     name, encoding, text = _texts(body, 2, 3)
                     schemas[_number(body, 0)] = name, text if encoding == 'ros2msg' else ''

@@ -12,7 +12,7 @@ import yaml
 
 from edr_ros.errors import InputError
 from edr_ros.recordings.bags import mcap, paths, sqlite, zstd
-from edr_ros.recordings.bags.stored import CutShortError, Stored, Topic
+from edr_ros.recordings.bags.stored import CutShortError, StoredMessage, Topic
 from edr_ros.recordings.opening import check_file, parsing
 
 # A recorder writes its topics in turns, so messages may be this far out of order.
@@ -44,14 +44,14 @@ class Part:
         spans = [span for topic, span in self.spans_ns.items() if topic in topics]
         return (min(spans)[0], max(last_ns for _, last_ns in spans)) if spans else None
 
-    def messages(self, topics: Collection[Topic]) -> Iterator[Stored]:
+    def messages(self, topics: Collection[Topic]) -> Iterator[StoredMessage]:
         """The messages of these topics in time order, even if they were written topic by topic."""
         if self._in_order:
             return self._only(topics)
         return heapq.merge(*(self._only({topic}) for topic in self.counts if topic in topics),
                            key=lambda stored: stored.arrival_ns)
 
-    def _only(self, topics: Collection[Topic]) -> Iterator[Stored]:
+    def _only(self, topics: Collection[Topic]) -> Iterator[StoredMessage]:
         with contextlib.suppress(CutShortError):
             yield from (stored for stored in _read(self.path) if stored.topic in topics)
 
@@ -79,7 +79,7 @@ def _listed(folder: Path) -> list[Path]:
     return files
 
 
-def _read(path: Path) -> Iterator[Stored]:
+def _read(path: Path) -> Iterator[StoredMessage]:
     with contextlib.ExitStack() as stack:
         if path.suffix == paths.COMPRESSED:
             packed = path

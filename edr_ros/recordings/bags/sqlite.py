@@ -9,12 +9,12 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from edr_ros.errors import InputError
-from edr_ros.recordings.bags.stored import CutShortError, Stored, Topic
+from edr_ros.recordings.bags.stored import CutShortError, StoredMessage, Topic
 
 _LOGS = ('-wal', '-journal')
 
 
-def read(path: Path) -> Iterator[Stored]:
+def read(path: Path) -> Iterator[StoredMessage]:
     """The messages in the order in which they were written. Raises CutShortError after them."""
     with ExitStack() as stack:
         logs = [log for suffix in _LOGS if (log := path.with_name(path.name + suffix)).is_file()]
@@ -34,7 +34,7 @@ def read(path: Path) -> Iterator[Stored]:
             topics = _topics(database)
             for number, arrival_ns, data in database.execute(
                     'SELECT topic_id, timestamp, data FROM messages ORDER BY id'):
-                yield Stored(topics[number], int(arrival_ns), bytes(data))
+                yield StoredMessage(topics[number], int(arrival_ns), bytes(data))
         except (sqlite3.Error, KeyError, TypeError, ValueError) as error:
             if 'not a database' in str(error):
                 raise InputError(f'{path.name} is damaged, or is no SQLite file') from None

@@ -14,7 +14,7 @@ class Topic:
     definition: str = ''  # the text of its `.msg`, where the file has that
 
 
-class Stored(NamedTuple):
+class StoredMessage(NamedTuple):
     """One serialized message."""
 
     topic: Topic

@@ -15,7 +15,7 @@ from edr_ros.dsp.samples import FloatArray
 from edr_ros.errors import InputError
 from edr_ros.recordings import labels, shapes
 from edr_ros.recordings.clock import Clock, measure_clock
-from edr_ros.recordings.text.table import Table
+from edr_ros.recordings.text.table import TextTable
 
 # The gap that is assumed between blocks with no start time. No analysis window spans it.
 _UNKNOWN_BREAK_S = 10.0
@@ -36,7 +36,7 @@ class Axis:
         return self.clock.sample_rate_hz is None, not self.is_named, not self.clock.is_even
 
 
-def is_axis(table: Table, column: int, name: str, unit: str) -> bool:
+def is_axis(table: TextTable, column: int, name: str, unit: str) -> bool:
     """Whether the column tells when its rows were sampled."""
     if table.spelling(column).is_stamp or labels.is_time(name) or name == 'nSeq':
         return True
@@ -49,7 +49,7 @@ def is_axis(table: Table, column: int, name: str, unit: str) -> bool:
         return False
 
 
-def measure_axis(table: Table, column: int, name: str, unit: str, period: float | None,
+def measure_axis(table: TextTable, column: int, name: str, unit: str, period: float | None,
                  blocks_s: Mapping[int, float]) -> Axis:
     """The axis in a column, or an InputError that says why it is of no use."""
     spelling, values = table.spelling(column), table.first_values(column)

@@ -34,7 +34,7 @@ _OTHER_UNIT = re.compile(r'|-|%|au|nu|adu|adc|raw|counts?|lsb|bpm|g|mmhg|ohms?|h
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """Where and how a file holds its table."""
 
     delimiter: str
@@ -76,7 +76,7 @@ def is_filler(line: str) -> bool:
     return not text or (text.startswith(COMMENT_MARKS) and not _SHEET_ERROR.match(text))
 
 
-def find_layout(head: Sequence[str]) -> Layout:
+def find_layout(head: Sequence[str]) -> TableLayout:
     """The layout of a file that starts with these lines."""
     filled = [line for line in head if not (is_filler(line) or settings([line]))]
     if not filled:
@@ -105,7 +105,7 @@ def _find_delimiter(body: Sequence[str]) -> str:
     return max(scores, key=scores.__getitem__)
 
 
-def _layout_with(delimiter: str, head: Sequence[str], body: Sequence[str]) -> Layout:
+def _layout_with(delimiter: str, head: Sequence[str], body: Sequence[str]) -> TableLayout:
     rows = [_trimmed(row) for row in split(body, delimiter)]
     width = sorted(map(len, rows))[int(_MOST * len(rows))]
     if width > MAX_CHANNELS:
@@ -127,7 +127,8 @@ def _layout_with(delimiter: str, head: Sequence[str], body: Sequence[str]) -> La
     leads = [column for column, name in enumerate(names) if labels.ecg_rank(name) is not None
              and all(is_missing(cell) or not _LETTER.search(cell)
                      for row in rows for cell in row[column:column + 1])]
-    return Layout(delimiter, first_line, names, units, sorted({*value_columns, *leads}), preamble)
+    return TableLayout(delimiter, first_line, names, units, sorted({*value_columns, *leads}),
+                       preamble)
 
 
 def _trimmed(row: Sequence[str]) -> list[str]:
@@ -218,7 +219,7 @@ def _is_unit(cell: str) -> bool:
         _OTHER_UNIT.fullmatch(text.replace('.', '')))
 
 
-def _is_one_decimal_column(body: Sequence[str], layout: Layout) -> bool:
+def _is_one_decimal_column(body: Sequence[str], layout: TableLayout) -> bool:
     """Whether lines such as `-0,125` are each one number, and not two."""
     if not all(map(_WHOLE_OR_COMMA_DECIMAL.fullmatch, body[:-1])):
         return False
@@ -229,7 +230,7 @@ def _is_one_decimal_column(body: Sequence[str], layout: Layout) -> bool:
         len(labels.words(above[-1])) <= 2)
 
 
-def _check_no_short_header(layout: Layout) -> None:
+def _check_no_short_header(layout: TableLayout) -> None:
     """Refuse rows with more cells than headings: commas both split and mark decimals."""
     above = [line for line in layout.preamble if not is_filler(line)]
     names = _heading_cells(above[-1], ',') if above else []

@@ -26,7 +26,7 @@ _Batch = tuple[Sequence[int], list[str]]  # line numbers from 1, and the lines
 
 
 @dataclass(frozen=True)
-class Survey:
+class FileScan:
     """What one quick pass over the whole file shows."""
 
     rows: int  # an estimate
@@ -35,7 +35,7 @@ class Survey:
     headers: dict[int, list[str]]
 
 
-class Table:
+class TextTable:
     """A table whose layout and spelling are known from its first rows."""
 
     def __init__(self, path: Path) -> None:
@@ -59,9 +59,9 @@ class Table:
                                                         [column])
         return self._first_values[column]
 
-    def last_value(self, survey: Survey, column: int) -> float:
+    def last_value(self, scan: FileScan, column: int) -> float:
         """A column's value in the last whole row, or NaN."""
-        lines = survey.last_lines[:self._footer_start(survey.last_lines)][-1:]
+        lines = scan.last_lines[:self._footer_start(scan.last_lines)][-1:]
         cells = _cells(split(lines, self.layout.delimiter), column)
         try:
             values = self.spelling(column).parse(cells)
@@ -79,7 +79,7 @@ class Table:
         """Read a column as counts, in which a mark can only group thousands."""
         self._spellings[column] = find_spelling(self.first_cells(column), whole=True)
 
-    def survey(self) -> Survey:
+    def scan(self) -> FileScan:
         """Read to the end, which also finds a damaged gzip file."""
         done = empty = 0
         last: list[str] = []
@@ -91,9 +91,9 @@ class Table:
                     headers[number + 1] = [*headers.pop(number, []), line]
             done, empty = done + len(lines), empty + lines.count('')
             last = [line for line in (last + lines)[-2 * _MAX_FOOTER_ROWS:] if not is_filler(line)]
-        return Survey(done - empty - sum(map(bool, self.layout.preamble)), last,
-                      {number: header for number, header in headers.items()
-                       if number > self.layout.first_line + 1})
+        return FileScan(done - empty - sum(map(bool, self.layout.preamble)), last,
+                        {number: header for number, header in headers.items()
+                         if number > self.layout.first_line + 1})
 
     def read(self, columns: Sequence[int]) -> Iterator[tuple[Sequence[int], list[FloatArray]]]:
         """The line numbers and the values of some columns, a batch at a time."""

@@ -16,7 +16,7 @@ from edr_ros.recordings.text import laboratory, opensignals, preamble
 from edr_ros.recordings.text.axes import Axis, Unwrapper, is_axis, measure_axis
 from edr_ros.recordings.text.cells import bare, is_missing
 from edr_ros.recordings.text.opensignals import Column
-from edr_ros.recordings.text.table import Table
+from edr_ros.recordings.text.table import TextTable
 from edr_ros.recordings.timing import settle_rate, spanned_samples
 
 _SEVERAL_NUMBERS = re.compile(r'\d.*[,;\t| ]-?\d')
@@ -30,7 +30,7 @@ def read_text(path: Path) -> Contents:
 class _TextFile:
 
     def __init__(self, path: Path) -> None:
-        self._table = Table(path)
+        self._table = TextTable(path)
         layout = self._table.layout
         self._stated_rates_hz = preamble.stated_rates_hz(layout.preamble)
         self._counter_period = None
@@ -48,8 +48,8 @@ class _TextFile:
             self._counter_period = header.counter_period
         self._check_one_stream()
 
-        self._survey = self._table.survey()
-        self._blocks_s = laboratory.block_starts_s(layout.preamble, self._survey.headers)
+        self._scan = self._table.scan()
+        self._blocks_s = laboratory.block_starts_s(layout.preamble, self._scan.headers)
         self._signals: list[int] = []
         self._axes: list[Axis] = []
         self._faults: list[str] = []
@@ -58,12 +58,12 @@ class _TextFile:
         self._axis = min(self._axes, default=None, key=lambda axis: axis.rank)
 
     def contents(self) -> Contents:
-        axis, table, count = self._axis, self._table, self._survey.rows
+        axis, table, count = self._axis, self._table, self._scan.rows
         timing = settle_rate(self._stated_rates_hz, axis.clock if axis else None, self._faults,
                              self._name(axis.column) if axis else '')
         if axis and not axis.period:
             count = spanned_samples(axis.clock, table.first_values(axis.column)[0],
-                                    table.last_value(self._survey, axis.column), count)
+                                    table.last_value(self._scan, axis.column), count)
         channels = [Channel(column, self._name(column), self._unit(column), timing.sample_rate_hz,
                             count) for column in self._signals]
         return Contents(channels, self._read, timing.why_no_rate, (*timing.notes, *self._notes()),

@@ -11,9 +11,9 @@ from rclpy.serialization import deserialize_message
 from edr_ros import msg
 from edr_ros.recordings.bags import zstd
 from edr_ros.recordings.bags.archive import Archive
-from edr_ros.recordings.bags.programme import Programme
-from edr_ros.recordings.bags.repeats import Repeats
-from edr_ros.recordings.bags.stored import Stored, Topic
+from edr_ros.recordings.bags.duplicates import DuplicateFilter
+from edr_ros.recordings.bags.replay_topics import ReplayTopics
+from edr_ros.recordings.bags.stored import StoredMessage, Topic
 from edr_ros.recordings.bags.typestore import NANOSECONDS
 from edr_ros.wire.stamps import seconds_from
 from edr_ros.wire.triage import observation_from
@@ -29,7 +29,7 @@ class Batch:
     # True just after an observation was made or arrived. The nodes must then have received this
     # time on /clock before the batch is sent.
     needs_clock: bool
-    messages: list[Stored] = field(default_factory=list)
+    messages: list[StoredMessage] = field(default_factory=list)
 
 
 class Batches:
@@ -39,12 +39,12 @@ class Batches:
     the readings. `recorded` holds each casualty's last recorded colour.
     """
 
-    def __init__(self, archive: Archive, programme: Programme,
+    def __init__(self, archive: Archive, bag_topics: ReplayTopics,
                  on_bad: Callable[[Topic, Exception], None]) -> None:
         self.recorded: dict[str, int] = {}
-        self._archive, self._programme, self._on_bad = archive, programme, on_bad
-        self._inputs = [*programme.ecg, *programme.acceleration, *programme.readings,
-                        *programme.observations]
+        self._archive, self._bag_topics, self._on_bad = archive, bag_topics, on_bad
+        self._inputs = [*bag_topics.ecg, *bag_topics.acceleration, *bag_topics.readings,
+                        *bag_topics.observations]
         self.start_s, self.end_s = (each / NANOSECONDS for each in archive.span_ns(self._inputs))
         self._findings_s: list[float] = []
         # Repeated or unreadable observations, by their index among the bag's observations.
@@ -55,7 +55,7 @@ class Batches:
         """Each batch, which spans at most what `span_s` says at its start."""
         batch, era, place, longest_s = Batch(self.start_s, True), 0, -1, span_s()
         for stored in self._archive.messages(self._inputs):
-            if stored.topic in self._programme.observations and (
+            if stored.topic in self._bag_topics.observations and (
                     place := place + 1) in self._skipped:
                 continue
             time_s = max(batch.time_s, stored.arrival_ns / NANOSECONDS)
@@ -75,18 +75,18 @@ class Batches:
         yield batch
 
     def _survey(self) -> None:
-        programme, repeats, place = self._programme, Repeats(), -1
-        for stored in self._archive.messages([*self._inputs, *programme.triage]):
-            is_observation = stored.topic in programme.observations
+        bag_topics, duplicates, place = self._bag_topics, DuplicateFilter(), -1
+        for stored in self._archive.messages([*self._inputs, *bag_topics.triage]):
+            is_observation = stored.topic in bag_topics.observations
             place += is_observation
             try:
-                if stored.topic in programme.triage:
+                if stored.topic in bag_topics.triage:
                     state = _decoded(stored, msg.Triage)
                     self.recorded[state.casualty_id] = state.colour
                 elif is_observation:
                     message = _decoded(stored, msg.Observation)
                     observation = observation_from(message)
-                    if repeats.came_before(observation):
+                    if duplicates.came_before(observation):
                         self._skipped.add(place)
                     elif observation.changes_state:
                         self._findings_s += [stored.arrival_ns / NANOSECONDS,
@@ -97,5 +97,5 @@ class Batches:
         self._findings_s.sort()
 
 
-def _decoded(stored: Stored, message_type: Any) -> Any:
+def _decoded(stored: StoredMessage, message_type: Any) -> Any:
     return deserialize_message(zstd.unpack_message(stored.data), message_type)

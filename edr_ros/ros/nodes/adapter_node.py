@@ -17,7 +17,7 @@ from edr_ros.monitor.chunk import CHUNK_S
 from edr_ros.monitor.motion.state import AXES
 from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.base import BaseNode
-from edr_ros.ros.diagnostics import Diagnostics, Health, Recent
+from edr_ros.ros.diagnostics import Diagnostics, Health, RecentIncrease
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.runner import run
 from edr_ros.ros.signal_sender import SignalSender
@@ -71,7 +71,7 @@ class AdapterNode(BaseNode):
         self._counter: SampleCounter | None = None
         self._subscription: Subscription | None = None
         self._heard_s = self.now_s()
-        self._recent_refusals = Recent()
+        self._recent_refusals = RecentIncrease()
         self._signals = SignalSender(self)
         self._imu, self._imu_heard_s = ImuAligner(params.upright_axis), self._heard_s
         if params.imu_topic:

@@ -12,9 +12,9 @@ from edr_ros.ros.diagnostics import Diagnostics
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.runner import run
 from edr_ros.ros.signal_sender import SignalSender
+from edr_ros.sensors.bluetooth.allowlist import Allowlist
 from edr_ros.sensors.bluetooth.host import Host, checked_adapters
 from edr_ros.sensors.bluetooth.radio import Radio
-from edr_ros.sensors.bluetooth.roll import Roll
 from edr_ros.wire.ecg import detailed_vitals_from
 
 PARAMETERS = (
@@ -39,14 +39,14 @@ class BluetoothNode(BaseNode):
         super().__init__('bluetooth_node', PARAMETERS)
         params = self.params
         with about_parameter('sensors'):
-            roll = Roll(params.sensors)
+            allowlist = Allowlist(params.sensors)
         with about_parameter('adapters'):
             adapters = checked_adapters(params.adapters)
         self._signals = SignalSender(self)
         open_below(self, self.create_subscription, BreathingRateDetail, topics.ECG,
                    topics.READINGS, self._hear, qos=topics.best_effort(topics.SHALLOW))
-        self._radio = Radio(host or Host(), roll, adapters, params.links, params.turn_s)
-        health = RadioHealth(self._radio, roll, params.low_battery_percent)
+        self._radio = Radio(host or Host(), allowlist, adapters, params.links, params.turn_s)
+        health = RadioHealth(self._radio, allowlist, params.low_battery_percent)
         self._diagnostics = Diagnostics(self, lambda: health.own(time.monotonic()),
                                         lambda: health.parts(time.monotonic()))
         self.every(TICK_S, self._publish)

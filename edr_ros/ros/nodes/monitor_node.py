@@ -23,7 +23,7 @@ from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.comparison import Comparison
 from edr_ros.ros.details import open_below, open_optional
-from edr_ros.ros.diagnostics import Diagnostics, Health, Recent
+from edr_ros.ros.diagnostics import Diagnostics, Health, RecentIncrease
 from edr_ros.ros.monitor_health import PatchHealth
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.progress import ProgressReporter
@@ -86,8 +86,8 @@ class MonitorNode(BaseNode):
         self._ward = self._new_ward()
         self._comparison = Comparison(self, compared, self._source, self._report_failure)
         self._overruns = self._messages = self._heard = 0
-        self._recent_refusals, self._recent_drops = Recent(), Recent()
-        self._compared_drops = Recent()
+        self._recent_refusals, self._recent_drops = RecentIncrease(), RecentIncrease()
+        self._compared_drops = RecentIncrease()
         self._unserved: set[str] = set()
         self._patch_health = PatchHealth()
         self._own_topics = TopicFolder(self, topics.CASUALTIES)

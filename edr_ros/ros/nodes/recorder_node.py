@@ -18,7 +18,7 @@ from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.bags import recorder_command
 from edr_ros.ros.bags.recorder_disk import Syncer, spare_share, written
 from edr_ros.ros.base import BaseNode
-from edr_ros.ros.diagnostics import Diagnostics, Health, Recent
+from edr_ros.ros.diagnostics import Diagnostics, Health, RecentIncrease
 from edr_ros.ros.parameters import Parameter
 from edr_ros.ros.processes import ending_with_parent
 from edr_ros.ros.runner import run
@@ -67,7 +67,7 @@ class RecorderNode(BaseNode):
         self._started_s = self._retry_s = self._written_s = 0.0
         self._mark = self._failures = self._deaths = 0
         self._full = False
-        self._recent_deaths, self._syncer = Recent(), Syncer()
+        self._recent_deaths, self._syncer = RecentIncrease(), Syncer()
         self._diagnostics = Diagnostics(self, self._health)
         self._watch()
         self.every(TICK_S, self._watch)

@@ -15,7 +15,7 @@ from edr_ros import msg
 from edr_ros.errors import InputError
 from edr_ros.recordings.bags.archive import Archive
 from edr_ros.recordings.bags.paths import is_bag
-from edr_ros.recordings.bags.programme import choose
+from edr_ros.recordings.bags.replay_topics import choose
 from edr_ros.recordings.bags.stored import Topic
 from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.bags.replay_batches import Batch, Batches
@@ -73,7 +73,7 @@ class ReplayNode(BaseNode):
                                                    topics.reliable())
         self._readings = self.create_publisher(
             msg.BreathingRateDetail, topics.detail_of(topics.BREATHING_RATE),
-            topics.reliable()) if self._programme.readings else None
+            topics.reliable()) if self._bag_topics.readings else None
         self.create_subscription(msg.Triage, topics.TRIAGE, self._hear, topics.reliable())
         self._steps = self._replay()
         self.every(TICK_S, self._tick)
@@ -84,13 +84,13 @@ class ReplayNode(BaseNode):
             raise InputError(f'{str(self.params.bag)!r} is not a bag. For a recording, use '
                              'player_node')
         archive = Archive(path)
-        self._programme = choose(archive, self.params.recorded_in)
-        self._batches = Batches(archive, self._programme, self._skip)
+        self._bag_topics = choose(archive, self.params.recorded_in)
+        self._batches = Batches(archive, self._bag_topics, self._skip)
         for note in archive.notes:
             self.get_logger().warning(printable(note))
-        what = 'ECG' if self._programme.ecg else 'recorded readings, as it has no ECG,'
+        what = 'ECG' if self._bag_topics.ecg else 'recorded readings, as it has no ECG,'
         self.get_logger().info(printable(
-            f'replaying the {what} of the namespace {self._programme.namespace or "/"}'))
+            f'replaying the {what} of the namespace {self._bag_topics.namespace or "/"}'))
 
     def _skip(self, topic: Topic, error: Exception) -> None:
         self.complain(f'skipping a message on {topic.name}: {error}')
@@ -165,12 +165,12 @@ class ReplayNode(BaseNode):
         if batch.needs_clock:
             yield from self._catch_up(batch.time_s)
         for topic, _, data in batch.messages:
-            if topic in self._programme.ecg or topic in self._programme.acceleration:
-                (self._ecg if topic in self._programme.ecg else self._acceleration).publish(data)
+            if topic in self._bag_topics.ecg or topic in self._bag_topics.acceleration:
+                (self._ecg if topic in self._bag_topics.ecg else self._acceleration).publish(data)
                 self._followers.ecg_sent += 1
                 continue
             self._followers.triage_sent += 1
-            if self._readings and topic in self._programme.readings:
+            if self._readings and topic in self._bag_topics.readings:
                 self._readings.publish(data)
             else:
                 self._observations.publish(data)

@@ -11,18 +11,18 @@ from edr_ros.errors import InputError
 from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import TriageListener
-from edr_ros.ros.diagnostics import Diagnostics, Health, Recent
+from edr_ros.ros.diagnostics import Diagnostics, Health, RecentIncrease
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.runner import run
 from edr_ros.support.optional import require
 from edr_ros.support.text import printable
 from edr_ros.triage.casualty import CasualtyState
-from edr_ros.views.tak.cot import Author, Mode
+from edr_ros.views.tak.anchor_estimator import AnchorEstimator
+from edr_ros.views.tak.cot import CotWriter, Mode
 from edr_ros.views.tak.destination import Destination
 from edr_ros.views.tak.geodesy import MAX_RANGE_M, Anchor, Place, parse_place
 from edr_ros.views.tak.picture import Picture, PictureSettings
-from edr_ros.views.tak.survey import Survey
-from edr_ros.views.tak.tak_link import Link
+from edr_ros.views.tak.tak_link import TakLink
 from edr_ros.wire.robot_pose import POSE_PACKAGES
 from edr_ros.wire.stamps import seconds_from
 
@@ -34,7 +34,7 @@ PARAMETERS = (
     Parameter('tls_key_file', '', 'Its key as PEM, unless that is in tls_cert_file.'),
     Parameter('tls_password_file', '', 'A file that holds the password of the key or the .p12.'),
     Parameter('tls_server_name', '', "The name in the server's certificate, if not the url's."),
-    Parameter('uid_prefix', Author.uid_prefix,
+    Parameter('uid_prefix', CotWriter.uid_prefix,
               'Starts every uid. Incidents that share a server each need their own.'),
     Parameter('exercise', False, 'Label everything as an exercise.'),
     Parameter('map_frame', PictureSettings.map_frame, 'The frame whose positions can be placed.'),
@@ -47,7 +47,7 @@ PARAMETERS = (
               "it is found from the robot's track, which needs use_fix.", (-1, 360)),
     Parameter('refresh_period_s', PictureSettings.refresh_period_s,
               'Time between repeats of an unchanged casualty.', (0.1, 600)),
-    Parameter('valid_for_s', Author.valid_for_s,
+    Parameter('valid_for_s', CotWriter.valid_for_s,
               'How long an event is valid: at least twice refresh_period_s.', (1, 86_400)),
     Parameter('silent_after_s', PictureSettings.silent_after_s,
               'Time without word from triage before a casualty shows NO UPDATE.', (1, 600)),
@@ -69,21 +69,21 @@ class TakNode(BaseNode):
         super().__init__('tak_node', PARAMETERS)
         destination = self.settings(Destination)
         destination.pytak_config()  # check the url first, so that a missing one is the first error
-        self._picture = Picture(self._author(), self.settings(PictureSettings))
+        self._picture = Picture(self._cot_writer(), self.settings(PictureSettings))
         bearing_deg = self.params.x_axis_bearing_deg
         self._bearing_deg = None if bearing_deg < 0 else bearing_deg
         self._anchor = self._datum()
-        self._survey = Survey(self._bearing_deg)
+        self._estimator = AnchorEstimator(self._bearing_deg)
         self._picture.set_anchor(self._anchor)
         self._mistimed = 0  # triage messages whose stamp is far from this machine's clock
-        self._recent_mistimed, self._recent_refusals = Recent(), Recent()
+        self._recent_mistimed, self._recent_refusals = RecentIncrease(), RecentIncrease()
         self._was_connected = False
         self._inputs = [TriageListener(self, self._add_triage).subscription]
         if self.params.use_fix:
             self._listen_to_the_robot()
         self.every(TICK_S, self._tick)
         self._diagnostics = Diagnostics(self, self._health)
-        self._link = Link(destination, self._picture)
+        self._link = TakLink(destination, self._picture)
         if not destination.encrypted:
             self.get_logger().warning('health data will be sent unencrypted: prefer tls://')
 
@@ -94,14 +94,15 @@ class TakNode(BaseNode):
         self._picture.sign_off()
         self._link.close()
 
-    def _author(self) -> Author:
+    def _cot_writer(self) -> CotWriter:
         if self.params.valid_for_s < 2 * self.params.refresh_period_s:
             raise InputError('parameter valid_for_s must be at least twice refresh_period_s, or '
                              'one lost event takes a casualty off the map')
         live_mode = Mode.EXERCISE if self.params.exercise else Mode.LIVE
         with about_parameter('uid_prefix'):
-            return Author(self.params.uid_prefix, Mode.REPLAY if self.uses_sim_time else live_mode,
-                          self.params.valid_for_s)
+            return CotWriter(self.params.uid_prefix,
+                             Mode.REPLAY if self.uses_sim_time else live_mode,
+                             self.params.valid_for_s)
 
     def _datum(self) -> Anchor | None:
         if not self.params.datum:
@@ -137,8 +138,8 @@ class TakNode(BaseNode):
         stated = message.position_covariance_type != NavSatFix.COVARIANCE_TYPE_UNKNOWN
         error_m = math.sqrt(variance) if stated and variance > 0 else None
         try:
-            self._survey.add_fix(seconds_from(message.header.stamp),
-                                 Place(message.latitude, message.longitude, error_m))
+            self._estimator.add_fix(seconds_from(message.header.stamp),
+                                    Place(message.latitude, message.longitude, error_m))
         except InputError as error:
             self.complain(f'a fix is not used: {error}')
 
@@ -148,19 +149,19 @@ class TakNode(BaseNode):
             if message.header.frame_id.lstrip('/') != self.params.map_frame:
                 raise InputError(f'it is in the frame {message.header.frame_id!r}, and map_frame '
                                  f'is {self.params.map_frame!r}')
-            self._survey.add_pose(seconds_from(message.header.stamp), point.x, point.y)
+            self._estimator.add_pose(seconds_from(message.header.stamp), point.x, point.y)
         except InputError as error:
             self.complain(f'a pose is not used: {error}')
 
     def _follow_rewind(self) -> None:
         if self.take_rewind() and self.uses_sim_time:
             self._picture.clear()
-            self._survey = Survey(self._bearing_deg)
+            self._estimator = AnchorEstimator(self._bearing_deg)
 
     def _tick(self) -> None:
         self._follow_rewind()
         if self.params.use_fix:
-            self._anchor = self._survey.anchor
+            self._anchor = self._estimator.anchor
             self._picture.set_anchor(self._anchor)
         if self._link.connected and not self._was_connected:
             self.get_logger().info(f'sending to {printable(self.params.url)}')
@@ -193,7 +194,7 @@ class TakNode(BaseNode):
         if self._anchor:
             return (f'they are not in the frame {self.params.map_frame!r}, or are more than '
                     f'{MAX_RANGE_M / 1000:g} km away')
-        return self._survey.lacking if self.params.use_fix else 'set datum, or use_fix'
+        return self._estimator.lacking if self.params.use_fix else 'set datum, or use_fix'
 
 
 def main() -> int:

@@ -14,7 +14,7 @@ from edr_ros.monitor.vitals import Vitals
 from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.base import IN_FLIGHT_S, BaseNode
 from edr_ros.ros.details import open_detail
-from edr_ros.ros.diagnostics import Diagnostics, Health, Recent
+from edr_ros.ros.diagnostics import Diagnostics, Health, RecentIncrease
 from edr_ros.ros.goal_sender import GOAL_PARAMETERS, GoalSender
 from edr_ros.ros.observation_echo import ObservationEcho
 from edr_ros.ros.parameters import Parameter, about_parameter
@@ -99,7 +99,7 @@ class TriageNode(BaseNode):
         self._observations_heard = 0
         self._heard_late: list[str] = []
         self._colours: dict[str, Colour] = {}
-        self._recent_refusals = Recent()
+        self._recent_refusals = RecentIncrease()
         self._just_observed: deque[tuple[float, Observation]] = deque(maxlen=topics.DEEP)
         self._publisher = self.create_publisher(msg.Triage, topics.TRIAGE, topics.reliable())
         self._details = open_detail(self, self.create_publisher, msg.TriageDetail, topics.TRIAGE)

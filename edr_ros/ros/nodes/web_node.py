@@ -21,9 +21,9 @@ from edr_ros.ros.runner import run
 from edr_ros.support.optional import require
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.views.web import addresses, qr
-from edr_ros.views.web.desk import Desk
 from edr_ros.views.web.keys import Keys, key_path, keys_for
 from edr_ros.views.web.scene import Scene
+from edr_ros.views.web.shared_state import SharedState
 from edr_ros.wire.ecg import chunk_from
 from edr_ros.wire.triage import observation_from
 
@@ -63,14 +63,14 @@ class WebNode(BaseNode):
         offer = _offer(keys)
 
         title = params.title or 'REPLAY or simulation' * self.uses_sim_time
-        self._desk = Desk(self.now_s, PoseListener(self).fresh, title)
+        self._shared = SharedState(self.now_s, PoseListener(self).fresh, title)
         self._sender = ObservationSender(self)
         self._ecg: Any = None
         self._watched: list[bytes] = []
         self._triage = TriageListener(self, self._hear_triage)
         open_below(self, self.create_subscription, msg.Observation, topics.OBSERVATIONS,
                    topics.ACCEPTED, self._hear_observation, qos=topics.kept())
-        self._server = server.Server(self._desk, keys, listener, tls)
+        self._server = server.Server(self._shared, keys, listener, tls)
         self.every(TICK_S, self._tick)
         self.every(RESEND_PERIOD_S, self._sender.resend)
         self._diagnostics = Diagnostics(self, self._health)
@@ -83,16 +83,16 @@ class WebNode(BaseNode):
 
     def _hear_triage(self, state: CasualtyState, sent_s: float) -> None:
         if self.take_rewind():
-            self._desk.scene = Scene()
+            self._shared.scene = Scene()
         if not self.predates_rewind(sent_s):
-            self._desk.scene.hear(state, sent_s)
+            self._shared.scene.hear(state, sent_s)
         self._sender.confirm(state.acknowledged)
         for observation_id in state.acknowledged:
-            self._desk.unstored.pop(observation_id, None)
+            self._shared.unstored.pop(observation_id, None)
 
     def _hear_observation(self, message: msg.Observation) -> None:
         try:
-            self._desk.scene.hear_observation(observation_from(message))
+            self._shared.scene.hear_observation(observation_from(message))
         except InputError as error:
             self.refuse('an observation', message.casualty_id, error)
 
@@ -102,16 +102,16 @@ class WebNode(BaseNode):
             chunk = chunk_from(deserialize_message(data, msg.Ecg))
             try:
                 checked_sample_rate(chunk.sample_rate_hz)
-                self._desk.scene.hear_ecg(chunk)
+                self._shared.scene.hear_ecg(chunk)
             except InputError as error:
                 self.refuse('ECG', chunk.casualty_id, error)
 
     def _tick(self) -> None:
         if not self._server.is_running:
             raise RuntimeError("the server's thread has ended")  # so that the node is respawned
-        while self._desk.unsent:
-            self._sender.send(self._desk.unsent.popleft())
-        self._watched = [each.encode() + b'\0' for each in self._desk.scene.watched()]
+        while self._shared.unsent:
+            self._sender.send(self._shared.unsent.popleft())
+        self._watched = [each.encode() + b'\0' for each in self._shared.scene.watched()]
         if self._watched and self._ecg is None:
             self._ecg = open_optional(
                 self, functools.partial(self.create_subscription, raw=True), msg.Ecg, topics.ECG,
@@ -122,7 +122,7 @@ class WebNode(BaseNode):
             self._ecg = None
 
     def _health(self) -> Health:
-        waiting_s = list(self._desk.unstored.values())
+        waiting_s = list(self._shared.unstored.values())
         health = Health('web', {'Pages open': len(self._server.events),
                                 'Findings not stored': len(waiting_s),
                                 'Messages refused': self.refused}, 'serving')

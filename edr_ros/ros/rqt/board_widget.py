@@ -13,7 +13,7 @@ from edr_ros.ros.rqt.casualty_table import REASON, CasualtyTable
 from edr_ros.ros.rqt.detail import DetailPanel
 from edr_ros.ros.rqt.node import BoardNode
 from edr_ros.ros.rqt.qt import Qt, QtCore, QtGui, QtWidgets
-from edr_ros.ros.rqt.sound import Alarm
+from edr_ros.ros.rqt.sound import AlarmSound
 from edr_ros.ros.rqt.style import ALERT_STYLE, Badge, plain_label
 from edr_ros.ros.runner import Session
 from edr_ros.support.text import MAX_ID_LENGTH, printable
@@ -42,7 +42,7 @@ class TriageBoard(QtWidgets.QWidget):
         self._session, self.node = session, session.node
         self._refreshed_wall_s = self._ecg_wall_s = 0.0
         self._ids: set[str] = set()
-        self._new_reds, self.alarm = NewReds(), Alarm(self)
+        self._new_reds, self.alarm = NewReds(), AlarmSound(self)
         self.setObjectName('TriageBoard')
         self.setWindowTitle(printable(title))
         self.title = plain_label(printable(title), bold=True, scale=1.15, wrap=True)

@@ -21,7 +21,7 @@ from edr_ros.ros.roster_node import RosterNode
 from edr_ros.support.text import printable
 from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Observation
-from edr_ros.views.signals import Derived, Sweep, Trend
+from edr_ros.views.signals import DerivedSignals, Sweep, Trend
 from edr_ros.wire.ecg import chunk_from
 
 TAKE_S = 0.012  # the longest that one topic's messages may block Qt's thread
@@ -32,7 +32,7 @@ _numbers = itertools.count()
 
 
 @dataclass(frozen=True)
-class Sent:
+class SentObservation:
     """An observation that this board has sent."""
 
     observation: Observation
@@ -45,10 +45,10 @@ class BoardNode(RosterNode):
     def __init__(self) -> None:
         super().__init__(f'edr_board_{os.getpid()}_{next(_numbers)}', ())
         self.trends: dict[str, Trend] = collections.defaultdict(Trend)
-        self.derived: dict[str, Derived] = {}
+        self.derived: dict[str, DerivedSignals] = {}
         self.sweep = Sweep()
         self.watched_id: str | None = None
-        self.sent: list[Sent] = []  # oldest first
+        self.sent: list[SentObservation] = []  # oldest first
         self._sender = ObservationSender(self)
         self._observed_s = 0.0
         self._resent_wall_s = 0.0
@@ -86,13 +86,14 @@ class BoardNode(RosterNode):
         observation_id = self._sender.send(observation)
         self.sent = [each for index, each in enumerate(self.sent, start=-len(self.sent))
                      if index >= -CONFIRMED_KEPT or self.is_pending(each)]
-        self.sent.append(Sent(replace(observation, observation_id=observation_id), wall_s))
+        self.sent.append(
+            SentObservation(replace(observation, observation_id=observation_id), wall_s))
 
-    def is_pending(self, sent: Sent) -> bool:
+    def is_pending(self, sent: SentObservation) -> bool:
         """Whether triage_node has yet to say that it has stored the observation."""
         return sent.observation.observation_id in self._sender.pending
 
-    def unconfirmed(self) -> list[Sent]:
+    def unconfirmed(self) -> list[SentObservation]:
         """The observations that are still being sent, oldest first."""
         return [each for each in self.sent if self.is_pending(each)]
 
@@ -155,5 +156,5 @@ class BoardNode(RosterNode):
         if len(message.breathing) and 0 < message.breathing_sample_rate_hz < np.inf:
             breathing = Waveform(message.breathing_start_s, message.breathing_sample_rate_hz,
                                  np.asarray(message.breathing, dtype=float))
-        self.derived[message.casualty_id] = Derived(
+        self.derived[message.casualty_id] = DerivedSignals(
             np.asarray(message.beats_s, dtype=float), breathing, time.monotonic())

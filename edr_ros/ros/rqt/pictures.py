@@ -8,23 +8,23 @@ import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.status import Status
-from edr_ros.ros.rqt.plot_widget import Picture
+from edr_ros.ros.rqt.plot_widget import PlotPicture
 from edr_ros.triage import protocol as limits
 from edr_ros.triage.protocol import Protocol
 from edr_ros.views.legend import duration_text
 from edr_ros.views.roster import Listing
-from edr_ros.views.signals import QUIET_S, SWEEP_S, TREND_GAP_S, Derived, Sweep, Trend
+from edr_ros.views.signals import QUIET_S, SWEEP_S, TREND_GAP_S, DerivedSignals, Sweep, Trend
 
 TREND_SPANS_S = (120.0, 300.0, 600.0, 1800.0)
 _LIMITS = {Protocol.START: (limits.START_MAX_PER_MINUTE,),
            Protocol.JUMPSTART: (limits.JUMPSTART_MIN_PER_MINUTE, limits.JUMPSTART_MAX_PER_MINUTE)}
 
 
-def ecg_picture(sweep: Sweep, derived: Derived | None, wall_s: float) -> Picture:
+def ecg_picture(sweep: Sweep, derived: DerivedSignals | None, wall_s: float) -> PlotPicture:
     """The live ECG, with its R peaks."""
     quiet_s = wall_s - sweep.heard_wall_s
     if math.isinf(quiet_s):
-        return Picture('ECG', warning='No ECG received')
+        return PlotPicture('ECG', warning='No ECG received')
     warning = ''
     if quiet_s > QUIET_S:
         warning = f'No ECG for {duration_text(quiet_s)}'
@@ -35,12 +35,14 @@ def ecg_picture(sweep: Sweep, derived: Derived | None, wall_s: float) -> Picture
     places_s, millivolts = sweep.samples()
     beats = sweep.beats(derived)
     low, high = _extent(millivolts, sweep.least_span_mv(len(beats) > 1))
-    return Picture('ECG', f'\N{BLACK CIRCLE} R peak    1 s a division    {high - low:.3g} mV high',
-                   places_s, millivolts, (0.0, SWEEP_S), (low, high), x_grid=1.0,
-                   marks=beats, cursor=sweep.cursor_s, warning=warning)
+    return PlotPicture('ECG',
+                       f'\N{BLACK CIRCLE} R peak    1 s a division    {high - low:.3g} mV high',
+                       places_s, millivolts, (0.0, SWEEP_S), (low, high), x_grid=1.0,
+                       marks=beats, cursor=sweep.cursor_s, warning=warning)
 
 
-def breathing_picture(derived: Derived | None, listing: Listing | None, wall_s: float) -> Picture:
+def breathing_picture(derived: DerivedSignals | None, listing: Listing | None,
+                      wall_s: float) -> PlotPicture:
     """The breathing waveform, greyed whenever there is no current rate."""
     title, warning = 'Breathing, from the ECG', ''
     reading = None if listing is None or listing.stale else listing.state.reading
@@ -55,23 +57,23 @@ def breathing_picture(derived: Derived | None, listing: Listing | None, wall_s: 
     elif wall_s - derived.heard_wall_s > TREND_GAP_S:
         warning = f'{duration_text(wall_s - derived.heard_wall_s)} old'
     if derived is None or derived.breathing is None:
-        return Picture(title, warning=warning)
+        return PlotPicture(title, warning=warning)
     values, rate_hz = derived.breathing.values, derived.breathing.sample_rate_hz
     span_s = len(values) / rate_hz
-    return Picture(title, f'{span_s:.0f} s up to the newest reading',
-                   np.arange(len(values)) / rate_hz, values, (0.0, span_s), _extent(values, 1e-12),
-                   x_grid=max(5.0, span_s / 30), warning=warning)
+    return PlotPicture(title, f'{span_s:.0f} s up to the newest reading',
+                       np.arange(len(values)) / rate_hz, values, (0.0, span_s),
+                       _extent(values, 1e-12), x_grid=max(5.0, span_s / 30), warning=warning)
 
 
-def trend_pictures(trend: Trend, listing: Listing | None) -> tuple[Picture, Picture]:
+def trend_pictures(trend: Trend, listing: Listing | None) -> tuple[PlotPicture, PlotPicture]:
     """The breathing rate against its protocol's limits, and the heart rate."""
     times_s, breaths, beats = trend.series()
     ago_s = times_s - (listing.now_s if listing else 0.0)
     oldest_s = -ago_s.min(initial=0.0)
     span_s = next((span for span in TREND_SPANS_S if span >= oldest_s), TREND_SPANS_S[-1])
     recent = ago_s >= -span_s
-    frame = Picture('', f'last {span_s / 60:.0f} min', ago_s[recent], x_range=(-span_s, 0.0),
-                    x_grid=span_s / (4 if span_s == TREND_SPANS_S[0] else 5))
+    frame = PlotPicture('', f'last {span_s / 60:.0f} min', ago_s[recent], x_range=(-span_s, 0.0),
+                        x_grid=span_s / (4 if span_s == TREND_SPANS_S[0] else 5))
     rate_limits = _LIMITS[listing.state.assessment.protocol if listing else Protocol.START]
     breaths_top = _ceiling(breaths, max(rate_limits) + 15)
     beats_top = _ceiling(beats, 150.0)

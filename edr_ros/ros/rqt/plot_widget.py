@@ -25,7 +25,7 @@ def _nothing() -> FloatArray:
 
 
 @dataclass(frozen=True, eq=False)
-class Picture:
+class PlotPicture:
     """All that a plot shows. Values are NaN at gaps."""
 
     title: str
@@ -43,18 +43,18 @@ class Picture:
 
 
 class Plot(QtWidgets.QWidget):
-    """Shows one `Picture`."""
+    """Shows one `PlotPicture`."""
 
     def __init__(self, ink: Rgb, dotted: bool = False) -> None:
         super().__init__()
-        self.picture = Picture('')
+        self.picture = PlotPicture('')
         self._ink = ink
         self._dotted = dotted  # so that a lone reading shows
         self.setFont(scaled_font(self.font(), 0.9))
         self.setMinimumHeight(MIN_LINES * self.fontMetrics().height())
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
 
-    def show_picture(self, picture: Picture) -> None:
+    def show_picture(self, picture: PlotPicture) -> None:
         """Draw this from now on."""
         self.picture = picture
         self.setAccessibleName(f'{picture.title} {picture.warning}')

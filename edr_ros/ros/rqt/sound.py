@@ -13,7 +13,7 @@ PLAYERS = ('paplay', 'aplay')  # each reads a WAV file from its standard input
 RATE_HZ, TONE_HZ, TONE_S, TONES = 16_000, 880.0, 0.15, 3
 
 
-class Alarm(QtCore.QObject):
+class AlarmSound(QtCore.QObject):
     """It emits `sounded` each time."""
 
     sounded = QtCore.Signal()

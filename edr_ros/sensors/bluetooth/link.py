@@ -28,7 +28,7 @@ class LinkError(Exception):
     """Why a link has failed, in words for the user."""
 
 
-class Link:
+class SensorLink:
     """`run` ends when the sensor's turn is over, the link fails, or the task is cancelled."""
 
     def __init__(self, host: Host, sensor: Sensor, device: Any,

@@ -13,12 +13,12 @@ from typing import Any
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Reading
 from edr_ros.sensors.bluetooth import turns
+from edr_ros.sensors.bluetooth.allowlist import Allowlist
 from edr_ros.sensors.bluetooth.host import Host, adapter_problem
-from edr_ros.sensors.bluetooth.link import Link
+from edr_ros.sensors.bluetooth.link import SensorLink
 from edr_ros.sensors.bluetooth.makes import identify
-from edr_ros.sensors.bluetooth.roll import Roll
 from edr_ros.sensors.bluetooth.sensor import Sensor
-from edr_ros.sensors.bluetooth.stream import Stream
+from edr_ros.sensors.bluetooth.stream import SensorStream
 
 PLAN_PERIOD_S = 0.1
 # Scans are restarted periodically: one ends silently when its adapter is pulled out, and a new one
@@ -31,12 +31,12 @@ CLOSE_S = 1.5
 class Radio:
     """Starts its thread at once. The owner pops (time of arrival, chunk) pairs from `chunks`."""
 
-    def __init__(self, host: Host, roll: Roll, adapters: Sequence[str], links: int,
+    def __init__(self, host: Host, allowlist: Allowlist, adapters: Sequence[str], links: int,
                  turn_s: float) -> None:
         self.sensors: dict[str, Sensor] = {}
         self.adapter_problems = dict.fromkeys(adapters, '')
         self.chunks: deque[tuple[float, EcgChunk]] = deque(maxlen=MAX_WAITING_CHUNKS)
-        self._host, self._roll, self._links, self._turn_s = host, roll, links, turn_s
+        self._host, self._allowlist, self._links, self._turn_s = host, allowlist, links, turn_s
         self._readings: deque[tuple[str, Reading]] = deque(maxlen=MAX_WAITING_CHUNKS)
         self._closing = threading.Event()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._run()), daemon=True)
@@ -88,14 +88,15 @@ class Radio:
 
     def _heard(self, adapter: str, device: Any, advertisement: Any) -> None:
         found = identify(advertisement.local_name or device.name or '')
-        if found is None or (casualty_id := self._roll.casualty_id(found[1])) is None:
+        if found is None or (casualty_id := self._allowlist.casualty_id(found[1])) is None:
             return
         make, serial = found
         now_s = time.monotonic()
         if serial not in self.sensors and len(self.sensors) < MAX_SENSORS:
             # A new mapping, since another thread may be going through the old one.
             self.sensors = self.sensors | {serial: Sensor(
-                make, serial, casualty_id, Stream(make, casualty_id, serial), turns.Place(now_s))}
+                make, serial, casualty_id, SensorStream(make, casualty_id, serial),
+                turns.QueuePlace(now_s))}
         with contextlib.suppress(KeyError):
             sensor = self.sensors[serial]
             sensor.devices[adapter], sensor.signal_dbm = device, advertisement.rssi
@@ -104,7 +105,7 @@ class Radio:
     async def _link(self, sensor: Sensor, locks: dict[str, asyncio.Lock]) -> None:
         adapter = sensor.place.adapter or ''
         try:
-            await Link(self._host, sensor, sensor.devices[adapter], self._deliver).run(
+            await SensorLink(self._host, sensor, sensor.devices[adapter], self._deliver).run(
                 locks[adapter])
         finally:
             sensor.place.end_turn(time.monotonic())

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from edr_ros.sensors.bluetooth.make import Make
-from edr_ros.sensors.bluetooth.stream import Stream
-from edr_ros.sensors.bluetooth.turns import Place
+from edr_ros.sensors.bluetooth.stream import SensorStream
+from edr_ros.sensors.bluetooth.turns import QueuePlace
 
 
 @dataclass(eq=False)
@@ -16,8 +16,8 @@ class Sensor:
     make: type[Make]
     serial: str
     casualty_id: str
-    stream: Stream
-    place: Place
+    stream: SensorStream
+    place: QueuePlace
     devices: dict[str, Any] = field(default_factory=dict)  # bleak's, by adapter
     signal_dbm: int | None = None  # of its newest advertisement
     battery_percent: int | None = None

@@ -8,7 +8,7 @@ import numpy as np
 
 from edr_ros.monitor.chunk import Acceleration, EcgChunk
 from edr_ros.sensors.bluetooth.make import Frame, Make, Signal
-from edr_ros.sensors.bluetooth.pace import Pace
+from edr_ros.sensors.bluetooth.sample_rate import SampleRateEstimator
 
 CHUNK_S = 0.2  # shorter frames are joined
 # A monitor restarts its analysis when the sample rate changes. So the published rate is kept until
@@ -19,14 +19,15 @@ MAX_HELD_FRAMES = 256
 MAX_APART_S = 10.0
 
 
-class Stream:
+class SensorStream:
     """Outlives each link, so that the sample count shows how long the sensor was away."""
 
     def __init__(self, make: type[Make], casualty_id: str, serial: str) -> None:
         self.rate_hz = 0.0  # as published; zero until it is measured
         self.lost_s, self.clock_resets = 0.0, 0
         self._make, self._casualty_id, self._serial = make, casualty_id, serial
-        self._paces = {each: Pace(make.rates_hz[each], make.clock_period_ns) for each in Signal}
+        self._estimators = {each: SampleRateEstimator(make.rates_hz[each], make.clock_period_ns)
+                            for each in Signal}
         self._newest: dict[Signal, Frame] = {}
         self._held = {each: deque[Frame](maxlen=MAX_HELD_FRAMES) for each in Signal}
         # The newest ECG frame that has been given sample numbers.
@@ -42,10 +43,10 @@ class Stream:
         if before:
             if before.stamp_ns == frame.stamp_ns and np.array_equal(before.values, frame.values):
                 return []
-            self._paces[frame.signal].measure(before, frame)
+            self._estimators[frame.signal].measure(before, frame)
         held, chunks = self._held[frame.signal], []
         held.append(frame)
-        while frame.signal is Signal.ECG and self._paces[Signal.ECG].is_known and held:
+        while frame.signal is Signal.ECG and self._estimators[Signal.ECG].is_known and held:
             chunks += self._count(held.popleft())
         return [replace(each, time_s=(each.first_sample - self._next_sample) / self.rate_hz)
                 for each in chunks]
@@ -57,12 +58,12 @@ class Stream:
             held.clear()
 
     def _count(self, frame: Frame) -> list[EcgChunk]:
-        pace, chunks = self._paces[Signal.ECG], []
-        lost = self._counted and pace.lost_between(self._counted, frame)
-        if lost is None or abs(self.rate_hz / pace.rate_hz - 1) > MAX_DRIFT:
+        estimator, chunks = self._estimators[Signal.ECG], []
+        lost = self._counted and estimator.lost_between(self._counted, frame)
+        if lost is None or abs(self.rate_hz / estimator.rate_hz - 1) > MAX_DRIFT:
             self.clock_resets += lost is None and self._counted is not None
             self._next_sample, self._gathered = 0, []
-            self.rate_hz = float(np.float32(round(pace.rate_hz, 1)))
+            self.rate_hz = float(np.float32(round(estimator.rate_hz, 1)))
         elif lost:
             chunks = self._closed()
             self._next_sample += lost
@@ -83,22 +84,23 @@ class Stream:
 
     def _acceleration(self, counted: Frame) -> tuple[Acceleration, ...]:
         """The held acceleration, aligned with the ECG's count through the stamp of `counted`."""
-        pace, held = self._paces[Signal.ACCELERATION], self._held[Signal.ACCELERATION]
-        if not pace.is_known:
+        estimator, held = self._estimators[Signal.ACCELERATION], self._held[Signal.ACCELERATION]
+        if not estimator.is_known:
             return ()
         runs: list[list[Frame]] = []
         while held:
             frame = held.popleft()
-            if runs and pace.lost_between(runs[-1][-1], frame) == 0:
+            if runs and estimator.lost_between(runs[-1][-1], frame) == 0:
                 runs[-1].append(frame)
-            elif abs(pace.seconds_between(counted, frame)) < MAX_APART_S:
+            elif abs(estimator.seconds_between(counted, frame)) < MAX_APART_S:
                 runs.append([frame])
         # From the sensor's seconds to those of the count at the published rate.
-        stretch = self._paces[Signal.ECG].rate_hz / self.rate_hz
+        stretch = self._estimators[Signal.ECG].rate_hz / self.rate_hz
         counted_s = (self._next_sample - len(counted.values) + counted.stamped) / self.rate_hz
         with np.errstate(over='ignore'):
             return tuple(Acceleration(
-                counted_s + stretch * (pace.seconds_between(counted, run[0])
-                                       - run[0].stamped / pace.rate_hz), pace.rate_hz / stretch,
+                counted_s + stretch * (estimator.seconds_between(counted, run[0])
+                                       - run[0].stamped / estimator.rate_hz),
+                estimator.rate_hz / stretch,
                 np.concatenate([each.values for each in run]).astype(np.float32),
                 self._make.upright_axis) for run in runs)

@@ -22,7 +22,7 @@ UNSEEN_S, WORRYING_WEIGHT = 600.0, 4.0
 
 
 @dataclass(eq=False)
-class Place:
+class QueuePlace:
     """One sensor's place in the queue."""
 
     waiting_since_s: float
@@ -56,13 +56,14 @@ class Place:
         return [name for name, time_s in self.heard_s.items() if now_s - time_s < IN_RANGE_S]
 
 
-def plan(places: Iterable[Place], links: int, turn_s: float, now_s: float) -> list[Place]:
+def plan(places: Iterable[QueuePlace], links: int, turn_s: float,
+         now_s: float) -> list[QueuePlace]:
     """Give out the free links and mark whose turn is over. Returns those that got a link."""
     places = list(places)
     waiting = sorted((each for each in places if each.adapter is None and now_s >= each.retry_s),
                      key=lambda each: -_claim(each, now_s))
-    granted: list[Place] = []
-    promised: set[Place] = set()
+    granted: list[QueuePlace] = []
+    promised: set[QueuePlace] = set()
     for place in waiting:
         holders = {name: [each for each in places if each.adapter == name]
                    for name in place.adapters(now_s)}
@@ -81,12 +82,12 @@ def plan(places: Iterable[Place], links: int, turn_s: float, now_s: float) -> li
     return granted
 
 
-def _claim(place: Place, now_s: float) -> float:
+def _claim(place: QueuePlace, now_s: float) -> float:
     waited_s = now_s - place.waiting_since_s
     return waited_s * (WORRYING_WEIGHT if place.worrying else 1) + UNSEEN_S * (not place.seen)
 
 
-def _is_done(place: Place, turn_s: float, now_s: float) -> bool:
+def _is_done(place: QueuePlace, turn_s: float, now_s: float) -> bool:
     return place.streaming_since_s is not None and (
         place.calm_readings >= CALM_READINGS
         or now_s - place.streaming_since_s >= turn_s * (WORRYING_TURNS if place.worrying else 1))

@@ -4,7 +4,7 @@ from __future__ import annotations
 import numpy as np
 
 from edr_ros.monitor.chunk import Acceleration
-from edr_ros.sensors.simulation.ecg_generator import BLOCK_S, Block
+from edr_ros.sensors.simulation.ecg_generator import BLOCK_S, SimulatedBlock
 
 RATE_HZ = 25.0
 NOISE_G = 0.003
@@ -12,7 +12,8 @@ BOUNCE_G, SWAY_G = 0.3, 0.08  # with each step, and from side to side with each 
 ROCKING_HZ = 0.27
 
 
-def acceleration_of(block: Block, start_s: float, random: np.random.Generator) -> Acceleration:
+def acceleration_of(block: SimulatedBlock, start_s: float,
+                    random: np.random.Generator) -> Acceleration:
     """The acceleration during a block that starts at `start_s` on the ECG's sample count."""
     body, shares = block.body, np.arange(round(BLOCK_S * RATE_HZ)) / (BLOCK_S * RATE_HZ)
     chest, steps = (np.interp(shares, np.arange(len(values)) / len(values), values)

@@ -39,7 +39,7 @@ class _Beat:
     body: Body
 
 
-class _Lungs:
+class _ChestMovement:
     """The chest's movement, with each breath a little different from the last."""
 
     def __init__(self, random: np.random.Generator) -> None:
@@ -61,7 +61,7 @@ class _Lungs:
         return depth * (np.sin(angle) + BREATH_HARMONIC * np.sin(2 * angle))
 
 
-class _Rhythm:
+class _BeatTimer:
     """When the heart beats."""
 
     def __init__(self, random: np.random.Generator) -> None:
@@ -95,7 +95,7 @@ class _Rhythm:
 
 
 @dataclass(frozen=True)
-class Block:
+class SimulatedBlock:
     """A second of one casualty. The arrays have a value for each sample of the ECG."""
 
     body: Body
@@ -104,11 +104,11 @@ class Block:
     steps: FloatArray  # how many have been taken
 
 
-def simulate(subject: Subject, random: np.random.Generator) -> Iterator[Block]:
+def simulate(subject: Subject, random: np.random.Generator) -> Iterator[SimulatedBlock]:
     """Endless blocks from when the patch goes on."""
     rate_hz = subject.sample_rate_hz
     count, lead = round(BLOCK_S * rate_hz), math.ceil(BEFORE_S * rate_hz)
-    heart, lungs, rhythm = Heart(random), _Lungs(random), _Rhythm(random)
+    heart, lungs, rhythm = Heart(random), _ChestMovement(random), _BeatTimer(random)
     drift, motion, fibrillation = (BandNoise(low_hz, high_hz, rate_hz, random)
                                    for low_hz, high_hz in ((0.01, 0.05), (0.5, 8.0), (4.0, 6.0)))
     # The chest and the beats run `lead` samples ahead, because a P wave precedes its R peak.
@@ -140,4 +140,4 @@ def simulate(subject: Subject, random: np.random.Generator) -> Iterator[Block]:
             millivolts += ATRIAL_WAVE_MV * fibrillation.take(count)
         if body.lead_off:
             millivolts = MAINS_MV * np.sin(2 * np.pi * MAINS_HZ * times_s)
-        yield Block(body, body.gain * millivolts, chest[:count], steps)
+        yield SimulatedBlock(body, body.gain * millivolts, chest[:count], steps)

@@ -21,7 +21,7 @@ from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.urgency import by_urgency
 from edr_ros.views.reports import plot_panels as panels
-from edr_ros.views.reports.plot_history import Excerpt, History
+from edr_ros.views.reports.plot_history import Excerpt, PlotHistory
 
 FORMATS = ('png', 'pdf', 'svg')
 MAX_LISTED = 60  # casualties whose colours fit on the page
@@ -42,14 +42,14 @@ _NOTES_WIDTH = 4.2  # beside the scene's colours, for each casualty's last state
 _LABEL_LETTERS, _NOTE_LETTERS, _HEADING_LETTERS, _LINE_LETTERS = 13, 72, 70, 190
 
 
-class Report:
+class PlotReport:
     """Collects rows in bounded memory, and draws them."""
 
     def __init__(self, path: AnyPath) -> None:
         """Check the path and matplotlib now, and not after hours of analysis."""
         self._path = Path(path)
         self._format = self._path.suffix.lower().removeprefix('.')
-        self._histories: dict[str, History] = {}
+        self._histories: dict[str, PlotHistory] = {}
         with naming(self._path):
             if self._format not in FORMATS:
                 raise InputError(f'a plot\'s name must end in one of .{", .".join(FORMATS)}')
@@ -64,7 +64,7 @@ class Report:
     def add(self, row: Row) -> None:
         """Take a row, before the next one is made."""
         if row.casualty_id not in self._histories:
-            self._histories[row.casualty_id] = History(row)
+            self._histories[row.casualty_id] = PlotHistory(row)
         share = _BINS_IN_ALL // len(self._histories)
         self._histories[row.casualty_id].add(row, min(_MAX_BINS, max(_MIN_BINS, share)))
 
@@ -151,7 +151,7 @@ class _Page:
         self._figure.text(left / _WIDTH, -self._depth, text, **style)
 
 
-def _add_scene(page: _Page, histories: Sequence[History], span_s: tuple[float, float]) -> None:
+def _add_scene(page: _Page, histories: Sequence[PlotHistory], span_s: tuple[float, float]) -> None:
     """Every casualty's colour over time, the most urgent first."""
     listed = histories[:MAX_LISTED]
     colours = [history.last.assessment.colour for history in histories]
@@ -175,7 +175,7 @@ def _add_scene(page: _Page, histories: Sequence[History], span_s: tuple[float, f
                   fontsize=panels.SMALL_POINTS - 0.5)
 
 
-def _add_casualty(page: _Page, history: History, span_s: tuple[float, float],
+def _add_casualty(page: _Page, history: PlotHistory, span_s: tuple[float, float],
                   scale: float) -> None:
     """One casualty: an excerpt of the signals, and then the whole recording's readings."""
     row, excerpt = history.last, history.excerpt
@@ -219,7 +219,7 @@ def _rate_words(row: Row) -> str:
     return breaths
 
 
-def _overview_words(history: History) -> str:
+def _overview_words(history: PlotHistory) -> str:
     statuses = sum((each.statuses for each in history.bins), Counter[Status]())
     total = statuses.total()
     words = f'The whole recording: {statuses.pop(Status.OK, 0)} of {total} readings gave a rate.'

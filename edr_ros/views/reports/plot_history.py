@@ -86,7 +86,7 @@ class Excerpt:
 
 
 @dataclass
-class History:
+class PlotHistory:
     """One casualty's rows in bins, which grow wider as the recording grows longer."""
 
     last: Row

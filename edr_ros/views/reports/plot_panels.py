@@ -21,7 +21,7 @@ from edr_ros.triage.protocol import (
     Protocol,
 )
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.views.reports.plot_history import Bin, Excerpt, History, Spread
+from edr_ros.views.reports.plot_history import Bin, Excerpt, PlotHistory, Spread
 
 FILLS = {Colour.UNKNOWN: '#d5d8dc', Colour.GREEN: '#1e8449', Colour.YELLOW: '#f7d038',
          Colour.RED: '#d62728', Colour.BLACK: '#111111'}
@@ -102,7 +102,7 @@ def draw_breathing(axes: Any, excerpt: Excerpt) -> None:
     _say(axes, 'no breathing waveform')
 
 
-def draw_rate(axes: Any, history: History) -> None:
+def draw_rate(axes: Any, history: PlotHistory) -> None:
     """The breathing rate against the protocol's limits, and why it was withheld."""
     bins = history.bins
     top = _HEADROOM_PER_MINUTE + max(max(each.breaths.high, _LIMITS[each.protocol][1])
@@ -126,14 +126,14 @@ def draw_rate(axes: Any, history: History) -> None:
     _draw_series(axes, history, lambda each: each.breaths, _BREATH)
 
 
-def draw_confidence(axes: Any, history: History) -> None:
+def draw_confidence(axes: Any, history: PlotHistory) -> None:
     """The confidence of each rate that was given."""
     axes.set_ylim(-0.08, 1.12)
     axes.set_yticks([0, 1])
     _draw_series(axes, history, lambda each: each.confidence, MUTED)
 
 
-def draw_heart_rate(axes: Any, history: History) -> None:
+def draw_heart_rate(axes: Any, history: PlotHistory) -> None:
     """The heart's events and its rate, on a scale wide enough that a steady one looks steady."""
     for event, start_s, end_s in _runs(history, _gravest_event):
         if event is not None:  # a reading describes the 5 s before it
@@ -154,7 +154,7 @@ def draw_heart_rate(axes: Any, history: History) -> None:
     _draw_series(axes, history, lambda each: each.beats, _BEAT)
 
 
-def draw_colours(axes: Any, history: History, lane: int = 0) -> None:
+def draw_colours(axes: Any, history: PlotHistory, lane: int = 0) -> None:
     """The triage colour as a bar that names it, with a line beneath while it needs attention."""
     def span(start_s: float, end_s: float, top: float, bottom: float, fill: str) -> None:
         axes.fill_between([start_s, end_s], lane + top, lane + bottom, color=fill, linewidth=0)
@@ -171,7 +171,7 @@ def draw_colours(axes: Any, history: History, lane: int = 0) -> None:
             span(start_s, end_s, 0.26, 0.4, ATTENTION)
 
 
-def _draw_series(axes: Any, history: History, pick: Callable[[Bin], Spread], ink: str) -> None:
+def _draw_series(axes: Any, history: PlotHistory, pick: Callable[[Bin], Spread], ink: str) -> None:
     """Each bin's mean, in a band from its least to its greatest. The line breaks at each gap."""
     points = []
     for stretch in _stretches(history):
@@ -208,7 +208,7 @@ def _label_span(axes: Any, text: str, start_s: float, end_s: float) -> None:
                   fontsize=SMALL_POINTS)
 
 
-def _stretches(history: History) -> list[list[Bin]]:
+def _stretches(history: PlotHistory) -> list[list[Bin]]:
     """The bins, split wherever no reading came."""
     stretches: list[list[Bin]] = []
     for each in history.bins:
@@ -218,7 +218,7 @@ def _stretches(history: History) -> list[list[Bin]]:
     return stretches
 
 
-def _runs(history: History, key: Callable[[Bin], _K],
+def _runs(history: PlotHistory, key: Callable[[Bin], _K],
           across_gaps: bool = False) -> list[tuple[_K, float, float]]:
     """Each value of `key`, with the start and the end of a run of bins that share it."""
     runs = []

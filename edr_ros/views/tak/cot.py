@@ -42,7 +42,7 @@ class Mode(enum.Enum):
 
 
 @dataclass(frozen=True)
-class Author:
+class CotWriter:
     """Writes one incident's events.
 
     Exercises and replays get their own uids, so they cannot overwrite a real casualty's marker.

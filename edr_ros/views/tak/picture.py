@@ -16,9 +16,9 @@ from edr_ros.triage.casualty import CasualtyState
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.urgency import by_urgency
 from edr_ros.views.tak import remarks
-from edr_ros.views.tak.cot import Author
+from edr_ros.views.tak.cot import CotWriter
 from edr_ros.views.tak.geodesy import Anchor, Place
-from edr_ros.views.tak.remarks import News
+from edr_ros.views.tak.remarks import LatestState
 from edr_ros.views.tak.summaries import Summaries
 
 
@@ -34,7 +34,7 @@ class PictureSettings:
 
 
 @dataclass(frozen=True)
-class Tally:
+class MapCounts:
     """How many casualties are in each condition. The discharged are left out."""
 
     on_map: int
@@ -44,8 +44,8 @@ class Tally:
 
 
 @dataclass
-class _Track:
-    news: News
+class _MapEntry:
+    latest: LatestState
     heard_s: float
     place: Place | None = None
     drawn_at: Place | None = None  # where a marker was last sent
@@ -57,12 +57,12 @@ class _Track:
 class Picture:
     """Every casualty's newest state. One thread may update it while another takes events."""
 
-    def __init__(self, author: Author, settings: PictureSettings) -> None:
-        self._author = author
+    def __init__(self, cot_writer: CotWriter, settings: PictureSettings) -> None:
+        self._cot_writer = cot_writer
         self._settings = settings
         self._lock = threading.Lock()
         self._anchor: Anchor | None = None
-        self._tracks: dict[str, _Track] = {}
+        self._entries: dict[str, _MapEntry] = {}
         self._summaries = Summaries()
 
     def update(self, state: CasualtyState, sent_s: float, steady_s: float,
@@ -70,129 +70,131 @@ class Picture:
         """Take in a state that triage sent `age_s` ago, or raise an InputError."""
         if not 0 < len(state.casualty_id) <= MAX_ID_LENGTH:
             raise InputError(f'casualty_id must have from 1 to {MAX_ID_LENGTH} characters')
-        news = News(state, sent_s, current=age_s <= self._settings.silent_after_s)
+        latest = LatestState(state, sent_s, current=age_s <= self._settings.silent_after_s)
         with self._lock:
-            track = self._tracks.get(state.casualty_id)
-            if track is None:
-                if len(self._tracks) >= self._settings.max_casualties:
-                    raise InputError(f'max_casualties ({len(self._tracks)}) has been reached')
-                track = self._tracks[state.casualty_id] = _Track(news, steady_s)
-            elif track.news.current and not news.current:
+            entry = self._entries.get(state.casualty_id)
+            if entry is None:
+                if len(self._entries) >= self._settings.max_casualties:
+                    raise InputError(f'max_casualties ({len(self._entries)}) has been reached')
+                entry = self._entries[state.casualty_id] = _MapEntry(latest, steady_s)
+            elif entry.latest.current and not latest.current:
                 return  # an old recording, or a backlog, must not overwrite a live state
-            track.changed |= _essence(news) != _essence(track.news)
-            track.news = news
-            track.heard_s = steady_s - (max(age_s, 0.0) if news.current else 0.0)
-            self._locate(track)
+            entry.changed |= _essence(latest) != _essence(entry.latest)
+            entry.latest = latest
+            entry.heard_s = steady_s - (max(age_s, 0.0) if latest.current else 0.0)
+            self._locate(entry)
 
     def set_anchor(self, anchor: Anchor | None) -> None:
         """Tie the map to the Earth. Markers that this only shifts move at their next refresh."""
         with self._lock:
             if anchor != self._anchor:
                 self._anchor = anchor
-                for track in self._tracks.values():
-                    self._locate(track)
+                for entry in self._entries.values():
+                    self._locate(entry)
 
     def resend(self) -> None:
         """Make everything due, as for a new connection."""
         with self._lock:
             self._summaries.hurry()
-            for track in self._tracks.values():
-                track.changed = True
+            for entry in self._entries.values():
+                entry.changed = True
 
     def sign_off(self) -> None:
         """Mark every casualty as no longer updated."""
         with self._lock:
             self._summaries.hurry()
-            for track in self._tracks.values():
-                _fall_silent(track)
+            for entry in self._entries.values():
+                _fall_silent(entry)
 
     def clear(self) -> None:
         """Take every casualty off the map, as when a replay starts again."""
         with self._lock:
-            for track in self._tracks.values():
-                track.news = replace(track.news, state=replace(track.news.state, discharged=True))
-                track.place, track.alerted, track.changed = None, False, True
+            for entry in self._entries.values():
+                entry.latest = replace(entry.latest,
+                                       state=replace(entry.latest.state, discharged=True))
+                entry.place, entry.alerted, entry.changed = None, False, True
 
     def take(self, most: int, now_s: float, steady_s: float) -> list[bytes]:
         """The events of up to `most` casualties: changes by urgency, then the oldest refreshes."""
         with self._lock:
             self._age(steady_s)
-            changed = by_urgency(track.news.state for track in self._tracks.values()
-                                 if track.changed)
+            changed = by_urgency(entry.latest.state for entry in self._entries.values()
+                                 if entry.changed)
             refresh_before_s = steady_s - self._settings.refresh_period_s
-            unchanged = sorted((track for track in self._tracks.values()
-                                if not track.changed and track.sent_s <= refresh_before_s),
-                               key=lambda track: track.sent_s)
+            unchanged = sorted((entry for entry in self._entries.values()
+                                if not entry.changed and entry.sent_s <= refresh_before_s),
+                               key=lambda entry: entry.sent_s)
             events: list[bytes] = []
-            for track in [self._tracks[state.casualty_id] for state in changed] + unchanged:
+            for entry in [self._entries[state.casualty_id] for state in changed] + unchanged:
                 if len(events) >= most:
                     break
-                events += self._events(track, now_s)
-                track.changed, track.sent_s = False, steady_s
+                events += self._events(entry, now_s)
+                entry.changed, entry.sent_s = False, steady_s
             if text := self._summaries.due(self._unplaced, steady_s):
-                events.append(self._author.chat(text, f'summary {now_s}', now_s))
+                events.append(self._cot_writer.chat(text, f'summary {now_s}', now_s))
             return events
 
-    def tally(self, steady_s: float) -> Tally:
+    def tally(self, steady_s: float) -> MapCounts:
         """The counts for diagnostics."""
         with self._lock:
             self._age(steady_s)
-            present = [track for track in self._tracks.values() if not track.news.state.discharged]
-            on_map = sum(track.place is not None for track in present)
-            without = sum(track.news.state.position is None for track in present)
-            return Tally(on_map, without, len(present) - on_map - without,
-                         sum(not track.news.current for track in present))
+            present = [entry for entry in self._entries.values()
+                       if not entry.latest.state.discharged]
+            on_map = sum(entry.place is not None for entry in present)
+            without = sum(entry.latest.state.position is None for entry in present)
+            return MapCounts(on_map, without, len(present) - on_map - without,
+                             sum(not entry.latest.current for entry in present))
 
-    def _locate(self, track: _Track) -> None:
-        state, place = track.news.state, None
+    def _locate(self, entry: _MapEntry) -> None:
+        state, place = entry.latest.state, None
         position = None if state.discharged else state.position
         if self._anchor and position and position.frame_id.lstrip('/') == self._settings.map_frame:
             place = self._anchor.locate(complex(position.x, position.y))
-        track.changed |= (place is None) != (track.place is None)
-        track.place = place
+        entry.changed |= (place is None) != (entry.place is None)
+        entry.place = place
 
     def _age(self, steady_s: float) -> None:
-        for casualty_id, track in list(self._tracks.items()):
-            silence_s = steady_s - track.heard_s
+        for casualty_id, entry in list(self._entries.items()):
+            silence_s = steady_s - entry.heard_s
             if silence_s > self._settings.silent_after_s:
-                _fall_silent(track)
-            if silence_s > self._settings.forget_after_s and not track.changed:
-                del self._tracks[casualty_id]
+                _fall_silent(entry)
+            if silence_s > self._settings.forget_after_s and not entry.changed:
+                del self._entries[casualty_id]
 
-    def _events(self, track: _Track, now_s: float) -> list[bytes]:
-        news, state = track.news, track.news.state
+    def _events(self, entry: _MapEntry, now_s: float) -> list[bytes]:
+        latest, state = entry.latest, entry.latest.state
         colour = state.assessment.colour
-        if track.place:
-            track.drawn_at, track.alerted = track.place, False
-            label, text = remarks.label(news), remarks.remarks(news, track.place)
-            return [self._author.marker(state.casualty_id, track.place, colour, label, text,
-                                        now_s)]
+        if entry.place:
+            entry.drawn_at, entry.alerted = entry.place, False
+            label, text = remarks.label(latest), remarks.remarks(latest, entry.place)
+            return [self._cot_writer.marker(state.casualty_id, entry.place, colour, label, text,
+                                            now_s)]
         events = []
         red = colour is Colour.RED and not state.discharged
-        if track.changed and (red or track.alerted):
+        if entry.changed and (red or entry.alerted):
             subject = (state.casualty_id, colour, state.colour_since_s, state.discharged)
-            events.append(self._author.chat(remarks.alert(news), ascii(subject), now_s))
-            track.alerted = red
+            events.append(self._cot_writer.chat(remarks.alert(latest), ascii(subject), now_s))
+            entry.alerted = red
         # A deletion is repeated like a marker, for a client that was away. It is sent for anyone
         # discharged, since an earlier run of the node may have drawn them.
-        if track.drawn_at or state.discharged:
-            events.append(self._author.deletion(state.casualty_id, track.drawn_at, now_s))
+        if entry.drawn_at or state.discharged:
+            events.append(self._cot_writer.deletion(state.casualty_id, entry.drawn_at, now_s))
         return events
 
-    def _unplaced(self) -> list[News]:
-        states = by_urgency(track.news.state for track in self._tracks.values()
-                            if not (track.place or track.news.state.discharged))
-        return [self._tracks[state.casualty_id].news for state in states]
+    def _unplaced(self) -> list[LatestState]:
+        states = by_urgency(entry.latest.state for entry in self._entries.values()
+                            if not (entry.place or entry.latest.state.discharged))
+        return [self._entries[state.casualty_id].latest for state in states]
 
 
-def _fall_silent(track: _Track) -> None:
-    if track.news.current:
-        track.news, track.changed = replace(track.news, current=False), True
+def _fall_silent(entry: _MapEntry) -> None:
+    if entry.latest.current:
+        entry.latest, entry.changed = replace(entry.latest, current=False), True
 
 
-def _essence(news: News) -> tuple[object, ...]:
+def _essence(latest: LatestState) -> tuple[object, ...]:
     """The fields whose change is sent at once. The rates always change, so wait for a refresh."""
-    state = news.state
+    state = latest.state
     metres = state.position and (round(state.position.x), round(state.position.y))
-    return (state.assessment, state.stale, state.discharged, metres, news.current,
+    return (state.assessment, state.stale, state.discharged, metres, latest.current,
             state.reading and state.reading.status)

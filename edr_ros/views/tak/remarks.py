@@ -19,7 +19,7 @@ MAX_NAMED = 20  # casualties named in one summary
 
 
 @dataclass(frozen=True)
-class News:
+class LatestState:
     """The newest state of a casualty, and whether it is still current."""
 
     state: CasualtyState
@@ -27,25 +27,25 @@ class News:
     current: bool = True  # False once triage has stopped repeating this casualty
 
 
-def label(news: News) -> str:
+def label(latest: LatestState) -> str:
     """The words beside a marker, such as 'A1 RED! 14:05Z'."""
-    assessment = news.state.assessment
+    assessment = latest.state.assessment
     attention = '!' if assessment.needs_attention else ''
-    silence = '' if news.current else 'NO UPDATE since '
-    return (f'{news.state.casualty_id} {colour_word(assessment)}{attention} '
-            f'{silence}{_utc(news.time_s, "%H:%MZ")}')
+    silence = '' if latest.current else 'NO UPDATE since '
+    return (f'{latest.state.casualty_id} {colour_word(assessment)}{attention} '
+            f'{silence}{_utc(latest.time_s, "%H:%MZ")}')
 
 
-def remarks(news: News, place: Place | None = None) -> str:
+def remarks(latest: LatestState, place: Place | None = None) -> str:
     """All that is known of a casualty."""
-    assessment = news.state.assessment
+    assessment = latest.state.assessment
     category = assessment.colour.name + (', provisional' if assessment.provisional else '')
     if assessment.needs_attention:
         category += ', needs attention'
     finding = f'{category}: {assessment.reason[:MAX_TEXT_LENGTH]}'
-    when = _utc(news.time_s, '%Y-%m-%d %H:%M:%SZ')
-    if news.current:
-        sentences = [finding, *_vitals(news.state), f'As of {when}']
+    when = _utc(latest.time_s, '%Y-%m-%d %H:%M:%SZ')
+    if latest.current:
+        sentences = [finding, *_vitals(latest.state), f'As of {when}']
     else:
         sentences = [f'NO UPDATE from triage since {when}', f'Was {finding}', 'Vitals unknown']
     if assessment.unchecked and 'unchecked' not in assessment.reason:
@@ -57,34 +57,34 @@ def remarks(news: News, place: Place | None = None) -> str:
     return '. '.join(sentences) + '.'
 
 
-def alert(news: News) -> str:
+def alert(latest: LatestState) -> str:
     """The chat message about one casualty who is not on the map."""
-    state = news.state
+    state = latest.state
     if state.discharged:
         return f'{state.casualty_id} was discharged.'
     where = 'No position is known.'
     if position := state.position:
         where = (f'At x {position.x:.6g} m, y {position.y:.6g} m in the robot frame '
                  f'{position.frame_id[:MAX_TEXT_LENGTH]}.')
-    return f'{state.casualty_id} is NOT ON THE MAP. {remarks(news)} {where}'
+    return f'{state.casualty_id} is NOT ON THE MAP. {remarks(latest)} {where}'
 
 
-def summary(unplaced: Sequence[News]) -> str:
+def summary(unplaced: Sequence[LatestState]) -> str:
     """The chat message about everyone who is not on the map."""
     if not unplaced:
         return 'Every casualty that triage still reports is on the map.'
-    counts = Counter(news.state.assessment.colour for news in unplaced)
+    counts = Counter(latest.state.assessment.colour for latest in unplaced)
     sentences = ['NOT ON THE MAP: ' + ', '.join(f'{count} {colour}'
                                                 for colour, count in counts.items())]
-    red = [news for news in unplaced if news.state.assessment.colour is Colour.RED]
-    attention = [news for news in unplaced if news.state.assessment.needs_attention
-                 and news.state.assessment.colour is not Colour.RED]
+    red = [latest for latest in unplaced if latest.state.assessment.colour is Colour.RED]
+    attention = [latest for latest in unplaced if latest.state.assessment.needs_attention
+                 and latest.state.assessment.colour is not Colour.RED]
     for heading, group in (('Red', red), ('Need attention', attention)):
         if group:
-            names = ', '.join(news.state.casualty_id for news in group[:MAX_NAMED])
+            names = ', '.join(latest.state.casualty_id for latest in group[:MAX_NAMED])
             more = f' and {len(group) - MAX_NAMED} more' if len(group) > MAX_NAMED else ''
             sentences.append(f'{heading}: {names}{more}')
-    if silent := sum(not news.current for news in unplaced):
+    if silent := sum(not latest.current for latest in unplaced):
         sentences.append(f'NO UPDATE from triage on {silent}')
     return '. '.join(sentences) + '.'
 

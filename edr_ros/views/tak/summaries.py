@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from edr_ros.views.tak import remarks
-from edr_ros.views.tak.remarks import News
+from edr_ros.views.tak.remarks import LatestState
 
 CHECK_S = 3.0  # longer than triage takes to repeat everyone, so that the first count is complete
 GAP_S = 30.0  # a chat message alerts every device, so summaries are kept apart
@@ -26,7 +26,7 @@ class Summaries:
         self._given_s = self._checked_s = -math.inf
         self._pending = True
 
-    def due(self, unplaced: Callable[[], Sequence[News]], steady_s: float) -> str | None:
+    def due(self, unplaced: Callable[[], Sequence[LatestState]], steady_s: float) -> str | None:
         """The summary to send now, if any."""
         if steady_s - self._checked_s < CHECK_S:
             return None

@@ -27,7 +27,7 @@ SEND_BUFFER_BYTES = 16_384  # small, so that a new red does not wait behind old 
 READ_BYTES = 65_536
 
 
-class Link:
+class TakLink:
     """Connects, sends what is due, and reconnects, until it is closed."""
 
     def __init__(self, destination: Destination, picture: Picture,
@@ -66,21 +66,22 @@ class Link:
         reader, writer = await asyncio.wait_for(self._pytak.protocol_factory(self._config),
                                                 self._timeout_s)
         with contextlib.closing(
-                _Stream(reader, writer, self._timeout_s) if reader else _Datagrams(writer)) as way:
-            listener = asyncio.create_task(way.discard_input())
+                _TcpSender(reader, writer, self._timeout_s) if reader
+                else _UdpSender(writer)) as sender:
+            listener = asyncio.create_task(sender.discard_input())
             try:
-                await self._send(way, listener)
+                await self._send(sender, listener)
             finally:
                 listener.cancel()
                 await asyncio.gather(listener, return_exceptions=True)
 
-    async def _send(self, way: _Stream | _Datagrams, listener: asyncio.Task[None]) -> None:
+    async def _send(self, sender: _TcpSender | _UdpSender, listener: asyncio.Task[None]) -> None:
         self._picture.resend()
         settled_s = time.monotonic() + SETTLE_S
         while not listener.done():
             closing = self._closing.is_set()  # read first, so that the last changes are taken
             events = self._picture.take(BATCH, time.time(), time.monotonic())
-            await asyncio.wait_for(way.send(events), self._timeout_s)
+            await asyncio.wait_for(sender.send(events), self._timeout_s)
             self.sent += len(events)
             if closing and not events:
                 return
@@ -91,7 +92,7 @@ class Link:
         raise ConnectionError('the server closed the connection')
 
 
-class _Stream:
+class _TcpSender:
     """TCP or TLS."""
 
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter,
@@ -118,7 +119,7 @@ class _Stream:
         self._writer.transport.abort()  # a polite close would wait for a dead server
 
 
-class _Datagrams:
+class _UdpSender:
     """UDP, with one event in each datagram."""
 
     def __init__(self, client: Any) -> None:

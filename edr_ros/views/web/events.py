@@ -10,9 +10,9 @@ import zlib
 from aiohttp import web
 
 from edr_ros.errors import InputError
-from edr_ros.views.web.desk import Desk
-from edr_ros.views.web.gate import refusal, to_json
+from edr_ros.views.web.access_control import refusal, to_json
 from edr_ros.views.web.records import Record, number, position_record
+from edr_ros.views.web.shared_state import SharedState
 
 TICK_S = 0.25
 HEARTBEAT_S = 1.0
@@ -22,11 +22,11 @@ WRITE_S = 10.0
 _GZIP = 16 + zlib.MAX_WBITS
 
 
-class Events:
+class EventStream:
     """Each event is worked out once, and each phone has a queue and a task of its own."""
 
-    def __init__(self, desk: Desk) -> None:
-        self._desk = desk
+    def __init__(self, shared: SharedState) -> None:
+        self._shared = shared
         self._queues: set[asyncio.Queue[bytes]] = set()
 
     def __len__(self) -> int:
@@ -34,14 +34,14 @@ class Events:
 
     def snapshot(self) -> Record:
         """The whole state, with every casualty."""
-        return {**self._frame(), 'casualties': self._desk.scene.records()}
+        return {**self._frame(), 'casualties': self._shared.scene.records()}
 
     async def run(self) -> None:
         """Send the changes, or a heartbeat, for ever."""
-        sent_s, scene = -math.inf, self._desk.scene
+        sent_s, scene = -math.inf, self._shared.scene
         while True:
             await asyncio.sleep(TICK_S)
-            rewound, scene = scene is not self._desk.scene, self._desk.scene
+            rewound, scene = scene is not self._shared.scene, self._shared.scene
             changes = scene.changes()
             if rewound:
                 self._send(_event('snapshot', self.snapshot()))
@@ -85,10 +85,10 @@ class Events:
     def _frame(self) -> Record:
         robot = None
         with contextlib.suppress(InputError):
-            pose = self._desk.robot()
+            pose = self._shared.robot()
             robot = {**(position_record(pose.position) or {}), 'yaw_rad': round(pose.yaw_rad, 2)}
-        _, silence_s = self._desk.scene.clocks()
-        return {'now_s': round(self._desk.time_s(), 2), 'steady_s': round(time.monotonic(), 2),
+        _, silence_s = self._shared.scene.clocks()
+        return {'now_s': round(self._shared.time_s(), 2), 'steady_s': round(time.monotonic(), 2),
                 'triage_silent_s': silence_s and number(silence_s), 'robot': robot}
 
 

@@ -18,11 +18,11 @@ from edr_ros.triage.protocol import (
 from edr_ros.triage.questions import Question, first_question
 from edr_ros.views.legend import SYMBOLS
 from edr_ros.views.web import qr
-from edr_ros.views.web.desk import Desk
-from edr_ros.views.web.events import Events
-from edr_ros.views.web.gate import Gate, answer, refusal
+from edr_ros.views.web.access_control import AccessControl, answer, refusal
+from edr_ros.views.web.events import EventStream
 from edr_ros.views.web.keys import Keys
 from edr_ros.views.web.reports import findings_record, observation_in
+from edr_ros.views.web.shared_state import SharedState
 
 MAX_BODY_BYTES = 32_768
 BODY_S, STORE_S, POLL_S = 5.0, 2.0, 0.03
@@ -33,10 +33,11 @@ HERE_S = 3.0  # a finding placed "here" is refused if it is older, as the robot 
 class Routes:
     """The API's request handlers, which run in the server's thread."""
 
-    def __init__(self, desk: Desk, keys: Keys, gate: Gate, events: Events, version: str) -> None:
-        self._desk, self._keys, self._gate, self._events = desk, keys, gate, events
+    def __init__(self, shared: SharedState, keys: Keys, access: AccessControl, events: EventStream,
+                 version: str) -> None:
+        self._shared, self._keys, self._access, self._events = shared, keys, access, events
         self._setup = {
-            'version': version, 'title': desk.title, 'questions': _tree(first_question()),
+            'version': version, 'title': shared.title, 'questions': _tree(first_question()),
             'symbols': {str(colour): asdict(symbol) for colour, symbol in SYMBOLS.items()},
             'limits': {'adult': [START_MAX_PER_MINUTE],
                        'child': [JUMPSTART_MIN_PER_MINUTE, JUMPSTART_MAX_PER_MINUTE]}}
@@ -54,48 +55,48 @@ class Routes:
         return _packed(self._events.snapshot())
 
     async def _casualty(self, request: web.Request) -> web.Response:
-        return _packed(self._desk.scene.details(_id_in(request)))
+        return _packed(self._shared.scene.details(_id_in(request)))
 
     async def _ecg(self, request: web.Request) -> web.Response:
-        return _packed(self._desk.scene.ecg(_id_in(request)))
+        return _packed(self._shared.scene.ecg(_id_in(request)))
 
     async def _page_setup(self, request: web.Request) -> web.Response:
-        return _packed({**self._setup, 'role': self._gate.role(request)})
+        return _packed({**self._setup, 'role': self._access.role(request)})
 
     async def _links(self, request: web.Request) -> web.Response:
         links = {}
-        for role in dict.fromkeys([self._gate.role(request) or 'view', 'view']):
+        for role in dict.fromkeys([self._access.role(request) or 'view', 'view']):
             squares = qr.modules(self._keys.link(role))
             links[role] = {'url': self._keys.link(role), 'size': len(squares),
                            'path': qr.svg_path(squares)}
         return _packed(links)
 
     async def _observe(self, request: web.Request) -> web.Response:
-        desk, data = self._desk, await _body(request)
-        observation, here = observation_in(data, now_s := desk.time_s())
+        shared, data = self._shared, await _body(request)
+        observation, here = observation_in(data, now_s := shared.time_s())
         if here:
             try:
                 if now_s - observation.time_s > HERE_S:
                     raise InputError('"here" has come too late: the robot may have moved')
-                observation = replace(observation, position=desk.robot().position)
+                observation = replace(observation, position=shared.robot().position)
             except InputError as error:
                 return refusal(409, str(error))
         name = observation.observation_id
-        if name not in desk.unstored:
-            if len(desk.unstored) >= MAX_UNSTORED:
+        if name not in shared.unstored:
+            if len(shared.unstored) >= MAX_UNSTORED:
                 return refusal(503, 'triage_node is not taking findings')
-            desk.unstored[name] = time.monotonic()
-            desk.unsent.append(observation)
+            shared.unstored[name] = time.monotonic()
+            shared.unsent.append(observation)
         end_s = time.monotonic() + STORE_S
-        while name in desk.unstored and time.monotonic() < end_s:
+        while name in shared.unstored and time.monotonic() < end_s:
             await asyncio.sleep(POLL_S)
-        stored = name not in desk.unstored
+        stored = name not in shared.unstored
         return answer({'observation_id': name, 'stored': stored}, 200 if stored else 202)
 
     async def _silence(self, request: web.Request) -> web.Response:
         if not isinstance(alarms := await _body(request), dict):
             raise InputError("the body must give each casualty's alarm_s, by their id")
-        self._desk.scene.silence(alarms)
+        self._shared.scene.silence(alarms)
         return answer({})
 
 

@@ -35,7 +35,7 @@ def _locked(method: _Method) -> _Method:
     return cast(_Method, call)
 
 
-class _Past:
+class _CasualtyHistory:
     def __init__(self) -> None:
         self.trend = Trend()
         self.triage: collections.deque[Record] = collections.deque(maxlen=MAX_HISTORY)
@@ -54,7 +54,7 @@ class Scene:
         self.lock = threading.Lock()
         self._roster, self._new_reds = Roster(), NewReds()
         self._records: dict[str, Record] = {}
-        self._pasts: dict[str, _Past] = collections.defaultdict(_Past)
+        self._pasts: dict[str, _CasualtyHistory] = collections.defaultdict(_CasualtyHistory)
         self._dirty: set[str] = set()
         self._sweeps: dict[str, tuple[Sweep, float]] = {}
 
@@ -130,7 +130,7 @@ class Scene:
     @_locked
     def details(self, casualty_id: str) -> Record:
         """One casualty, with their trend and history."""
-        past = self._pasts.get(casualty_id) or _Past()
+        past = self._pasts.get(casualty_id) or _CasualtyHistory()
         times_s, breaths, beats = (each.tolist() for each in past.trend.series())
         return {'casualty': self._records.get(casualty_id),
                 'trend': {'time_s': list(map(round, times_s)),

@@ -11,12 +11,12 @@ from pathlib import Path
 from aiohttp import http_exceptions, web
 
 from edr_ros.errors import InputError
-from edr_ros.views.web.desk import Desk
-from edr_ros.views.web.events import Events
-from edr_ros.views.web.gate import Gate, add_headers
+from edr_ros.views.web.access_control import AccessControl, add_headers
+from edr_ros.views.web.events import EventStream
 from edr_ros.views.web.keys import Keys
 from edr_ros.views.web.routes import MAX_BODY_BYTES, Routes
-from edr_ros.views.web.static_files import Files
+from edr_ros.views.web.shared_state import SharedState
+from edr_ros.views.web.static_files import StaticFiles
 
 IDLE_S = 30.0  # a connection without a request is closed after this
 _LOG = logging.getLogger(__name__)
@@ -51,14 +51,14 @@ def tls_context(cert_file: str, key_file: str) -> ssl.SSLContext | None:
 class Server:
     """Starts at once, and ends with the process. It needs no clean-up, as it stores nothing."""
 
-    def __init__(self, desk: Desk, keys: Keys, listener: socket.socket,
+    def __init__(self, shared: SharedState, keys: Keys, listener: socket.socket,
                  tls: ssl.SSLContext | None) -> None:
-        self.events, gate, files = Events(desk), Gate(keys), Files()
-        self._application = web.Application(middlewares=[gate.check],
+        self.events, access, files = EventStream(shared), AccessControl(keys), StaticFiles()
+        self._application = web.Application(middlewares=[access.check],
                                             client_max_size=MAX_BODY_BYTES)
         self._application.on_response_prepare.append(add_headers)
         self._application.add_routes([
-            *Routes(desk, keys, gate, self.events, files.version).table(), *files.table()])
+            *Routes(shared, keys, access, self.events, files.version).table(), *files.table()])
         self._thread = threading.Thread(
             target=lambda: asyncio.run(self._serve(listener, tls)), daemon=True)
         self._thread.start()

@@ -15,7 +15,7 @@ _TYPES = {'.html': 'text/html', '.css': 'text/css', '.js': 'text/javascript'}
 _KEPT = {'Cache-Control': 'max-age=604800'}
 
 
-class Files:
+class StaticFiles:
     """The page's files, which are read once at start-up."""
 
     def __init__(self) -> None:

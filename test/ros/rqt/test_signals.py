@@ -15,7 +15,7 @@ from edr_ros.monitor.status import Status
 from edr_ros.ros.rqt import pictures
 from edr_ros.ros.rqt.plot_widget import Plot, thinned
 from edr_ros.views.roster import Listing
-from edr_ros.views.signals import SWEEP_S, Derived, Sweep, Trend
+from edr_ros.views.signals import SWEEP_S, DerivedSignals, Sweep, Trend
 
 SIZE = round(SWEEP_S * 100)
 
@@ -54,11 +54,11 @@ def test_a_lost_chunk_leaves_a_gap_that_a_late_one_fills():
 def test_a_reboot_wipes_the_sweep_and_the_old_r_peaks():
     sweep, beats_s = Sweep(), np.array([0.1, 50.1, math.nan])
     sweep.add(chunk(5000), 0.0)
-    assert sweep.beats(Derived(beats_s, None, 1.0)) == pytest.approx([50.1 % SWEEP_S])
+    assert sweep.beats(DerivedSignals(beats_s, None, 1.0)) == pytest.approx([50.1 % SWEEP_S])
     sweep.add(chunk(0), 2.0)
     assert shown(sweep) == list(range(20))
-    assert not len(sweep.beats(Derived(beats_s, None, 1.0)))
-    assert sweep.beats(Derived(beats_s, None, 3.0)) == pytest.approx([0.1])
+    assert not len(sweep.beats(DerivedSignals(beats_s, None, 1.0)))
+    assert sweep.beats(DerivedSignals(beats_s, None, 3.0)) == pytest.approx([0.1])
 
 
 def test_two_patches_under_one_id_are_not_mixed_and_a_replacement_takes_over():
@@ -98,7 +98,7 @@ def test_the_trend_ignores_repeats_breaks_at_silence_and_restarts_with_a_replay(
     (Status.APNOEA, False, 1, 'No rate: the breathing rhythm has vanished'),
 ])
 def test_a_waveform_looks_live_only_with_a_current_rate(status, unreported, wall_s, warning):
-    derived = Derived(np.empty(0), Waveform(0, 4, np.sin(np.arange(120.0))), 0.0)
+    derived = DerivedSignals(np.empty(0), Waveform(0, 4, np.sin(np.arange(120.0))), 0.0)
     listing = Listing(state(reading=Reading(0, status)), 0, 0, unreported)
     assert pictures.breathing_picture(derived, listing, wall_s).warning == warning
 
@@ -115,7 +115,7 @@ def test_thinning_keeps_a_peak_of_one_sample():
 def test_any_samples_are_drawn_inside_the_plot(values, application, no_qt_errors):
     sweep, plot = Sweep(), Plot((255, 255, 255))
     sweep.add(EcgChunk('a', 0, 2**64 - 5000, 2000.0, np.array(values, dtype=np.float32)), 0.0)
-    derived = Derived(np.array(values), Waveform(0, 4, np.array(values or [0.0])), 0.0)
+    derived = DerivedSignals(np.array(values), Waveform(0, 4, np.array(values or [0.0])), 0.0)
     for picture in (pictures.ecg_picture(sweep, derived, 0.0),
                     pictures.breathing_picture(derived, None, 0.0)):
         plot.show_picture(picture)

@@ -11,8 +11,8 @@ from virtual_sensors import Air, Movesense, Polar
 from edr_ros import InputError, pipeline
 from edr_ros.cli.scan import listing
 from edr_ros.monitor.motion.state import Chest
+from edr_ros.sensors.bluetooth.allowlist import Allowlist
 from edr_ros.sensors.bluetooth.radio import Radio
-from edr_ros.sensors.bluetooth.roll import Roll
 from edr_ros.triage.observation import Colour
 
 PATIENCE_S = 60
@@ -22,7 +22,7 @@ FAST = {'breaths_per_minute': 38, 'beats_per_minute': 120}
 class Scene:
     def __init__(self, sensors, roll='*', adapters=('',), links=5, turn_s=30, fitted=('hci0',)):
         self.air, self.chunks = Air(sensors, fitted), defaultdict(list)
-        self.radio = Radio(self.air.host, Roll(roll), adapters, links, turn_s)
+        self.radio = Radio(self.air.host, Allowlist(roll), adapters, links, turn_s)
 
     def wait_for(self, condition):
         deadline_s = time.monotonic() + PATIENCE_S

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from edr_ros import InputError
 from edr_ros.monitor.streams.patch import check_chunk
 from edr_ros.sensors.bluetooth import movesense, polar
+from edr_ros.sensors.bluetooth.allowlist import Allowlist
 from edr_ros.sensors.bluetooth.make import Frame, Reply, Signal
 from edr_ros.sensors.bluetooth.makes import MAKES, identify
-from edr_ros.sensors.bluetooth.roll import Roll
-from edr_ros.sensors.bluetooth.stream import Stream
+from edr_ros.sensors.bluetooth.stream import SensorStream
 
 
 def decoded(text, characteristic=polar.DATA):
@@ -60,7 +60,7 @@ def test_movesense_frames_whole_and_in_two_parts():
     st.sampled_from([b'', b'\x02\x64', b'\x02\x65', b'\0' * 10, b'\x02' + b'\0' * 8 + b'\x81']),
     st.binary(max_size=40)), max_size=8))
 def test_any_bytes_are_read_or_refused(make, notifications):
-    protocol, stream = make(), Stream(make, 'A', 'A')
+    protocol, stream = make(), SensorStream(make, 'A', 'A')
     for head, rest in notifications:
         try:
             found = protocol.decode(make.notifying[-1], head + rest)
@@ -84,7 +84,7 @@ def numbered_frames(make, size, rates_hz):
        st.sets(st.integers(1, 99), max_size=25), st.sets(st.integers(0, 99), max_size=5))
 def test_each_sample_gets_its_true_number_through_loss_and_repeats(sensor, error, lost, repeated):
     make, size = sensor
-    stream, rate_hz = Stream(make, 'A', 'A'), error * make.rates_hz[Signal.ECG]
+    stream, rate_hz = SensorStream(make, 'A', 'A'), error * make.rates_hz[Signal.ECG]
     chunks = [chunk for number, frame in enumerate(numbered_frames(make, size, [rate_hz] * 100))
               for _ in range((number not in lost) * (1 + (number in repeated)))
               for chunk in stream.add(frame)]
@@ -95,7 +95,7 @@ def test_each_sample_gets_its_true_number_through_loss_and_repeats(sensor, error
 
 
 def test_a_rate_that_drifts_with_the_temperature_is_followed():
-    stream, rates_hz = Stream(polar.PolarH10, 'A', 'A'), np.linspace(130, 135, 2000)
+    stream, rates_hz = SensorStream(polar.PolarH10, 'A', 'A'), np.linspace(130, 135, 2000)
     told_hz = [(stream.add(frame), stream.rate_hz)[1]
                for frame in numbered_frames(polar.PolarH10, 73, rates_hz)]
     assert told_hz[10:] == pytest.approx(rates_hz[10:], rel=0.011)
@@ -103,7 +103,7 @@ def test_a_rate_that_drifts_with_the_temperature_is_followed():
 
 
 def test_only_the_sensors_on_the_roll_are_anyones():
-    roll = Roll(' a1b2=Zoë 7,, 0012 ,21*')
+    roll = Allowlist(' a1b2=Zoë 7,, 0012 ,21*')
     assert [roll.casualty_id(each) for each in ('A1B2', '0012', '2103', '12', 'A1B23')] == [
         'Zoë 7', '0012', '2103', None, None]
     assert identify('Polar H10 a1b2') == (polar.PolarH10, 'A1B2')
@@ -115,4 +115,4 @@ def test_only_the_sensors_on_the_roll_are_anyones():
     ('A1=', 'from 1 to'), ('A1=x,a1=y', 'two casualties')])
 def test_a_bad_roll_is_refused_with_the_cause(text, words):
     with pytest.raises(InputError, match=words):
-        Roll(text)
+        Allowlist(text)

@@ -2,7 +2,7 @@
 import itertools
 
 from benchmarks.turns import turns_taken
-from edr_ros.sensors.bluetooth.turns import Place, plan
+from edr_ros.sensors.bluetooth.turns import QueuePlace, plan
 
 
 def waits_s(own):
@@ -26,7 +26,7 @@ def test_the_worrying_wait_least_and_nobody_starves():
 
 
 def test_one_that_fails_waits_longer_each_time_and_one_out_of_range_gets_no_link():
-    failing, gone, tries_s = Place(0), Place(0, {'': -100}), []
+    failing, gone, tries_s = QueuePlace(0), QueuePlace(0, {'': -100}), []
     for now_s in range(60):
         failing.heard_s = {'': now_s}
         for place in plan([failing, gone], 1, 30, now_s):

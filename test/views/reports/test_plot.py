@@ -19,7 +19,7 @@ from edr_ros.recordings import open_source
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.observation import Colour
 from edr_ros.views.reports import plot
-from edr_ros.views.reports.plot_history import History
+from edr_ros.views.reports.plot_history import PlotHistory
 from edr_ros.views.reports.plot_panels import FILLS, clock
 
 SCENE = """
@@ -38,7 +38,7 @@ def row(time_s, rate=16.0, colour=Colour.YELLOW, casualty_id='A'):
 
 
 def draw(path, rows):
-    report = plot.Report(path)
+    report = plot.PlotReport(path)
     for each in rows:
         report.add(each)
     report.save()
@@ -62,7 +62,7 @@ def test_one_red_reading_in_a_day_is_kept_and_drawn(tmp_path):
     day = [row(5.0 * step) for step in range(1, 17_281)]
     day[9000] = row(day[9000].time_s, 41.0, Colour.RED)
     day[100:2000] = [row(each.time_s, math.nan) for each in day[100:2000]]
-    history = History(day[0])
+    history = PlotHistory(day[0])
     for each in day:
         history.add(each, max_bins=500)
     assert len(history.bins) <= 500
@@ -110,13 +110,13 @@ def test_a_pdf_replaces_an_earlier_one(tmp_path):
     ('ecg.csv', 'must end in one of .png'), ('absent/a.png', 'folder does not exist')])
 def test_a_bad_path_is_refused_at_once(tmp_path, name, cause):
     with pytest.raises(InputError, match=cause):
-        plot.Report(tmp_path / name)
+        plot.PlotReport(tmp_path / name)
 
 
 def test_missing_matplotlib_is_named_at_once(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, 'matplotlib', None)
     with pytest.raises(InputError, match='pip install matplotlib'):
-        plot.Report(tmp_path / 'a.png')
+        plot.PlotReport(tmp_path / 'a.png')
 
 
 @pytest.mark.parametrize(('time_s', 'text'), [(0, '0:00'), (65, '1:05'), (86_400, '24:00:00')])

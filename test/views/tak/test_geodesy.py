@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 from edr_ros.errors import InputError
+from edr_ros.views.tak.anchor_estimator import MAX_OUTLIERS, AnchorEstimator
 from edr_ros.views.tak.geodesy import Anchor, Place, parse_place
-from edr_ros.views.tak.survey import MAX_OUTLIERS, Survey
 
 EARTH = Geod(ellps='WGS84')
 ORIGIN = Place(-33.9, 151.2)
@@ -72,7 +72,7 @@ def test_a_bad_datum_is_refused(text):
 
 
 def test_a_fix_alone_places_nothing():
-    survey = Survey(90)
+    survey = AnchorEstimator(90)
     assert 'no usable satellite fix' in survey.lacking
     survey.add_fix(100, ORIGIN)
     assert survey.anchor is None
@@ -80,7 +80,7 @@ def test_a_fix_alone_places_nothing():
 
 
 def test_a_fix_and_a_pose_from_different_times_are_not_paired():
-    survey = Survey(90)
+    survey = AnchorEstimator(90)
     survey.add_pose(100, 0, 0)
     survey.add_fix(105, ORIGIN)
     survey.add_pose(110, 20, 0)
@@ -89,17 +89,17 @@ def test_a_fix_and_a_pose_from_different_times_are_not_paired():
 
 
 def test_with_a_bearing_one_pair_is_enough():
-    assert miss_m(drive(Survey(200), [10 + 5j, 14 + 5j])) < 0.01
+    assert miss_m(drive(AnchorEstimator(200), [10 + 5j, 14 + 5j])) < 0.01
 
 
 def test_the_bearing_is_not_guessed_from_a_short_track():
-    survey = drive(Survey(), line(20))
+    survey = drive(AnchorEstimator(), line(20))
     assert survey.anchor is None
     assert 'bearing' in survey.lacking
 
 
 def test_the_bearing_is_found_from_a_long_track_and_kept_while_standing():
-    survey = drive(Survey(), np.concatenate([line(60), np.full(300, 60 + 0j)]))
+    survey = drive(AnchorEstimator(), np.concatenate([line(60), np.full(300, 60 + 0j)]))
     assert survey.anchor.x_axis_bearing_deg == pytest.approx(200, abs=0.01)
     assert miss_m(survey) < 0.01
 
@@ -108,29 +108,29 @@ def test_the_stated_error_covers_drifting_fixes():
     covered = []
     for seed in range(20):
         steps = np.random.default_rng(seed).normal(0, 0.4, (50, 2)) @ [1, 1j]
-        survey = drive(Survey(), line(100), errors=steps.cumsum())
+        survey = drive(AnchorEstimator(), line(100), errors=steps.cumsum())
         covered.append(miss_m(survey) < survey.anchor.locate(CASUALTY).error_m)
     assert sum(covered) >= 17
 
 
 def test_a_frozen_receiver_gives_no_bearing():
-    survey = drive(Survey(), line(200), errors=-line(200))
+    survey = drive(AnchorEstimator(), line(200), errors=-line(200))
     assert survey.anchor is None
 
 
 def test_a_wrong_bearing_shows_in_the_error():
-    survey = drive(Survey(110), line(100))
+    survey = drive(AnchorEstimator(110), line(100))
     assert survey.anchor.locate(CASUALTY).error_m > miss_m(survey) > 20
 
 
 def test_stray_fixes_are_left_out():
     errors = np.zeros(50, complex)
     errors[[5, 30, 31, 32]] = 300j
-    assert miss_m(drive(Survey(), line(100), errors=errors)) < 0.01
+    assert miss_m(drive(AnchorEstimator(), line(100), errors=errors)) < 0.01
 
 
 def test_a_map_that_moves_is_found_again():
-    survey = drive(Survey(), line(100))
+    survey = drive(AnchorEstimator(), line(100))
     drive(survey, line(2 * MAX_OUTLIERS + 10), start_s=200, shift=500j)
     assert miss_m(survey) < 0.01  # the old anchor holds until the new one is sure
     drive(survey, line(100), start_s=300, shift=500j)
@@ -141,10 +141,10 @@ def test_a_map_that_moves_is_found_again():
     (0, ORIGIN, 'stamp'), (1, Place(0, 0), 'both 0'), (1, Place(1, 1, 80), 'error')])
 def test_an_unusable_fix_is_refused(time_s, place, why):
     with pytest.raises(InputError, match=why):
-        Survey().add_fix(time_s, place)
+        AnchorEstimator().add_fix(time_s, place)
 
 
 @pytest.mark.parametrize('pose', [(0, 1, 1), (1, math.nan, 1), (1, 1.7e308, 1.7e308)])
 def test_an_unusable_pose_is_refused(pose):
     with pytest.raises(InputError):
-        Survey().add_pose(*pose)
+        AnchorEstimator().add_pose(*pose)

@@ -15,10 +15,10 @@ from tak_receiver import Receiver, wait_for
 
 from edr_ros.errors import InputError
 from edr_ros.triage.observation import Colour
-from edr_ros.views.tak.cot import Author
+from edr_ros.views.tak.cot import CotWriter
 from edr_ros.views.tak.destination import Destination
 from edr_ros.views.tak.picture import Picture, PictureSettings
-from edr_ros.views.tak.tak_link import Link
+from edr_ros.views.tak.tak_link import TakLink
 
 AUTHORITY = trustme.CA()
 
@@ -47,10 +47,10 @@ def tell(picture, *states):
 
 @contextlib.contextmanager
 def sending(url, timeout_s=10, **files):
-    picture = Picture(Author(), PictureSettings(refresh_period_s=0.3, silent_after_s=600))
+    picture = Picture(CotWriter(), PictureSettings(refresh_period_s=0.3, silent_after_s=600))
     picture.set_anchor(ANCHOR)
     tell(picture, state('A1'))
-    with contextlib.closing(Link(Destination(url, **files), picture, timeout_s)) as link:
+    with contextlib.closing(TakLink(Destination(url, **files), picture, timeout_s)) as link:
         yield picture, link
 
 
@@ -158,4 +158,4 @@ def test_an_empty_trust_store_names_the_flag_that_openssl_needs(tls, tmp_path):
 def test_without_pytak_the_package_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, 'pytak', None)
     with Receiver() as receiver, pytest.raises(InputError, match='pip install pytak'):
-        Link(Destination(receiver.url), Picture(Author(), PictureSettings()))
+        TakLink(Destination(receiver.url), Picture(CotWriter(), PictureSettings()))

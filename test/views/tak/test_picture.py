@@ -12,15 +12,15 @@ from edr_ros.errors import InputError
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.status import Status
 from edr_ros.triage.observation import Colour, Position
-from edr_ros.views.tak.cot import Author, Mode
-from edr_ros.views.tak.picture import Picture, PictureSettings, Tally
+from edr_ros.views.tak.cot import CotWriter, Mode
+from edr_ros.views.tak.picture import MapCounts, Picture, PictureSettings
 
 
 class Scene:
     """A picture, and a clock that starts at noon."""
 
     def __init__(self, mode=Mode.LIVE, anchor=ANCHOR, **settings):
-        self.picture = Picture(Author(mode=mode), PictureSettings(**settings))
+        self.picture = Picture(CotWriter(mode=mode), PictureSettings(**settings))
         self.picture.set_anchor(anchor)
         self.time_s = 0
 
@@ -126,10 +126,10 @@ def test_a_discharge_is_a_forced_delete_that_is_repeated():
 
 
 @pytest.mark.parametrize(('position', 'anchor', 'tally'), [
-    (None, ANCHOR, Tally(0, 1, 0, 0)),
-    (Position(1, 2), None, Tally(0, 0, 1, 0)),
-    (Position(1, 2, frame_id='odom'), ANCHOR, Tally(0, 0, 1, 0)),
-    (Position(465_000, 5_247_000), ANCHOR, Tally(0, 0, 1, 0))])
+    (None, ANCHOR, MapCounts(0, 1, 0, 0)),
+    (Position(1, 2), None, MapCounts(0, 0, 1, 0)),
+    (Position(1, 2, frame_id='odom'), ANCHOR, MapCounts(0, 0, 1, 0)),
+    (Position(465_000, 5_247_000), ANCHOR, MapCounts(0, 0, 1, 0))])
 def test_a_red_who_cannot_be_placed_is_told_in_the_chat(position, anchor, tally):
     scene = Scene(anchor=anchor)
     scene.step()
@@ -170,7 +170,7 @@ def test_a_marker_appears_with_the_anchor_and_goes_with_the_position():
 @pytest.mark.parametrize(('mode', 'opex'), [(Mode.REPLAY, 's'), (Mode.EXERCISE, 'e')])
 def test_what_is_not_real_says_so_and_cannot_overwrite_what_is(mode, opex):
     marker, chat = Scene(mode).step(state('A1', Colour.RED), state('B', Colour.RED, position=None))
-    assert marker.get('uid') != Author().uid('A1')
+    assert marker.get('uid') != CotWriter().uid('A1')
     assert marker.get('opex') == chat.get('opex') == opex
     for text in (label(marker), remarks(marker), remarks(chat)):
         assert text.startswith(mode.name)
@@ -192,7 +192,7 @@ def test_another_script_is_kept():
 
 def test_a_prefix_that_would_break_a_chats_uid_is_refused():
     with pytest.raises(InputError, match='letters'):
-        Author('a.b')
+        CotWriter('a.b')
 
 
 def test_a_full_table_refuses_and_evicts_nobody():

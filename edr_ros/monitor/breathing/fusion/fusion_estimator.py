@@ -81,7 +81,7 @@ class FusionEstimator:
 
         analysis = self._analyser.update(series, end_s)
         self._newest = series, analysis
-        chances = self._network.chances(analysis.features)
+        chances = self._network.probabilities(analysis.features)
         lately = series.times_s.searchsorted(end_s - LATELY_S)
         trust = series.trust[lately:].sum() * series.interval_s / LATELY_S
         misfit = float(median(series.misfits[lately:]))

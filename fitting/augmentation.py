@@ -50,8 +50,8 @@ def beatless(random: np.random.Generator, noises: FloatArray, duration_s: float)
     return Example(SIMULATED, kinds[random.integers(len(kinds))], rate_hz, np.empty(0))
 
 
-def spoilt(random: np.random.Generator, example: Example, noises: FloatArray,
-           motion_share: float, loudest: float) -> Example:
+def augmented(random: np.random.Generator, example: Example, noises: FloatArray,
+              motion_share: float, loudest: float) -> Example:
     """The example as some patch might send it.
 
     `loudest` is the noise's largest standard deviation, as a share of the QRS height.

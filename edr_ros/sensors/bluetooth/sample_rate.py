@@ -11,7 +11,7 @@ LOSS_FRAMES = 0.5  # a frame that is late by more than this share of a frame fol
 MAX_GAP_S = 3600.0  # a longer jump is a clock that was set
 
 
-class Pace:
+class SampleRateEstimator:
     """Measures from the frames' stamps.
 
     Sensors neither number their samples nor keep to their nominal rates, but their clocks are

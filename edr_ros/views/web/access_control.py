@@ -48,7 +48,7 @@ async def add_headers(_request: web.Request, response: web.StreamResponse) -> No
         response.headers.setdefault(name, value)
 
 
-class Gate:
+class AccessControl:
     """Checks each request's key, origin and rate.
 
     The key is never a cookie, so a browser cannot be made to send it for another site.

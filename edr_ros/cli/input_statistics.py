@@ -20,11 +20,11 @@ PLAUSIBLE_WIDTH_MS = (11.0, 75.0)  # of the R wave, at half its height
 # A fast heart with narrow R waves suggests that the sample rate is twice too high.
 QUICK_PER_MINUTE, NARROW_MS = 115.0, 17.0
 _BEAT_S = 0.15  # on either side of a peak
-_MAX_LOOKS = 24
+_MAX_MEASURED_ROWS = 24
 _UNREAD = (Status.NOISY, Status.FIBRILLATION, Status.NO_BEATS)
 
 
-class Tally:
+class InputStatistics:
     """Counts the samples as they pass, and measures the rate and width of the first beats."""
 
     def __init__(self) -> None:
@@ -50,7 +50,7 @@ class Tally:
         """Count a row, and measure its beats if it is one of the first."""
         self._rows += 1
         self._unread += row.reading.status in _UNREAD
-        if len(self._rates) < _MAX_LOOKS and row.reading.beats_per_minute > 0:
+        if len(self._rates) < _MAX_MEASURED_ROWS and row.reading.beats_per_minute > 0:
             self._rates.append(row.reading.beats_per_minute)
             if (found := row.trace()) and (width_ms := _width_ms(found[1])):
                 self._widths_ms.append(width_ms)

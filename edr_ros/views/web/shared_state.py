@@ -11,7 +11,7 @@ from edr_ros.views.web.scene import Scene
 
 
 @dataclass
-class Desk:
+class SharedState:
     """The server queues findings in `unsent`, and the node sends them.
 
     A finding stays in `unstored` until triage_node confirms that it is stored.

@@ -10,7 +10,7 @@ from edr_ros.support.text import MAX_ID_LENGTH
 _ENTRY = re.compile(r'([A-Za-z0-9*?]+)\s*(?:=\s*(.*))?')
 
 
-class Roll:
+class Allowlist:
     """Made from text such as `A1B2C3D4, 210330000123=bed 4, 2104*`."""
 
     def __init__(self, text: str) -> None:

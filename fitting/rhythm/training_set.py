@@ -24,7 +24,7 @@ REACH_PER_HEIGHT = 0.65
 
 
 @dataclass(frozen=True)
-class Lessons:
+class TrainingSet:
     """One row for each example."""
 
     strips: np.ndarray
@@ -57,31 +57,33 @@ class Lessons:
 
 
 def prepare(folds: list[Material], noises: FloatArray, lone_noises: FloatArray, count: int,
-            seed: int) -> Lessons:
+            seed: int) -> TrainingSet:
     """`count` examples. Each is made from the subjects of one fold alone."""
     random = np.random.default_rng([5, seed])
     sources = [Examples(random, material, noises, lone_noises) for material in folds]
-    lessons = Lessons(np.zeros((count, 3, COLUMNS), np.float32),
-                      np.zeros((count, COLUMNS), np.uint8), np.zeros((count, COLUMNS), np.uint8),
-                      np.zeros(count), np.arange(count) % len(folds))
-    for row, fold in enumerate(lessons.folds):
-        _fill(lessons, row, random, sources[fold].draw())
-    return lessons
+    training_set = TrainingSet(np.zeros((count, 3, COLUMNS), np.float32),
+                               np.zeros((count, COLUMNS), np.uint8),
+                               np.zeros((count, COLUMNS), np.uint8),
+                               np.zeros(count), np.arange(count) % len(folds))
+    for row, fold in enumerate(training_set.folds):
+        _fill(training_set, row, random, sources[fold].draw())
+    return training_set
 
 
-def _fill(lessons: Lessons, row: int, random: np.random.Generator, example: Labelled) -> None:
+def _fill(training_set: TrainingSet, row: int, random: np.random.Generator,
+          example: Labelled) -> None:
     ecg, rate_hz = through_patch(random, example)
     columns = strip.StripMaker(rate_hz).push(bridged(ecg), np.isnan(ecg))[:, :COLUMNS]
-    lessons.strips[row] = columns
+    training_set.strips[row] = columns
     flags = blurred(example.flags[::round(RATE_HZ / strip.RATE_HZ)][:COLUMNS], strip.RATE_HZ)
     lost = columns[strip.LOST] > 0
     if lost.any():
         flags[ndimage.maximum_filter1d(lost, 25)] |= UNREADABLE
         flags[ndimage.binary_opening(lost, np.ones(LONG_LOSS))] = UNREADABLE
-    lessons.flags[row] = flags
+    training_set.flags[row] = flags
     places = np.rint(example.beats_s * strip.RATE_HZ).astype(int)
     kinds = np.where(np.isnan(example.ventricular), UNKNOWN, example.ventricular + USUAL)
-    lessons.beats[row, places[places < COLUMNS]] = kinds[places < COLUMNS]
+    training_set.beats[row, places[places < COLUMNS]] = kinds[places < COLUMNS]
     mistaken = log_uniform(random, 0.1, 10) if random.random() < 0.08 else 1
-    lessons.usual_heights[row] = (REACH_PER_HEIGHT * example.height * mistaken
-                                  * np.exp(random.normal(0, 0.25)))
+    training_set.usual_heights[row] = (REACH_PER_HEIGHT * example.height * mistaken
+                                       * np.exp(random.normal(0, 0.25)))

@@ -4,7 +4,7 @@ from __future__ import annotations
 from edr_ros.triage.observation import Observation
 
 
-class Repeats:
+class DuplicateFilter:
     """Remembers the observations of one pass through a bag."""
 
     def __init__(self) -> None:

@@ -42,7 +42,7 @@ class _Pair:
     error_m: float
 
 
-class Survey:
+class AnchorEstimator:
     """Takes one robot's fixes and poses. `anchor` is the latest good fit to them."""
 
     def __init__(self, x_axis_bearing_deg: float | None = None) -> None:
@@ -127,9 +127,9 @@ class Survey:
         """Whether its distances to the other pairs differ between the map and the Earth."""
         if not self._pairs:
             return False
-        misfits = [abs(abs(new.map_point - old.map_point) - abs(new.east_north - old.east_north))
-                   / math.hypot(new.error_m, old.error_m) for old in self._pairs.values()]
-        return abs(new.east_north) > MAX_RANGE_M or bool(np.median(misfits) > OUTLIER_ERRORS)
+        residuals = [abs(abs(new.map_point - old.map_point) - abs(new.east_north - old.east_north))
+                     / math.hypot(new.error_m, old.error_m) for old in self._pairs.values()]
+        return abs(new.east_north) > MAX_RANGE_M or bool(np.median(residuals) > OUTLIER_ERRORS)
 
     def _fit(self, origin: Place) -> Anchor | None:
         """The least-squares translation and rotation, or None while the rotation is uncertain."""
@@ -144,14 +144,15 @@ class Survey:
 
         # A receiver's error drifts slowly, so many fixes are trusted no more than one.
         stated_m = _rms(np.array([pair.error_m for pair in pairs]))
-        misfit_m = _rms(on_earth - in_map * turn_for(bearing_deg))
-        error_m, spread_m = max(stated_m, misfit_m), _rms(in_map)
+        residual_m = _rms(on_earth - in_map * turn_for(bearing_deg))
+        error_m, spread_m = max(stated_m, residual_m), _rms(in_map)
         if self._bearing_deg is None:
             if error_m > MAX_BEARING_ERROR_RAD * spread_m:
                 return None
             bearing_error_rad = error_m / spread_m
         else:  # a wrong bearing shows as a residual that is larger than the fixes' own error
-            bearing_error_rad = misfit_m / spread_m if misfit_m > stated_m and spread_m else 0.0
+            bearing_error_rad = (residual_m / spread_m if residual_m > stated_m and spread_m
+                                 else 0.0)
         return Anchor(moved(origin, earth_centre, error_m), bearing_deg, map_centre,
                       bearing_error_rad)
 

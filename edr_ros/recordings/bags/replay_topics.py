@@ -13,7 +13,7 @@ _TRIAGE_TYPE = 'edr_ros/msg/Triage'
 
 
 @dataclass(frozen=True)
-class Programme:
+class ReplayTopics:
     """The topics of one incident in a bag, by their role in a replay."""
 
     namespace: str
@@ -24,7 +24,7 @@ class Programme:
     acceleration: list[Topic]
 
 
-def choose(archive: Archive, namespace: str) -> Programme:
+def choose(archive: Archive, namespace: str) -> ReplayTopics:
     """The incident in that namespace, or else the only one that the bag has."""
     ecg = archive.named(ECG_TYPE, 'ecg')
     readings = [] if ecg else archive.named(_DETAIL_TYPE)
@@ -37,7 +37,7 @@ def choose(archive: Archive, namespace: str) -> Programme:
             raise InputError(f'{archive.path} holds several namespaces. Name one with namespace:= '
                              f'({", ".join(each or "/" for each in found)})')
         namespace = found[0]
-    return Programme(namespace, *(_nearest(topics, namespace) for topics in (
+    return ReplayTopics(namespace, *(_nearest(topics, namespace) for topics in (
         ecg, readings, archive.observations(), archive.named(_TRIAGE_TYPE, 'triage'),
         archive.acceleration() if ecg else [])))
 
