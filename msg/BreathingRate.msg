@@ -13,6 +13,9 @@ uint8 STATUS_NO_BEATS=9
 uint8 STATUS_FIBRILLATION=10
 uint8 STATUS_ERROR=11
 uint8 STATUS_CONFLICT=12
+uint8 STATUS_NO_HEARTBEAT=13
+uint8 STATUS_UNREADABLE=14
+uint8 STATUS_COMPRESSIONS=15
 
 # The stamp is the end of the window, on the clock of the Ecg stamps.
 std_msgs/Header header

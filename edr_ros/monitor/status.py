@@ -20,6 +20,9 @@ class Status(Named):
     FIBRILLATION = 10
     ERROR = 11
     CONFLICT = 12
+    NO_HEARTBEAT = 13
+    UNREADABLE = 14
+    COMPRESSIONS = 15
 
     @property
     def description(self) -> str:
@@ -41,4 +44,7 @@ _DESCRIPTIONS = {
     Status.FIBRILLATION: 'ECG looks like ventricular fibrillation',
     Status.ERROR: 'the monitor cannot use this ECG: see its log',
     Status.CONFLICT: 'samples do not follow on: two patches may share this id',
+    Status.NO_HEARTBEAT: 'no heartbeat found: check the pulse and the patch',
+    Status.UNREADABLE: 'no heartbeat found: check the pulse and the patch (only noise)',
+    Status.COMPRESSIONS: 'looks like chest compressions: check the pulse',
 }
