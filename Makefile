@@ -27,7 +27,7 @@ test-versions:
 
 lint:
 	@scripts/build test lint
-	@scripts/ros-env python -m ruff check .
+	@scripts/ros-env python -m ruff check --extend-exclude .ros .
 	@scripts/ros-env python -m mypy
 	@scripts/lint-page
 
