@@ -10,9 +10,12 @@ find_package(std_msgs REQUIRED)
 
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Acceleration.msg
+  msg/Alarm.msg
   msg/BreathingRate.msg
   msg/BreathingRateDetail.msg
   msg/Ecg.msg
+  msg/Event.msg
+  msg/Field.msg
   msg/Motion.msg
   msg/Observation.msg
   msg/Progress.msg
@@ -20,6 +23,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Trace.msg
   msg/Triage.msg
   msg/TriageDetail.msg
+  msg/TriageState.msg
   DEPENDENCIES builtin_interfaces geometry_msgs std_msgs
 )
 

@@ -3,3 +3,5 @@
 /acceleration: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /observations: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /observations/accepted: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
+/observations/events: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
+/observations/events/accepted: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}

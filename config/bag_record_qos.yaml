@@ -5,8 +5,10 @@
 /acceleration: {reliability: best_effort, durability: volatile, history: keep_last, depth: 5000}
 /observations: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /observations/accepted: {reliability: reliable, durability: transient_local, history: keep_last, depth: 5000}
+/observations/events/accepted: {reliability: reliable, durability: transient_local, history: keep_last, depth: 5000}
 /breathing_rate: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /breathing_rate/detail: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /breathing_rate/backlog: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /triage: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /triage/detail: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
+/triage/state: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}

@@ -41,8 +41,10 @@
           <topics publish="ALLOW">
             <topic>triage</topic>
             <topic>triage/detail</topic>
+            <topic>triage/state</topic>
             <topic>breathing_rate/receipts</topic>
             <topic>observations/accepted</topic>
+            <topic>observations/events/accepted</topic>
             <topic>next_casualty</topic>
             <topic>/diagnostics</topic>
             <topic>/rosout</topic>
@@ -53,6 +55,7 @@
             <topic>breathing_rate/detail</topic>
             <topic>breathing_rate/backlog</topic>
             <topic>observations</topic>
+            <topic>observations/events</topic>
             <topic>pose</topic>
             <topic>/clock</topic>
           </topics>
@@ -74,6 +77,7 @@
           <topics subscribe="ALLOW">
             <topic>triage</topic>
             <topic>triage/detail</topic>
+            <topic>triage/state</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
@@ -93,6 +97,7 @@
           <topics subscribe="ALLOW">
             <topic>triage</topic>
             <topic>triage/detail</topic>
+            <topic>triage/state</topic>
             <topic>fix</topic>
             <topic>pose</topic>
             <topic>/clock</topic>
@@ -173,12 +178,16 @@
         <profile ns="/" node="responder">
           <topics publish="ALLOW">
             <topic>observations</topic>
+            <topic>observations/events</topic>
             <topic>/rosout</topic>
             <topic>/parameter_events</topic>
           </topics>
           <topics subscribe="ALLOW">
             <topic>triage</topic>
             <topic>triage/detail</topic>
+            <topic>triage/state</topic>
+            <topic>observations/accepted</topic>
+            <topic>observations/events/accepted</topic>
             <topic>ecg</topic>
             <topic>traces</topic>
             <topic>pose</topic>
@@ -197,6 +206,7 @@
         <profile ns="/" node="web_node">
           <topics publish="ALLOW">
             <topic>observations</topic>
+            <topic>observations/events</topic>
             <topic>/diagnostics</topic>
             <topic>/rosout</topic>
             <topic>/parameter_events</topic>
@@ -204,7 +214,9 @@
           <topics subscribe="ALLOW">
             <topic>triage</topic>
             <topic>triage/detail</topic>
+            <topic>triage/state</topic>
             <topic>observations/accepted</topic>
+            <topic>observations/events/accepted</topic>
             <topic>ecg</topic>
             <topic>pose</topic>
             <topic>/clock</topic>
@@ -268,7 +280,9 @@
             <topic>ecg</topic>
             <topic>acceleration</topic>
             <topic>observations</topic>
+            <topic>observations/events</topic>
             <topic>observations/accepted</topic>
+            <topic>observations/events/accepted</topic>
             <topic>recorder/padding/*</topic>
             <topic>methods/*</topic>
             <topic>breathing_rate/backlog</topic>
@@ -276,6 +290,7 @@
             <topic>breathing_rate/detail</topic>
             <topic>triage</topic>
             <topic>triage/detail</topic>
+            <topic>triage/state</topic>
             <topic>/diagnostics</topic>
             <topic>/clock</topic>
             <topic>/parameter_events</topic>

@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from edr_ros.monitor.breathing.methods import DEFAULT_METHOD
 from edr_ros.monitor.chunk import EcgChunk
@@ -10,7 +10,9 @@ from edr_ros.monitor.reading import Reading, Trace
 from edr_ros.monitor.streams.patch import Patch, check_chunk
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.casualty import Casualty
-from edr_ros.triage.observation import Findings, Observation
+from edr_ros.triage.incident_clock import IncidentClock
+from edr_ros.triage.observation import Findings, Observation, upgraded
+from edr_ros.triage.record import Heard, Observed
 from edr_ros.triage.settings import TriageSettings
 
 
@@ -39,24 +41,33 @@ def analyze(events: Iterable[EcgChunk | Observation], method: str = DEFAULT_METH
             child: bool = False) -> Iterator[Row]:
     """A row for each 5 s of each casualty's ECG. `child` starts everyone on JumpSTART."""
     patches: dict[tuple[str, str], Patch] = {}
-    casualties: dict[str, Casualty] = {}
-    for event in events:
-        casualty = casualties.get(event.casualty_id)
-        if casualty is None:
-            casualty = Casualty(event.casualty_id, settings or TriageSettings())
-            casualties[event.casualty_id] = casualty
-            if child:
-                known = Observation(event.casualty_id, findings=Findings(child=True))
-                casualty.add_observation(known, 0.0)
+    cases: dict[str, tuple[Casualty, IncidentClock]] = {}
+    for number, event in enumerate(events):
+        if event.casualty_id not in cases:
+            cases[event.casualty_id] = _new_case(event, settings or TriageSettings(), child)
+        casualty, clock = cases[event.casualty_id]
         if isinstance(event, Observation):
-            casualty.add_observation(event, event.time_s)
+            seen_s = event.time_s + clock.offset_s if event.time_s else max(0.0, clock.latest_s)
+            named = replace(event, observation_id=event.observation_id or f'event {number}')
+            casualty.append(Observed(max(seen_s, clock.latest_s), upgraded(named), seen_s))
             continue
         check_chunk(event)
         key = (event.casualty_id, event.patch_id)
         if key not in patches:
             patches[key] = Patch(method, detector)
         for vitals in patches[key].add(event):
-            casualty.add_vitals(vitals, vitals.time_s)
-            state = casualty.state(vitals.time_s)
+            time_s = clock.now_s(vitals.time_s)
+            casualty.append(Heard(time_s, vitals.casualty_id, vitals.reading, vitals.patch_id))
+            state = casualty.state(time_s, clock.offset_s)
             yield Row(vitals.time_s, vitals.casualty_id, vitals.reading, state.assessment,
                       patches[key], state.colour_since_s)
+
+
+def _new_case(event: EcgChunk | Observation, settings: TriageSettings,
+              child: bool) -> tuple[Casualty, IncidentClock]:
+    """Each casualty has a clock, since a caller may give one's events after another's."""
+    casualty = Casualty(event.casualty_id, settings)
+    if child:
+        known = Observation(event.casualty_id, findings=Findings(child=True), observation_id='age')
+        casualty.append(Observed(0.0, known, 0.0))
+    return casualty, IncidentClock()

@@ -19,6 +19,8 @@ interface Casualty {
   word: string;
   provisional: boolean;
   needs_attention: boolean;
+  attention: 'urgent' | 'check' | 'technical' | null;
+  mark: string;
   reason: string;
   unchecked: string[];
   child: boolean;
@@ -39,7 +41,19 @@ interface Casualty {
   override_colour: Colour | null;
   counted_per_minute: number | null;
   found: string;
-  alarm_s: number | null;  // added by scene.py
+  alarm_s: number | null;
+  alarms?: Alarm[];  // absent from a list that the page of an earlier release saved
+}
+
+interface Alarm {
+  alarm_id: string;
+  cause: string;
+  words: string;
+  onset_s: number;
+  sounding: boolean;
+  reported: boolean;
+  silenced_s: number | null;
+  silenced_by: string;
 }
 
 // scene.py
@@ -51,7 +65,7 @@ interface Trend {
 }
 
 type HistoryEntry = {time_s: number, text: string} & (
-  {colour: Colour, observer?: undefined} | {colour?: undefined, observer: string});
+  {colour: Colour} | {colour?: undefined, observer: string, observation_id: string, withdrawn: boolean});
 
 interface Details {
   casualty: Casualty | null;
@@ -67,7 +81,7 @@ interface Ecg {
   millivolts: (number | null)[];
 }
 
-// events.py
+// event_stream.py
 
 interface Frame {
   now_s: number;
@@ -93,6 +107,7 @@ interface Findings {
   mental_status?: 'obeys' | 'responds' | 'inappropriate' | 'unresponsive';
   capillary_refill_s?: number;
   breaths_per_minute?: number;
+  rate_estimated?: boolean;
 }
 
 interface Reported extends Findings {
@@ -101,6 +116,11 @@ interface Reported extends Findings {
   reassessed?: boolean;
   discharge?: boolean;
   here?: boolean;
+  withdraws?: string;
+  override_reason?: string;
+  end_override?: boolean;
+  returned?: boolean;
+  silences?: string[];
 }
 
 interface Observation extends Reported {
@@ -155,15 +175,13 @@ interface Replies {
   ecg: Ecg;
   links: {[role in Role]?: {url: string, size: number, path: string}};
   observations: Receipt;
-  silence: Record<string, never>;
 }
 
 /** What is posted to a route. */
-type Posted<Route> = Route extends 'observations' ? Observation
-  : Route extends 'silence' ? Record<string, number | null> : never;
+type Posted<Route> = Route extends 'observations' ? Observation : never;
 
 /** The status 0 is the page's own, for no answer. */
 type Reply<Route extends keyof Replies> =
   | {status: 200, data: Replies[Route]}
   | {status: 202, data: Route extends 'observations' ? Receipt : never}
-  | {status: 0 | 400 | 401 | 403 | 404 | 408 | 409 | 413 | 415 | 429 | 500 | 503, data: {error: string}};
+  | {status: 0 | 400 | 401 | 403 | 404 | 408 | 409 | 413 | 415 | 429 | 500 | 501 | 503, data: {error: string}};

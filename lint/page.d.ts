@@ -39,7 +39,7 @@ interface Kept {
   casualties: Casualty[];
   contact: Contact;
   observer: string;
-  silenced: [id: string, alarm_s: number | null][];
+  muted: string[];
   [finding: `finding ${string}`]: Pending;
 }
 

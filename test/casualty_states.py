@@ -2,7 +2,7 @@
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.status import Status
 from edr_ros.triage.assessment import Assessment
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour, Position
 from edr_ros.views.tak.geodesy import Anchor, Place
 

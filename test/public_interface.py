@@ -24,9 +24,9 @@ from edr_ros.monitor.vitals import Vitals
 from edr_ros.ros.launching.demo_plan import DEMO_ARGUMENTS
 from edr_ros.ros.launching.field_plan import FIELD_ARGUMENTS
 from edr_ros.sensors.adapters.presets import PRESETS
-from edr_ros.triage.arrival import Arrival
 from edr_ros.triage.incident.incident import Incident
 from edr_ros.triage.incident.journal import Journal
+from edr_ros.triage.record import Arrival
 from edr_ros.triage.settings import TriageSettings
 
 ROOT = Path(__file__).parents[1]

@@ -6,9 +6,9 @@ the shipped weights, which were fitted on some of these subjects.
 import numpy as np
 import pytest
 from scipy import io
+from triage_scene import EMERGENCIES
 
 from edr_ros import Monitor, Status
-from edr_ros.triage.watch import EMERGENCIES
 
 
 @pytest.mark.parametrize(('name', 'right', 'wrong', 'mae'), [

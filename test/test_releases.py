@@ -12,7 +12,7 @@ from edr_ros.cli.main import main
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.recordings import open_source
 from edr_ros.triage.incident.incident import Incident
-from edr_ros.triage.incident.journal import read_journal
+from edr_ros.triage.incident.journal_reader import read_journal
 from edr_ros.triage.observation import Colour, Findings, Mental, Position
 from edr_ros.triage.settings import TriageSettings
 

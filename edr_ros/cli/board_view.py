@@ -12,15 +12,21 @@ from typing import TextIO
 
 from edr_ros.monitor.reading import Reading
 from edr_ros.support.text import cell, printable
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour
-from edr_ros.views.alarms import NewReds
-from edr_ros.views.legend import breaths_text, colour_word, position_text, reason_with_traits
+from edr_ros.views.legend import (
+    ATTENTION_LEGEND,
+    attention_mark,
+    breaths_text,
+    colour_word,
+    position_text,
+    reason_with_traits,
+)
 
 MAX_ID_WIDTH, MAX_PLACE_WIDTH = 24, 18
 MIN_REASON_WIDTH = 20
 BREATHS_WIDTH = len('(17) 25 s ago')
-LEGEND = '! needs attention    ? provisional    - withheld    ( ) the last rate'
+LEGEND = '   '.join([*ATTENTION_LEGEND, '? provisional', '- withheld', '( ) the last rate'])
 
 _STYLES = {Colour.RED: '1;97;41', Colour.YELLOW: '30;103', Colour.GREEN: '30;102',
            Colour.BLACK: '1;97;100', Colour.UNKNOWN: '7'}
@@ -39,7 +45,7 @@ class TerminalBoard:
         self._live = stream.isatty() and os.environ.get('TERM') != 'dumb'
         self._coloured = self._live and not os.environ.get('NO_COLOR')
         self._states: dict[str, CasualtyState] = {}
-        self._new_reds = NewReds()
+        self._rung: set[tuple[str, str]] = set()
         self._started_s = time.monotonic()
 
     def __enter__(self) -> TerminalBoard:
@@ -54,8 +60,11 @@ class TerminalBoard:
     def show(self, states: Sequence[CasualtyState]) -> None:
         """Redraw the board with these casualties, in this order, or print what has changed."""
         before, self._states = self._states, {state.casualty_id: state for state in states}
-        if self._new_reds.among(states) and self._stream.isatty():
+        sounding = {(state.casualty_id, each.alarm_id) for state in states
+                    for each in state.sounding}
+        if sounding - self._rung and self._stream.isatty():
             self._write(_BELL)
+        self._rung = sounding
         if self._live:
             width, height = shutil.get_terminal_size()
             lines = self.lines(width - 1, height)
@@ -74,7 +83,7 @@ class TerminalBoard:
             printable(state.casualty_id) for state in states)])))
         counts = collections.Counter(state.assessment.colour for state in states)
         tally = ', '.join(f'{counts[colour]} {colour}' for colour in _STYLES if counts[colour])
-        header = f'  {"COLOUR":<10} {"ID":<{id_width}}  {"BREATHS":>{BREATHS_WIDTH}}  BEATS  '
+        header = f'   {"COLOUR":<9} {"ID":<{id_width}}  {"BREATHS":>{BREATHS_WIDTH}}  BEATS  '
         places = [position_text(state) for state in states if state.position]
         place_width = min(MAX_PLACE_WIDTH, max(map(_width, ['X, Y', *places]))) if places else 0
         header += f'{"X, Y":<{place_width}}  ' if places else ''
@@ -108,7 +117,7 @@ class TerminalBoard:
         colour = f' {colour_word(assessment):<8}'
         if self._coloured:
             colour = f'\x1b[{_STYLES[assessment.colour]}m{colour}\x1b[0m'
-        return (f'{"!" if assessment.needs_attention else " "}{colour}   '
+        return (f'{attention_mark(assessment):<2}{colour}  '
                 f'{_fit(printable(state.casualty_id), id_width)}  '
                 f'{breaths_text(state):>{BREATHS_WIDTH}}  {cell(reading.beats_per_minute):>5}  '
                 + (f'{_fit(position_text(state), place_width)}  ' if place_width else ''))

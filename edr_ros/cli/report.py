@@ -1,6 +1,6 @@
 """Turn an incident's journal into a handover list, a timeline or a FHIR bundle.
 
-It reports what triage_node recorded, and works while the journal is still being written. Times
+It gives the colours that triage_node gives, and works while the journal is being written. Times
 are in this machine's zone, with their offset from UTC.
 """
 from __future__ import annotations
@@ -19,7 +19,7 @@ from edr_ros.errors import InputError
 from edr_ros.support.text import printable
 from edr_ros.triage.incident.catalogue import Catalogue
 from edr_ros.triage.incident.histories import Report, gather
-from edr_ros.triage.incident.journal import read_journal
+from edr_ros.triage.incident.journal_reader import read_journal
 from edr_ros.views.reports import fhir, pages, sheets
 
 _OWNER_ONLY = 0o600  # this is health data
@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     """Print or write the report."""
     if args.part and args.format in _FHIR:
         raise InputError('--part is for text and CSV: a FHIR bundle holds everything')
-    report = gather(read_journal(_journal(args)), args.casualty_id)
+    report = gather(read_journal(_journal(args), summarised=True), args.casualty_id)
     if args.output is None:
         _write(report, args, sys.stdout)
         return 0

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import io
 
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.evaluation.record import Record, Span
+from edr_ros.evaluation.labelled_record import Record, Span
 from edr_ros.recordings.opening import naming, parsing
 from edr_ros.support.optional import require
 

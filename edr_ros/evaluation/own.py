@@ -10,7 +10,7 @@ import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.errors import InputError
-from edr_ros.evaluation.record import Record
+from edr_ros.evaluation.labelled_record import Record
 from edr_ros.recordings import labels, open_recording
 from edr_ros.recordings.opening import check_file, naming
 from edr_ros.recordings.text.cells import bare

@@ -13,7 +13,7 @@ from functools import partial
 
 from edr_ros.errors import InputError
 from edr_ros.evaluation.datasets import Entry
-from edr_ros.evaluation.record import Record
+from edr_ros.evaluation.labelled_record import Record
 from edr_ros.evaluation.study import Outcome
 from edr_ros.support.optional import require
 from edr_ros.support.threads import THREAD_VARIABLES

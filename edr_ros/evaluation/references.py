@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from edr_ros.dsp.bands import Band, butterworth, resampled
 from edr_ros.errors import InputError
-from edr_ros.evaluation.record import Record
+from edr_ros.evaluation.labelled_record import Record
 from edr_ros.monitor.breathing.papers.rates import mason_breaths_s
 
 RESPIRATION_BAND = Band(5 / 60, 1.0)

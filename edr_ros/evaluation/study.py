@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from edr_ros.evaluation.record import Record
+from edr_ros.evaluation.labelled_record import Record
 from edr_ros.evaluation.scores import BeatCounts, Rates, mean
 from edr_ros.evaluation.tables import ResultTable
 

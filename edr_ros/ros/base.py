@@ -23,11 +23,6 @@ REWIND_S = 0.5  # smaller steps back of the simulated clock are jitter
 IN_FLIGHT_S = 1.0
 
 
-def uptime_s() -> float:
-    """Seconds on a clock that never jumps and, where the system allows, counts through suspend."""
-    return time.clock_gettime(getattr(time, 'CLOCK_BOOTTIME', time.CLOCK_MONOTONIC))
-
-
 class BaseNode(Node):
     """A node with a table of parameters, whose values are in `params`."""
 

@@ -1,38 +1,59 @@
-"""Publishes again every observation that triage takes in, so that a bag cannot miss one.
+"""Triage publishes again every observation that it takes in, so that no bag or history misses one.
 
-A sender such as `edr observe` is gone before a recorder has found it. This publisher stays, and
-keeps its messages for a recorder that starts late or again.
+A sender such as `edr observe` is gone before a recorder has found it. These publishers stay, and
+keep their messages for a subscriber that starts late or again.
 """
 from __future__ import annotations
 
-import uuid
-from dataclasses import replace
+from collections.abc import Callable
+from typing import Any
 
 from edr_ros import msg
+from edr_ros.errors import InputError
 from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_below
-from edr_ros.triage.incident.entries import Observed, encode
-from edr_ros.triage.incident.histories import seen_s
-from edr_ros.wire.triage import fill_observation
+from edr_ros.triage.observation import Observation, upgraded
+from edr_ros.triage.record import is_stand_in
+from edr_ros.wire.events import event_from, fill_event, needs_event, plain_form, stand_in
+from edr_ros.wire.triage import fill_observation, observation_from
 
 
 class ObservationEcho:
-    """Gives each observation an id, so a bag's reader counts it once, and the time it was seen."""
+    """Triage's side. An event also goes out as a plain stand-in, for earlier releases."""
 
     def __init__(self, node: BaseNode) -> None:
-        # Two publishers, so that a robot's stream of positions cannot push a finding out of the
-        # history that is kept for late subscribers.
-        self._findings, self._others = (
-            open_below(node, node.create_publisher, msg.Observation, topics.OBSERVATIONS,
-                       topics.ACCEPTED, qos=topics.kept()) for _ in range(2))
+        # Two plain publishers, so that a robot's stream of positions cannot push a finding out of
+        # the history that is kept for late subscribers.
+        self._findings, self._positions, self._events = (
+            open_below(node, node.create_publisher, kind, topics.OBSERVATIONS, name,
+                       qos=topics.kept())
+            for kind, name in [*[(msg.Observation, topics.ACCEPTED)] * 2,
+                               (msg.Event, topics.ACCEPTED_EVENTS)])
 
-    def publish(self, entry: Observed) -> None:
-        """Publish an observation that is new, or that was read back from the journal."""
-        observation = entry.observation
-        name = observation.observation_id or uuid.uuid5(uuid.NAMESPACE_OID,
-                                                        ascii(encode(entry))).hex
-        publisher = self._findings if observation.changes_state else self._others
-        if publisher:
-            publisher.publish(fill_observation(msg.Observation(), replace(
-                observation, time_s=seen_s(entry), observation_id=name)))
+    def publish(self, observation: Observation) -> None:
+        """Publish one that has an id, and is stamped with when it was seen."""
+        plain = plain_form(observation)
+        if self._events and needs_event(observation):
+            self._events.publish(fill_event(msg.Event(), observation, msg.Field))
+            plain = stand_in(observation)
+        if publisher := self._positions if observation.is_only_a_position else self._findings:
+            publisher.publish(fill_observation(msg.Observation(), plain))
+
+
+def follow_echo(node: BaseNode, take: Callable[[Observation], None]) -> None:
+    """A viewer's side: call `take` for each observation of the incident, past and to come."""
+    def hear(read: Callable[[Any], Observation], message: Any, casualty_id: str) -> None:
+        try:
+            observation = upgraded(read(message))
+            if not (events and is_stand_in(observation)):
+                take(observation)
+        except InputError as error:
+            node.refuse('an observation', casualty_id, error)
+
+    events = open_below(
+        node, node.create_subscription, msg.Event, topics.OBSERVATIONS, topics.ACCEPTED_EVENTS,
+        lambda each: hear(event_from, each, each.observation.casualty_id), qos=topics.kept())
+    open_below(node, node.create_subscription, msg.Observation, topics.OBSERVATIONS,
+               topics.ACCEPTED, lambda each: hear(observation_from, each, each.casualty_id),
+               qos=topics.kept())

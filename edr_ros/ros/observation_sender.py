@@ -13,7 +13,10 @@ from rclpy.node import Node
 
 from edr_ros import msg
 from edr_ros.ros import topics
+from edr_ros.ros.details import open_below
+from edr_ros.ros.triage_listener import is_triage_older
 from edr_ros.triage.observation import Observation
+from edr_ros.wire.events import fill_event, needs_event, needs_new_triage, plain_form
 from edr_ros.wire.triage import fill_observation
 
 RESEND_PERIOD_S = 1.0
@@ -26,6 +29,14 @@ class ObservationSender:
         self.pending: dict[str, Observation] = {}
         self._publisher = node.create_publisher(msg.Observation, topics.OBSERVATIONS,
                                                 topics.reliable())
+        self._events = open_below(node, node.create_publisher, msg.Event, topics.OBSERVATIONS,
+                                  topics.EVENTS)
+        self._node = node
+
+    @property
+    def is_triage_older(self) -> bool:
+        """Whether only plain observations reach triage, so that none can be withdrawn."""
+        return not self._events or is_triage_older(self._node)
 
     @property
     def has_listener(self) -> bool:
@@ -51,9 +62,8 @@ class ObservationSender:
         for observation_id in acknowledged:
             self.pending.pop(observation_id, None)
 
-    def close(self, node: Node) -> None:
-        """Remove the publisher from a node that lives on."""
-        node.destroy_publisher(self._publisher)
-
     def _publish(self, observation: Observation) -> None:
-        self._publisher.publish(fill_observation(msg.Observation(), observation))
+        if self._events and needs_event(observation) and not self.is_triage_older:
+            self._events.publish(fill_event(msg.Event(), observation, msg.Field))
+        elif not needs_new_triage(observation):
+            self._publisher.publish(fill_observation(msg.Observation(), plain_form(observation)))

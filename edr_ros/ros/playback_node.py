@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import time
+import uuid
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -16,6 +17,7 @@ from edr_ros.ros.parameters import Parameter
 from edr_ros.ros.signal_sender import SignalSender
 from edr_ros.sensors.simulation.playback import SPEEDS, due_s
 from edr_ros.triage.observation import Observation
+from edr_ros.triage.record import is_stand_in, stand_in_id
 
 PLAYBACK_PARAMETERS = (
     Parameter('speed', 1.0, 'Seconds of ECG played in each second.', SPEEDS),
@@ -42,6 +44,7 @@ class PlaybackNode(BaseNode):
         self._start_at_wall_s = time.monotonic() + self.params.wait_s
         self._started_s: float | None = None
         self._ended_wall_s: float | None = None
+        self._playing = uuid.uuid4()
         self._signals = SignalSender(self)
         self._sender = ObservationSender(self)
         self.create_subscription(Triage, topics.TRIAGE, self._hear, topics.reliable())
@@ -83,8 +86,16 @@ class PlaybackNode(BaseNode):
             else:
                 # Stamp it now and clear its id, so that a triage_node that has seen this file
                 # before takes it as new.
-                self._sender.send(replace(self._next, time_s=self.now_s(), observation_id=''))
+                self._sender.send(self._as_new(self._next))
             self._next = next(self._events, None)
+
+    def _as_new(self, observation: Observation) -> Observation:
+        """As made now, and under an id that is new to a triage_node that has met this file."""
+        def renamed(name: str) -> str:
+            return uuid.uuid5(self._playing, name).hex if name else ''
+        name = renamed(observation.observation_id.removeprefix(stand_in_id('')))
+        return replace(observation, time_s=self.now_s(), withdraws=renamed(observation.withdraws),
+                       observation_id=stand_in_id(name) if is_stand_in(observation) else name)
 
     def _wait_to_end(self) -> None:
         self._ended_wall_s = self._ended_wall_s or time.monotonic()

@@ -8,12 +8,13 @@ from collections.abc import Callable
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.msg import BreathingRate, BreathingRateDetail, Receipts
 from edr_ros.ros import topics
-from edr_ros.ros.base import BaseNode, uptime_s
+from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_below, open_detail
-from edr_ros.triage.arrival import PROMPT, Arrival
-from edr_ros.wire.copies import Copies
+from edr_ros.support.uptime import uptime_s
+from edr_ros.triage.incident.copies import Copies
+from edr_ros.triage.incident.inbox import Inbox
+from edr_ros.triage.record import PROMPT, Arrival
 from edr_ros.wire.ecg import detailed_vitals_from, envelope_from, vitals_from
-from edr_ros.wire.inbox import Inbox
 
 RECEIPT_PERIOD_S = 3.0
 ACTIVE_S = 10.0  # a monitor that has been heard within this time gets a receipt
@@ -58,11 +59,11 @@ class ReadingListener:
         for vitals in self._copies.overdue(time.monotonic()):
             self._take(vitals, PROMPT)
 
-    def confirm(self) -> None:
-        """Send the receipts if they are due. Call it once the readings are stored."""
+    def confirm(self, store: Callable[[], bool]) -> None:
+        """Send the receipts if they are due, and if `store` says that every reading is on disk."""
         now_s = uptime_s()
         if self._receipts and now_s - self._receipt_s >= RECEIPT_PERIOD_S and (
-                wanted := self._inbox.receipts(now_s - ACTIVE_S)):
+                wanted := self._inbox.receipts(now_s - ACTIVE_S)) and store():
             self._receipt_s = now_s
             self._receipts.publish(Receipts(runs=list(wanted), wanted=list(wanted.values())))
 

@@ -3,13 +3,14 @@ from __future__ import annotations
 
 from rclpy.serialization import deserialize_message, serialize_message
 
+from edr_ros.monitor.streams.outbox import Outbox
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.msg import BreathingRate, BreathingRateDetail, Receipts
 from edr_ros.ros import topics
-from edr_ros.ros.base import BaseNode, uptime_s
+from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_below, open_detail
+from edr_ros.support.uptime import uptime_s
 from edr_ros.wire.ecg import fill_breathing_rate_detail, fill_envelope
-from edr_ros.wire.outbox import Outbox
 
 RESEND_PERIOD_S = 0.5
 

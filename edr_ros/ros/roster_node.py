@@ -5,9 +5,9 @@ import time
 from collections.abc import Sequence
 
 from edr_ros.ros.base import BaseNode
-from edr_ros.ros.details import TriageListener
 from edr_ros.ros.parameters import Parameter
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.ros.triage_listener import TriageListener
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.views.roster import Roster
 
 

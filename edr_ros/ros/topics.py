@@ -34,6 +34,9 @@ DETAIL = 'detail'
 BACKLOG = 'backlog'
 RECEIPTS = 'receipts'
 ACCEPTED = 'accepted'
+STATE = 'state'
+EVENTS = 'events'
+ACCEPTED_EVENTS = 'events/accepted'
 READINGS = 'readings'  # below `ecg`: the readings of the patches on that topic, for their drivers
 
 # A queue depth for a second of ECG from a thousand patches, or every casualty's state at once. It

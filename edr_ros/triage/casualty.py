@@ -1,141 +1,184 @@
-"""One casualty's triage state over time. The caller supplies the time."""
+"""One casualty's record, and the state that follows from it.
+
+`state_of` is a pure function of the record. `Casualty` gives the same states, and only saves the
+work of starting from the first event each time.
+"""
 from __future__ import annotations
 
-from collections import deque
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterable
+from dataclasses import replace
 
-from edr_ros.monitor.heart.event import HeartEvent
-from edr_ros.monitor.reading import Reading
-from edr_ros.monitor.status import Status
-from edr_ros.monitor.vitals import Vitals
-from edr_ros.triage.arrival import PROMPT, Arrival, MissedAlarm
-from edr_ros.triage.assessment import Assessment, assess
-from edr_ros.triage.feeds import Feeds, SensorView
-from edr_ros.triage.memory import Memory
-from edr_ros.triage.observation import Colour, Findings, Observation, Position
-from edr_ros.triage.observation_order import Timeline
+from edr_ros.support.bounded import keep_newest
+from edr_ros.triage.casualty_state import LAST_RATE_S, CasualtyState, state_in
+from edr_ros.triage.concerns import Situation
+from edr_ros.triage.evidence.summary import Summary
+from edr_ros.triage.notes import Entered
+from edr_ros.triage.protocol import Protocol
+from edr_ros.triage.record import Heard, Observed, is_stand_in, stand_in_id, withdrawn_ids
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.triage.watch import EMERGENCIES
+from edr_ros.triage.standing import Standing, Step, order, protocol_of
 
-ACKNOWLEDGED_IDS = 16
-REMEMBERED_IDS = 256
-LAST_RATE_S = 300.0  # an older rate is not worth showing, even with its age
-
-
-@dataclass(frozen=True)
-class LastRate:
-    """The breathing rate from before the present ones were withheld."""
-
-    per_minute: float
-    age_s: float
-
-
-@dataclass(frozen=True)
-class CasualtyState:
-    """What is published about a casualty: the `Triage` message without ROS."""
-
-    casualty_id: str
-    assessment: Assessment
-    colour_since_s: float = 0.0
-    reading: Reading | None = None  # None without a patch; it has no rates when stale
-    reading_arrived_s: float = 0.0
-    stale: bool = False
-    position: Position | None = None
-    discharged: bool = False
-    acknowledged: tuple[str, ...] = ()
-    findings: Findings = field(default_factory=Findings)
-    override_colour: Colour | None = None
-    last_rate: LastRate | None = None  # never beside a rate, a silent patch or a sign of arrest
+ROUNDING_S = 0.001
+MAX_POSITIONS = 256  # of those with nothing else; a robot may send many each second
 
 
 class Casualty:
-    """Joins the readings of every monitor that hears a casualty with every observation."""
+    """A record that is only appended to. Its readings are kept as their `summary`."""
 
     def __init__(self, casualty_id: str, settings: TriageSettings) -> None:
         self.casualty_id = casualty_id
-        self.feeds = Feeds(settings)
-        self.timeline = Timeline()
+        self.summary = Summary()
+        self.withdrawn: set[str] = set()
         self._settings = settings
-        self._observation_ids: deque[str] = deque(maxlen=REMEMBERED_IDS)
-        self._acknowledged: deque[str] = deque(maxlen=ACKNOWLEDGED_IDS)
-        self._colour: Colour | None = None
-        self._colour_since_s = 0.0
+        self._count = 0
+        self._observations: dict[str, Entered] = {}
+        self._positions: dict[str, Entered] = {}
+        self._first_s = math.inf
+        self._position: Observed | None = None
+        self._silences: list[Observed] = []
+        self._evidence = self.summary.settled
+        self._standing: Standing | None = None  # None when it must be worked out anew
+        self._state: CasualtyState | None = None  # likewise; it holds between the next two times
+        self._from_s = self._until_s = self._offset_s = 0.0
 
-    def add_vitals(self, vitals: Vitals, now_s: float,
-                   arrival: Arrival = PROMPT) -> list[MissedAlarm]:
-        """Take in a reading that has just arrived. Returns its alarms if it is too old to show."""
-        made_s = now_s - arrival.age_s
-        if not arrival.current:
-            missed = self.feeds.add_missed(vitals, made_s, now_s, arrival.shown)
-            for alarm in missed:
-                self.place_missed(alarm)
-            return missed
-        onsets = self.feeds.memory.onsets
-        self.feeds.add(vitals, made_s, arrival.ahead)
-        if self.feeds.memory.onsets > onsets:
-            self._deteriorate(made_s)
-        return []
+    @property
+    def observations(self) -> list[Observed]:
+        """All that is kept, withdrawn or not, in the order of arrival."""
+        return [each.event for each in self._entered()]
 
-    def place_missed(self, alarm: MissedAlarm) -> None:
-        """Put an alarm that was heard late in order with the observations."""
-        if alarm.holds_red:
-            self.timeline.add_missed_deterioration(alarm.time_s)
-            self.feeds.apply(self.timeline.notes.findings)
+    @property
+    def protocol(self) -> Protocol:
+        """The one that applies to them."""
+        return protocol_of(self._counting())
 
-    def restore_sensor(self, memory: Memory, arrived_s: float, time_s: float) -> None:
-        """Take up what an earlier process knew at `time_s`, from readings up to `arrived_s`."""
-        if memory.onsets > self.feeds.memory.onsets:
-            self._deteriorate(time_s)
-        self.feeds.restore(memory, arrived_s)
+    @property
+    def standing(self) -> Standing:
+        """Where they stand after the whole record."""
+        if self._standing is None:
+            self._evidence = self.summary.evidence(self._settings)
+            self._standing = Standing.of(self._counting(), self._evidence, self._settings)
+        return self._standing
 
-    def has_seen(self, observation: Observation) -> bool:
-        """Whether this is a repeat of an observation that was already taken in."""
-        return observation.observation_id in self._observation_ids
+    def has_seen(self, observation_id: str) -> bool:
+        """Whether an observation with this id is in the record."""
+        return observation_id in self._observations or observation_id in self._positions
 
-    def add_observation(self, observation: Observation, now_s: float) -> None:
-        """Take in an observation that has just arrived."""
-        if self.has_seen(observation):
-            return
-        if observation.observation_id:
-            self._observation_ids.append(observation.observation_id)
-        time_s = self.timeline.add(observation, now_s)
-        self.feeds.apply(self.timeline.notes.findings)
-        if observation.reassessed:
-            self.feeds.reassess(time_s, now_s)
+    def append(self, event: Observed | Heard) -> None:
+        """Add an event that has arrived after all those so far. A repeat changes nothing."""
+        self._state = None
+        if isinstance(event, Heard):
+            self._hear(event)
+        elif not self.has_seen(event.observation.observation_id):
+            self._observe(event)
 
-    def acknowledge(self, observation_id: str) -> None:
-        """Tell the sender, in the states from now on, that an observation is safely stored."""
-        if observation_id and observation_id not in self._acknowledged:
-            self._acknowledged.append(observation_id)
+    def use(self, settings: TriageSettings, summary: Summary | None = None) -> None:
+        """Go on under these settings. A summary takes the place of all the readings so far."""
+        self._settings, self.summary, self._standing = settings, summary or self.summary, None
+        self._state = None
 
-    def state(self, now_s: float) -> CasualtyState:
-        """The casualty's colour and vitals at this time."""
-        notes, view = self.timeline.notes, self.feeds.view(now_s)
-        assessment = assess(notes, view, self._settings)
-        if assessment.colour is not self._colour:
-            self.set_colour_since(assessment.colour, now_s)
-        since_s = view.memory.dated_back(assessment.colour, self._colour_since_s)
-        reading = view.reading
-        if reading and view.stale:
-            reading = Reading(reading.time_s, Status.SIGNAL_LOST)
-        return CasualtyState(
-            self.casualty_id, assessment, since_s, reading, view.arrived_s,
-            view.stale, self.timeline.position, notes.discharged, tuple(self._acknowledged),
-            notes.findings, notes.override_colour, self._last_rate(view, now_s))
+    def state(self, now_s: float, offset_s: float = 0.0) -> CasualtyState:
+        """Their state at a time of the incident. Its own times are `offset_s` earlier."""
+        if self._state is None or offset_s != self._offset_s or not (
+                self._from_s <= now_s < self._until_s):
+            self._state, self._offset_s = self._work_out_state(now_s, offset_s), offset_s
+            self._from_s, self._until_s = now_s, self._next_change_s(now_s)
+        if (last := self._state.last_rate) and now_s != self._from_s:
+            return replace(self._state, last_rate=replace(
+                last, age_s=now_s - self._evidence.last_rate_s))
+        return self._state
 
-    def set_colour_since(self, colour: Colour, time_s: float) -> None:
-        """Note when the casualty took a colour."""
-        self._colour, self._colour_since_s = colour, time_s
+    def _next_change_s(self, now_s: float) -> float:
+        """Time alone only makes a reading stale, or the last rate too old to show."""
+        evidence = self._evidence
+        return min((each for each in (
+            evidence.last_rate_s + LAST_RATE_S,
+            *(feed.made_s + self._settings.stale_after_s for feed in evidence.feeds))
+            if each >= now_s - ROUNDING_S), default=math.inf) - ROUNDING_S
 
-    def _last_rate(self, view: SensorView, now_s: float) -> LastRate | None:
-        rate, rate_s = view.memory.last_per_minute, self.feeds.last_rate_s
-        if (rate is None or rate_s is None or view.reading is None or view.stale
-                or view.reading.status in (Status.OK, Status.AMBIGUOUS, *EMERGENCIES)
-                or {*view.reading.heart_events} - {HeartEvent.SLOW, HeartEvent.FAST}
-                or view.watch.apnoea_count or not 0 <= now_s - rate_s < LAST_RATE_S):
-            return None
-        return LastRate(rate, now_s - rate_s)
+    def _work_out_state(self, now_s: float, offset_s: float) -> CasualtyState:
+        standing, evidence, settings = self.standing, self._evidence, self._settings
+        shown = evidence.shown(standing.protocol, now_s, settings)
+        situation = Situation(standing, evidence, shown, settings, now_s,
+                              min(self._first_s, evidence.first_s, now_s), offset_s)
+        position = self._position.observation.position if self._position else None
+        state = state_in(situation, self.casualty_id, position, self._silences)
+        if self._is_void():  # viewers of every release drop the discharged
+            return replace(state, discharged=True, assessment=replace(
+                state.assessment, reason='every observation was withdrawn'))
+        return state
 
-    def _deteriorate(self, time_s: float) -> None:
-        self.timeline.add_deterioration(time_s)
-        self.feeds.apply(self.timeline.notes.findings)  # they no longer count as walking
+    def _observe(self, event: Observed) -> None:
+        observation, entered = event.observation, Entered(self._count, event)
+        self._count += 1
+        if observation.is_only_a_position:
+            keep_newest(self._positions, observation.observation_id, entered, MAX_POSITIONS)
+        else:
+            self._observations[observation.observation_id] = entered
+        if (observation.withdraws or is_stand_in(observation)
+                or self.has_seen(stand_in_id(observation.observation_id))):
+            self._withdraw()
+        elif self._counts(event):
+            self._note(event)
+            if observation.findings.child is not None:
+                self._standing = None  # other limits may now apply to every episode
+            elif observation.changes_state:
+                self._advance([entered])
+
+    def _withdraw(self) -> None:
+        self.withdrawn = withdrawn_ids([each.event.observation
+                                        for each in self._observations.values()])
+        self._first_s, self._position, self._silences, self._standing = math.inf, None, [], None
+        for event in filter(self._counts, self.observations):
+            self._note(event)
+
+    def _note(self, event: Observed) -> None:
+        """Keep what does not bear on the colour."""
+        self._first_s = min(self._first_s, event.seen_s)
+        if event.observation.position and (self._position is None
+                                           or event.seen_s >= self._position.seen_s):
+            self._position = event
+        if event.observation.silences:
+            self._silences.append(event)
+
+    def _hear(self, heard: Heard) -> None:
+        evidence, was_waiting = self.summary.settled, bool(self.summary.ahead)
+        episodes, calms = len(evidence.episodes), len(evidence.calms)
+        self.summary.take(heard, self._settings)
+        is_past = self._standing is not None and heard.made_s <= self._standing.reached[0]
+        if was_waiting or self.summary.ahead or (is_past and evidence.episodes):
+            self._standing = None  # it may change an episode that has already been judged
+        else:
+            self._advance([*evidence.episodes[episodes:], *evidence.calms[calms:]])
+
+    def _advance(self, steps: list[Step]) -> None:
+        for step in sorted(steps, key=order):
+            if self._standing and order(step) >= self._standing.reached:
+                self._standing.take(step)
+            else:
+                self._standing = None
+
+    def _counting(self) -> list[Entered]:
+        return [each for each in self._observations.values()
+                if self._counts(each.event) and each.event.observation.changes_state]
+
+    def _counts(self, event: Observed) -> bool:
+        return event.observation.observation_id not in self.withdrawn
+
+    def _entered(self) -> list[Entered]:
+        return sorted([*self._observations.values(), *self._positions.values()],
+                      key=lambda each: each.number)
+
+    def _is_void(self) -> bool:
+        """Whether nothing is left of them, as when an id was mistyped and then withdrawn."""
+        return bool(self.withdrawn) and not (self._evidence.feeds or any(
+            self._counts(each) and each.observation.reports for each in self.observations))
+
+
+def state_of(casualty_id: str, record: Iterable[Observed | Heard], settings: TriageSettings,
+             now_s: float) -> CasualtyState:
+    """The state that a whole record gives at a time of the incident."""
+    casualty = Casualty(casualty_id, settings)
+    for event in record:
+        casualty.append(event)
+    return casualty.state(now_s)

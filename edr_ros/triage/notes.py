@@ -1,76 +1,255 @@
-"""Folds a casualty's observations into what responders currently hold to be true."""
+"""What responders hold to be true, as their observations come in the order of their making."""
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
-from edr_ros.triage.observation import Colour, Findings, Mental, Observation
-from edr_ros.triage.protocol import Verdict, decide
+from edr_ros.triage.causes import Cause
+from edr_ros.triage.observation import Colour, Findings, Mental
+from edr_ros.triage.protocol import Verdict, decide, red_findings
+from edr_ros.triage.record import Observed
+from edr_ros.triage.settings import TriageSettings
 
+OVERRIDE = 'override_colour'  # among the names of the findings
+CLOCK_SLACK_S = 2.0  # by which a sender's idea of the time may lag
 _GRAVE = (Colour.RED, Colour.BLACK)
+_MILD = (Colour.GREEN, Colour.YELLOW)
+_ANSWERS = (Mental.OBEYS, Mental.RESPONDS)
+_HELP = ('airway_opened', 'rescue_breaths')
+_CAUSES = {'breathing': Cause.NOT_BREATHING, 'airway_opened': Cause.AIRWAY,
+           'rescue_breaths': Cause.AIRWAY, 'breaths_per_minute': Cause.COUNTED_RATE,
+           'pulse': Cause.PERFUSION, 'capillary_refill_s': Cause.PERFUSION,
+           'mental_status': Cause.MIND}
 
 
 @dataclass(frozen=True)
-class Notes:
-    """The newest answer to each step, and the responders' decisions."""
+class Entered:
+    """An observation, with its place in the order of arrival."""
 
-    findings: Findings = field(default_factory=Findings)
-    override_colour: Colour | None = None
-    discharged: bool = False
+    number: int
+    event: Observed
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A grave finding that has lost to a newer one."""
+
+    words: str
+    last: Entered  # of the two, the one that arrived last
+    unknown: bool  # whoever made the newer one cannot have known of the grave one
+
+
+class Notes:
+    """The newest answer to each step, with its source, and the responders' decisions."""
+
+    def __init__(self, settings: TriageSettings) -> None:
+        self.findings = Findings()
+        self.override: Colour | None = None
+        self.sources: dict[str, Entered] = {}
+        self.doubts: dict[str, Doubt] = {}
+        self.reassessment: Entered | None = None
+        self._settings = settings
+        self._was_child = False  # at any time so far
+        self._grave_since_override: set[str] = set()
 
     def verdict(self, rate_within_limits: bool = False) -> Verdict:
         """The responders' own colour, or else the protocol's."""
-        if self.override_colour:
-            return Verdict(self.override_colour, f'set to {self.override_colour} by a responder')
-        return decide(self.findings, rate_within_limits)
+        verdict = decide(self.findings, rate_within_limits)
+        if self._is_too_slow(self.findings) and verdict.colour not in _GRAVE:
+            verdict = Verdict(Colour.RED, slow_count_words(self.findings))  # even if they walk
+        gives_way = (self.override in _MILD and verdict.colour in _GRAVE
+                     and not self._grave_since_override.isdisjoint(self.grave_steps()))
+        if not self.override or gives_way:
+            return verdict
+        why = self.sources[OVERRIDE].event.observation.override_reason
+        return Verdict(self.override, f'set to {self.override} by a responder'
+                       + f' ({why})' * bool(why), overridden=True)
+
+    def grave_steps(self, findings: Findings | None = None) -> dict[str, str]:
+        """Each finding that by itself calls for red or black, with its words."""
+        findings = findings or self.findings
+        steps = red_findings(findings)
+        if self._is_too_slow(findings):
+            steps.setdefault('breaths_per_minute', slow_count_words(findings))
+        if findings.breathing is False:
+            steps['breathing'] = 'not breathing'
+        for name, words in zip(_HELP, ('airway had to be opened', 'rescue breaths were given'),
+                               strict=True):
+            if getattr(findings, name):
+                steps[name] = words
+        return steps
+
+    def dangers(self, verdict: Verdict) -> dict[Cause, str]:
+        """What alarms responders have given cause for."""
+        if verdict.colour is not Colour.RED:
+            return {}
+        found = {_CAUSES[name]: words for name, words in self.grave_steps().items()}
+        # The lesser cause goes with the graver, so that getting better raises no new alarm.
+        if self.findings.breathing is False:
+            found.setdefault(Cause.AIRWAY, Cause.AIRWAY.words)
+        if self.findings.mental_status is Mental.UNRESPONSIVE:
+            found[Cause.UNRESPONSIVE] = found[Cause.MIND]
+        return found | {Cause.OVERRIDE: verdict.reason} if verdict.overridden else found
+
+    def hidden_doubts(self, verdict: Verdict) -> list[Doubt]:
+        """The grave findings that stand, but are outweighed by walking or a mild override."""
+        if verdict.colour not in _MILD:
+            return []
+        cover = self.sources.get(OVERRIDE if verdict.overridden else 'walking')
+        if cover is None:
+            return []
+        covers = [cover, *filter(None, [self.reassessment])]
+        return [_doubt(words, self.sources[name], covers)
+                for name, words in self.grave_steps().items()]
+
+    def take(self, entered: Entered) -> None:
+        """Take in an observation that was made after all those so far."""
+        observation, was_black = entered.event.observation, self.is_black
+        answers = _answers(observation.findings)
+        child = answers.get('child', self.findings.child)
+        self._was_child |= bool(child)
+        brings = self.grave_steps(Findings(**{**answers, 'child': child}))
+        if brings and not observation.findings.walking:
+            self.forget_walking()
+        elif brings.keys() & {'breathing'} or answers.get('mental_status') in (
+                Mental.INAPPROPRIATE, Mental.UNRESPONSIVE):
+            answers['walking'] = None  # it contradicts itself, and the bad news wins
+        ruled_out = _ruled_out(self.findings, answers)
+        self._follow_doubts(entered, {**ruled_out, **answers}, brings)
+        self.findings = replace(self.findings, **{
+            **_outdated(self.findings, answers), **ruled_out, **answers})
+        self.sources.update(dict.fromkeys(answers, entered))
+        self._grave_since_override |= brings.keys()
+        self._follow_override(entered)
+        if observation.reassessed:
+            self.reassessment = entered
+        if self.is_black and not (was_black or self._can_give_black(entered)):
+            # Only a check that was just made gives black, and never one that is uncovered.
+            self.findings = replace(self.findings, airway_opened=None, rescue_breaths=None)
+
+    @property
+    def is_black(self) -> bool:
+        """Whether responders have given black."""
+        return self.verdict().colour is Colour.BLACK
+
+    def forget_walking(self) -> None:
+        """Someone who has got worse is green again only when they are seen to walk again."""
+        if self.findings.walking:
+            self.findings = replace(self.findings, walking=None)
+
+    def forget_good_news(self) -> None:
+        """The patch has shown a red, which outdates walking and a mild override."""
+        self.forget_walking()
+        if self.override in _MILD:
+            self.override = None
+
+    def _can_give_black(self, entered: Entered) -> bool:
+        """Whether it says so itself, with no help from findings that arrived only after it."""
+        seen = entered.event.observation.findings
+        if entered.event.observation.override_colour is Colour.BLACK:
+            return True
+        basis = ['breathing', *_HELP, *['child', 'pulse'] * self._was_child]
+        return ((seen.breathing is False or seen.pulse is False) and not _implies_breathing(seen)
+                and all(self.sources[name].number <= entered.number for name in basis
+                        if getattr(self.findings, name) is not None))
+
+    def _is_too_slow(self, findings: Findings) -> bool:
+        counted = findings.breaths_per_minute
+        return (self._settings.slow_is_red and counted is not None
+                and counted < self._settings.slow_per_minute)
+
+    def _follow_doubts(self, entered: Entered, changes: dict[str, Any],
+                       brings: dict[str, str]) -> None:
+        """Settle the doubts that this observation answers, and note those that it raises."""
+        observation = entered.event.observation
+        answered = {*changes, *[OVERRIDE] * bool(observation.override_colour)}
+        if changes.get('walking'):
+            answered |= {'mental_status', *_HELP}
+        self.doubts = {name: doubt for name, doubt in self.doubts.items()
+                       if not ((observation.reassessed or name in answered)
+                               and _knew(entered, doubt.last))}
+        lost = {name: words for name, words in self.grave_steps().items()
+                if name in changes and name not in brings}
+        if brings.keys() & {'breathing', *_HELP}:  # the airway's own steps, taken in their turn
+            lost = {}
+        if self.override is Colour.RED and observation.override_colour is not Colour.RED and (
+                observation.override_colour or observation.ends_override):
+            lost[OVERRIDE] = Cause.OVERRIDE.words
+        for name, words in lost.items():
+            doubt = _doubt(words, self.sources[name], [entered])
+            if doubt.unknown or not (name in (OVERRIDE, *self.doubts) or observation.reassessed):
+                self.doubts[name] = doubt
+
+    def _follow_override(self, entered: Entered) -> None:
+        observation = entered.event.observation
+        if observation.override_colour:
+            self.override, self.sources[OVERRIDE] = observation.override_colour, entered
+            self._grave_since_override.clear()
+        elif observation.ends_override:
+            self.override = None
 
 
-def with_observation(notes: Notes, observation: Observation) -> Notes:
-    """The notes after one more observation, which is newer than those already in them."""
-    seen = observation.findings
-    if seen.breathing is None and (seen.breaths_per_minute or seen.mental_status is Mental.OBEYS):
-        seen = replace(seen, breathing=True)
-    if observation.reassessed:
-        notes = replace(notes, override_colour=None)
-    if brings_bad_news(notes, observation):
-        notes = after_deterioration(notes)
-    checked = {name: value for name, value in vars(seen).items() if value is not None}
-    return Notes(
-        findings=replace(_still_valid(notes.findings, seen), **checked),
-        override_colour=observation.override_colour or notes.override_colour,
-        discharged=observation.discharge or (notes.discharged and not observation.assesses))
+def _knew(later: Entered, earlier: Entered) -> bool:
+    """Whether the earlier was on the board when the later was made, or is the same person's."""
+    return later.number > earlier.number and (
+        later.event.seen_s >= earlier.event.time_s - CLOCK_SLACK_S
+        or later.event.observation.observer == earlier.event.observation.observer)
 
 
-def is_grave(findings: Findings) -> bool:
-    """Whether these findings give red or black for someone who is not walking."""
-    return decide(replace(findings, walking=None)).colour in _GRAVE
+def _doubt(words: str, grave: Entered, newer: list[Entered]) -> Doubt:
+    last = max(grave, newer[0], key=lambda each: each.number)
+    return Doubt(words, last, not any(each is grave or _knew(each, grave) for each in newer))
 
 
-def brings_bad_news(notes: Notes, observation: Observation) -> bool:
-    """Whether the observation by itself calls for red or black."""
-    seen = observation.findings
-    child = notes.findings.child if seen.child is None else seen.child
-    return observation.override_colour is Colour.RED or is_grave(replace(seen, child=child))
+def slow_count_words(findings: Findings) -> str:
+    """For a responder's rate under the optional lower limit."""
+    how = 'estimated' if findings.rate_estimated else 'counted'
+    return f'slow breathing, {how} at {findings.breaths_per_minute:g} a minute'
 
 
-def after_deterioration(notes: Notes) -> Notes:
-    """Forget the good news from before a casualty got worse: walking, or a mild override."""
-    walking = False if notes.findings.walking is False else None
-    override = notes.override_colour if notes.override_colour in _GRAVE else None
-    return replace(notes, findings=replace(notes.findings, walking=walking),
-                   override_colour=override)
+def signs_of_life(findings: Findings) -> list[str]:
+    """Those among the findings."""
+    signs = {'walking': findings.walking, 'pulse': findings.pulse,
+             'breathing': findings.breathing or findings.breaths_per_minute,
+             'a response': findings.mental_status not in (None, Mental.UNRESPONSIVE)}
+    return [name for name, shown in signs.items() if shown]
 
 
-def _still_valid(earlier: Findings, seen: Findings) -> Findings:
-    """Drop earlier findings that would, with the new ones, give black on an old check."""
+def _answers(seen: Findings) -> dict[str, Any]:
+    """The steps that were checked, and what they imply: whoever walks or answers is breathing."""
+    answers = seen.checked()
+    if _implies_breathing(seen):
+        answers.setdefault('breathing', True)
+    if seen.breaths_per_minute:
+        answers['rate_estimated'] = seen.rate_estimated or None
+    return answers
+
+
+def _implies_breathing(seen: Findings) -> bool:
+    return bool(seen.walking or seen.breaths_per_minute or seen.mental_status in _ANSWERS)
+
+
+def _ruled_out(earlier: Findings, answers: dict[str, Any]) -> dict[str, None]:
+    """The earlier findings that cannot be true beside these answers."""
+    names: list[str] = []
+    if answers.get('walking'):
+        names += _HELP
+        names += ['mental_status'] * (earlier.mental_status not in (None, *_ANSWERS))
+    if answers.get('breathing') is False:
+        names += ['breaths_per_minute', 'rate_estimated']
+        names += ['mental_status'] * (earlier.mental_status in _ANSWERS)
+    return dict.fromkeys(names)
+
+
+def _outdated(earlier: Findings, answers: dict[str, Any]) -> dict[str, Any]:
+    """The earlier findings that would, with these answers, give black on an old check."""
     helped = earlier.airway_opened or earlier.rescue_breaths
     was_breathing = earlier.breathing or (earlier.breathing is None and not helped)
-    if seen.breathing is False and was_breathing:
+    if answers.get('breathing') is False and was_breathing:
         # Breathing has just stopped, so the steps that follow start over. An adult's absent pulse
         # stays, because it can only give red.
-        keeps_pulse = earlier.pulse is False and not (earlier.child or seen.child)
-        return replace(earlier, airway_opened=None, rescue_breaths=None,
-                       pulse=False if keeps_pulse else None)
-    if ((seen.airway_opened and not earlier.airway_opened)
-            or (seen.rescue_breaths and not earlier.rescue_breaths)):
-        return replace(earlier, breathing=None)
-    return earlier
+        keeps_pulse = earlier.pulse is False and not (earlier.child or answers.get('child'))
+        return {**dict.fromkeys(_HELP), 'pulse': False if keeps_pulse else None}
+    if any(answers.get(name) and not getattr(earlier, name) for name in _HELP):
+        return {'breathing': None}
+    return {}

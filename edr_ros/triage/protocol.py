@@ -19,6 +19,9 @@ class Protocol(Named):
     JUMPSTART = 1
 
 
+PROTOCOLS = tuple(Protocol)
+
+
 @dataclass(frozen=True)
 class Verdict:
     """A colour, why, and the steps that could still change it."""
@@ -26,6 +29,7 @@ class Verdict:
     colour: Colour
     reason: str
     unchecked: tuple[str, ...] = ()
+    overridden: bool = False  # it is a responder's own colour, and not the protocol's
 
     @property
     def provisional(self) -> bool:
@@ -55,8 +59,8 @@ def decide(findings: Findings, rate_within_limits: bool = False) -> Verdict:
         return Verdict(Colour.GREEN, 'walking')
     if verdict := _airway_step(findings):
         return verdict
-    if reasons := _red_findings(findings):
-        return Verdict(Colour.RED, ', '.join(reasons))
+    if reasons := red_findings(findings):
+        return Verdict(Colour.RED, ', '.join(reasons.values()))
 
     rate_known = rate_within_limits or findings.breaths_per_minute is not None
     refill_known = not findings.child and findings.capillary_refill_s is not None
@@ -108,20 +112,20 @@ def _not_breathing(findings: Findings) -> Verdict:
                    ('rescue_breaths',))
 
 
-def _red_findings(findings: Findings) -> list[str]:
-    """Each of rate, perfusion and mind that calls for red."""
-    reasons = []
+def red_findings(findings: Findings) -> dict[str, str]:
+    """Each finding on rate, perfusion and mind that calls for red, with its words."""
+    reasons = {}
     counted, refill_s = findings.breaths_per_minute, findings.capillary_refill_s
     if counted is not None and (breach := rate_breach(counted, protocol_for(findings))):
-        reasons.append(f'counted {counted:g} breaths a minute, {breach}')
+        reasons['breaths_per_minute'] = f'{findings.rate_words}, {breach}'
     if findings.pulse is False:
-        reasons.append('no palpable pulse' if findings.child else 'no radial pulse')
+        reasons['pulse'] = 'no palpable pulse' if findings.child else 'no radial pulse'
     if not findings.child and refill_s is not None and refill_s > MAX_NORMAL_REFILL_S:
-        reasons.append(f'capillary refill of {refill_s:g} s')
+        reasons['capillary_refill_s'] = f'capillary refill of {refill_s:g} s'
     if findings.mental_status is Mental.UNRESPONSIVE:
-        reasons.append('unresponsive')
+        reasons['mental_status'] = 'unresponsive'
     elif findings.mental_status is Mental.INAPPROPRIATE:
-        reasons.append('wrong response to pain')
+        reasons['mental_status'] = 'wrong response to pain'
     elif findings.mental_status is Mental.RESPONDS and not findings.child:
-        reasons.append('does not obey commands')
+        reasons['mental_status'] = 'does not obey commands'
     return reasons

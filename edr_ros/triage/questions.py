@@ -62,7 +62,8 @@ def _breathing(known: Findings) -> Question:
     return Question('Breathing without help? How many a minute?', (
         _answer('Yes, as the patch says', unaided, by_patch=True),
         *(_answer(', '.join(filter(None, [f'About {rate:g}', rate_breach(rate, protocol)])),
-                  unaided, breaths_per_minute=rate) for rate in RATES_PER_MINUTE),
+                  unaided, breaths_per_minute=rate, rate_estimated=True)
+          for rate in RATES_PER_MINUTE),
         _answer('Not breathing', known, breathing=False)))
 
 

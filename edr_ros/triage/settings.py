@@ -27,6 +27,12 @@ class TriageSettings:
     heart_drift_percent: float = 30.0
     breathing_drift_percent: float = 45.0
 
+    def heart_limits(self, child: bool) -> tuple[float, float]:
+        """The slowest and the fastest heart rate that is not red."""
+        if child:
+            return self.child_slow_heart_per_minute, self.child_fast_heart_per_minute
+        return self.slow_heart_per_minute, self.fast_heart_per_minute
+
     def __post_init__(self) -> None:
         for prefix in ('', 'child_'):
             slow, fast = (f'{prefix}{kind}_heart_per_minute' for kind in ('slow', 'fast'))

@@ -3,7 +3,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.attention import Attention
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour
 
 # Unknown comes before yellow, because nobody has shown that these people can wait.
@@ -11,7 +12,7 @@ _ORDER = (Colour.RED, Colour.UNKNOWN, Colour.YELLOW, Colour.GREEN, Colour.BLACK)
 
 
 def by_urgency(states: Iterable[CasualtyState]) -> list[CasualtyState]:
-    """Red first, then everyone who needs attention, then the others by colour.
+    """Red first, then the urgent, then the others by colour, each with those to check first.
 
     Among reds a stopped heart comes first, then stopped breathing, then who has waited longest.
     """
@@ -23,5 +24,7 @@ def rank(state: CasualtyState) -> tuple[int, int, int, float]:
     assessment = state.assessment
     if assessment.colour is Colour.RED:
         return 0, -assessment.threat, 0, state.colour_since_s
-    return (1, -assessment.threat, int(not assessment.needs_attention),
-            _ORDER.index(assessment.colour))
+    order = _ORDER.index(assessment.colour)
+    if assessment.attention is Attention.URGENT:
+        return 1, -assessment.threat, order, 0.0
+    return 2, order, -assessment.attention, 0.0

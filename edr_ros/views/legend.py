@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from edr_ros.monitor.reading import Reading
 from edr_ros.support.text import cell, printable
 from edr_ros.triage.assessment import Assessment
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.attention import Attention
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour, Position
 from edr_ros.triage.protocol import Protocol
 
@@ -17,6 +18,13 @@ Outline = tuple[tuple[float, float], ...]
 
 WHITE: Rgb = (255, 255, 255)
 ATTENTION: Rgb = (0, 190, 255)  # far from every triage colour, in colour-blind vision too
+URGENT: Rgb = (74, 20, 140)
+ATTENTION_LEGEND = ('!! urgent', '! check', '~ patch')
+_MARKS = {Attention.NONE: '', Attention.TECHNICAL: '~', Attention.CHECK: '!',
+          Attention.URGENT: '!!'}
+_ATTENTION_WORDS = {
+    Attention.NONE: '', Attention.TECHNICAL: 'needs attention: the patch',
+    Attention.CHECK: 'needs attention', Attention.URGENT: 'needs attention urgently'}
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,16 @@ def colour_word(assessment: Assessment) -> str:
     """The category in capitals, with a question mark while it is provisional."""
     doubtful = assessment.provisional and assessment.colour is not Colour.UNKNOWN
     return assessment.colour.name + ('?' if doubtful else '')
+
+
+def attention_mark(assessment: Assessment) -> str:
+    """The sign for the kind of attention that is needed. It is empty for none."""
+    return _MARKS[assessment.attention]
+
+
+def attention_words(assessment: Assessment) -> str:
+    """The same in words."""
+    return _ATTENTION_WORDS[assessment.attention]
 
 
 def breaths_text(state: CasualtyState, separator: str = ' ') -> str:

@@ -3,7 +3,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.attention import Attention
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.urgency import by_urgency
 
 SILENT_S = 10.0  # long enough for triage_node to have missed several repeats
@@ -90,5 +91,6 @@ class Roster:
 def _without_word(state: CasualtyState) -> CasualtyState:
     """The state to show once triage_node is silent: the last colour, flagged, with no vitals."""
     reason = f'NO WORD from triage_node; last: {state.assessment.reason}'
-    return replace(state, reading=None, last_rate=None,
-                   assessment=replace(state.assessment, needs_attention=True, reason=reason))
+    attention = max(state.assessment.attention, Attention.TECHNICAL)
+    return replace(state, reading=None, last_rate=None, assessment=replace(
+        state.assessment, needs_attention=True, attention=attention, reason=reason))

@@ -10,7 +10,7 @@ import numpy as np
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.breathing.estimator import Waveform
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 
 SWEEP_S = 12.0  # R peaks come with each reading, up to about 8 s after their samples
 ERASED_S = 0.3  # the blank ahead of the newest sample

@@ -1,11 +1,13 @@
 """Times, findings and observations in plain words, for every report and view."""
 from __future__ import annotations
 
-from dataclasses import fields
+from collections.abc import Mapping
 from datetime import datetime, timezone
 
 from edr_ros.errors import InputError
-from edr_ros.triage.observation import Mental, Observation, Position
+from edr_ros.triage.alarms import parse_alarm_id
+from edr_ros.triage.causes import Cause
+from edr_ros.triage.observation import Findings, Mental, Observation, Position
 from edr_ros.triage.protocol import Protocol
 
 PROTOCOLS = {Protocol.START: 'START', Protocol.JUMPSTART: 'JumpSTART (child)'}
@@ -17,10 +19,6 @@ _YES_NO = {
     'rescue_breaths': ('rescue breaths given', 'no rescue breaths given'),
     'pulse': ('pulse felt', 'no pulse felt'),
     'child': ('child', 'adult'),
-}
-_NUMBERS = {
-    'capillary_refill_s': 'capillary refill {:g} s',
-    'breaths_per_minute': 'counted {:g} breaths a minute',
 }
 _MENTAL = {
     Mental.OBEYS: 'alert or obeys commands',
@@ -54,12 +52,15 @@ def age(age_s: float) -> str:
     return f'{minutes} min {seconds} s ago' if minutes else f'{seconds} s ago'
 
 
-def finding(name: str, value: object) -> str:
-    """One field of `Findings`."""
-    if isinstance(value, Mental):
+def finding(findings: Findings, name: str) -> str:
+    """One step that was checked."""
+    value = getattr(findings, name)
+    if name == 'mental_status':
         return _MENTAL[value]
-    if name in _NUMBERS:
-        return _NUMBERS[name].format(value)
+    if name == 'breaths_per_minute':
+        return findings.rate_words
+    if name == 'capillary_refill_s':
+        return f'capillary refill {value:g} s'
     yes, no = _YES_NO[name]
     return yes if value else no
 
@@ -70,17 +71,32 @@ def place(position: Position) -> str:
             f'in {position.frame_id}')
 
 
-def observed(observation: Observation) -> str:
-    """All that an observation reports."""
-    words = [finding(each.name, value) for each in fields(observation.findings)
-             if (value := getattr(observation.findings, each.name)) is not None]
-    if observation.reassessed:
-        words.append('reassessed')
+def observed(observation: Observation, known: Mapping[str, Observation] | None = None) -> str:
+    """All that an observation reports. What it withdraws is looked up among the `known`."""
+    words = [finding(observation.findings, name) for name in observation.findings.checked()]
+    words += ['reassessed'] * observation.reassessed
+    words += ['ended the override'] * observation.end_override
     if observation.override_colour:
-        words.append(f'set to {observation.override_colour}')
+        why = observation.override_reason
+        words.append(f'set to {observation.override_colour}' + f' ({why})' * bool(why))
     if observation.position:
         words.append(f'at {place(observation.position)}')
-    if observation.discharge:
-        words.append('discharged')
-    parts = [', '.join(words), observation.note and f'note: {observation.note}']
-    return '; '.join(filter(None, parts)) or 'nothing checked'
+    words += ['discharged'] * observation.discharge + ['back at the scene'] * observation.returned
+    if causes := [_cause_words(each) for each in observation.silences]:
+        words.append(f'silenced the alarm for {" and ".join(causes)}')
+    said = '; '.join(filter(None, [', '.join(words),
+                                   observation.note and f'note: {observation.note}']))
+    if not observation.withdraws:
+        return said or 'nothing checked'
+    target = (known or {}).get(observation.withdraws)
+    what = f'"{observed(target)}"' if target else 'an observation'
+    if target is None and known is not None:
+        what += ' that is not in this history'
+    if observation.changes_state or observation.position:
+        return f'corrected {what} to: {said}'
+    return f'withdrew {what}' + f'; {said}' * bool(said)
+
+
+def _cause_words(alarm_id: str) -> str:
+    name, _ = parse_alarm_id(alarm_id)
+    return Cause(name).words if name in list(Cause) else name or alarm_id

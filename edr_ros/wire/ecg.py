@@ -14,10 +14,10 @@ from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading, Trace
 from edr_ros.monitor.status import Status
+from edr_ros.monitor.streams.outbox import Envelope
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.wire.arrays import float32_array
 from edr_ros.wire.motion import fill_motion, motion_from
-from edr_ros.wire.outbox import Envelope
 from edr_ros.wire.stamps import fill_stamp, seconds_from
 
 MAX_WAIT_S = 30 * 86_400.0

@@ -7,11 +7,13 @@ from typing import Any, TypeVar
 
 from edr_ros.errors import InputError
 from edr_ros.monitor.reading import Reading
+from edr_ros.monitor.status import Status
 from edr_ros.support.named import Named
 from edr_ros.support.text import MAX_ID_LENGTH
-from edr_ros.triage.assessment import Assessment, Threat, threat_of
-from edr_ros.triage.casualty import CasualtyState, LastRate
-from edr_ros.triage.memory import Memory
+from edr_ros.triage.alarms import Alarm
+from edr_ros.triage.assessment import Assessment, Threat
+from edr_ros.triage.attention import Attention
+from edr_ros.triage.casualty_state import CasualtyState, LastRate
 from edr_ros.triage.observation import (
     MAX_NOTE_LENGTH,
     YES_NO_FINDINGS,
@@ -29,6 +31,10 @@ from edr_ros.wire.stamps import fill_stamp, seconds_from
 _ANSWERS = (None, True, False)  # NOT_CHECKED, YES and NO
 _CUT = ' [cut short]'
 _FLOAT32_DECIMALS = 4  # so that a refill of 2.1 s does not come back as 2.0999999
+_THREATS = {Status.NO_BEATS: Threat.HEART, Status.FIBRILLATION: Threat.HEART,
+            Status.APNOEA: Threat.BREATHING}
+_PLAIN_ALARMS = (('red', 'red'), ('breathing_stopped', 'breathing may have stopped'),
+                 ('heart_stopped', 'the heart may have stopped'))  # by threat
 
 _N = TypeVar('_N', bound=Named)
 
@@ -61,15 +67,28 @@ def state_from(message: Any) -> CasualtyState:
                       message.beats_per_minute, message.confidence)
     colour = _member(Colour, message, 'colour') or Colour.UNKNOWN
     findings = _findings_from(message.observed)
+    threat = _THREATS.get(reading.status, Threat.BREATHING * (findings.breathing is False))
     assessment = Assessment(
         colour, message.provisional, message.needs_attention, message.reason,
-        tuple(message.unchecked), _member(Protocol, message, 'protocol') or Protocol.START,
-        threat_of(Memory(), reading, findings) if colour is not Colour.BLACK else Threat.NONE)
-    return CasualtyState(
+        tuple(message.unchecked), _member(Protocol, message, 'protocol') or Protocol.START)
+    return _with_threat(CasualtyState(
         message.casualty_id, assessment, seconds_from(message.colour_since),
         reading if message.has_vitals else None, seconds_from(message.vitals_stamp), message.stale,
         _position_from(message), message.discharged, tuple(message.acknowledged),
-        findings, _member(Colour, message.observed, 'override_colour'))
+        findings, _member(Colour, message.observed, 'override_colour')),
+        Threat.NONE if colour is Colour.BLACK else Threat(threat))
+
+
+def _with_threat(state: CasualtyState, threat: Threat) -> CasualtyState:
+    """With the kind of attention and the alarms too, as far as a sender without them lets on."""
+    assessment, since_s = state.assessment, state.colour_since_s
+    attention = Attention.URGENT if threat else Attention.CHECK
+    alarms: tuple[Alarm, ...] = ()
+    if assessment.colour is Colour.RED and not state.discharged:
+        alarms = tuple(Alarm(cause, words, since_s, since_s)
+                       for cause, words in reversed(_PLAIN_ALARMS[:threat + 1]))
+    return replace(state, assessment=replace(assessment, threat=threat, attention=attention),
+                   alarms=alarms)
 
 
 def detailed_state_from(message: Any) -> CasualtyState:
@@ -80,8 +99,7 @@ def detailed_state_from(message: Any) -> CasualtyState:
     known = 0 < last.per_minute < math.inf and 0 <= last.age_s < math.inf
     reading = state.reading and replace(with_events(state.reading, message.heart_events),
                                         motion=motion_from(message.motion))
-    return replace(state, assessment=replace(state.assessment, threat=threat),
-                   last_rate=last if known else None, reading=reading)
+    return _with_threat(replace(state, last_rate=last if known else None, reading=reading), threat)
 
 
 def fill_triage(message: Any, state: CasualtyState, now_s: float) -> Any:

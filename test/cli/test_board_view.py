@@ -1,12 +1,14 @@
 import io
 import os
 import pty
+from dataclasses import replace
 
 from edr_ros import Reading, Status
 from edr_ros.cli.board_view import TerminalBoard
 from edr_ros.monitor.motion.state import Activity, Motion
+from edr_ros.triage.alarms import Alarm
 from edr_ros.triage.assessment import Assessment
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour, Position
 from edr_ros.triage.protocol import Protocol
 
@@ -52,12 +54,13 @@ def test_a_row_shows_the_position_a_child_and_movement():
     assert board.lines(100)[4].endswith('120  4.3, -130  [child, moving] why')
 
 
-def test_a_terminal_rings_once_for_a_new_red():
+def test_a_terminal_rings_once_for_each_alarm_that_is_not_silenced():
     screen, terminal = pty.openpty()
     with open(terminal, 'w') as stream:
         board = TerminalBoard('title', stream)
-        for colour in (Colour.YELLOW, Colour.RED, Colour.RED):
-            board.show([state('a', colour)])
+        first, second = (Alarm('apnoea', 'apnoea', at_s, at_s) for at_s in (1.0, 90.0))
+        for alarms in ((), (replace(first, silenced_s=2.0),), (second,), (second,)):
+            board.show([state('a', Colour.RED, alarms=alarms)])
         print('end', file=stream, flush=True)
         shown = b''
         while b'end' not in shown:

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from edr_ros.evaluation.record import Record, windows
+from edr_ros.evaluation.labelled_record import Record, windows
 from edr_ros.evaluation.scores import BeatCounts, Rates, waveform_correlation
 from edr_ros.evaluation.tables import ResultTable, VersusPaper
 

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from plain_ecg import WAVES, plain_ecg
+from triage_scene import EMERGENCIES
 
 from benchmarks.trials import simulated_ecg, with_lost_messages
 from edr_ros import Monitor, Status, detect_beats
 from edr_ros.monitor.breathing.methods import METHODS
-from edr_ros.triage.watch import EMERGENCIES
 
 RATE_HZ = 250
 BREATHS, BEATS = 16, 80

@@ -3,13 +3,13 @@ import math
 
 import numpy as np
 import pytest
+from triage_scene import EMERGENCIES
 
 from benchmarks import trials
 from benchmarks.accuracy import CHANGES
 from benchmarks.trials import RATE_HZ, simulated_ecg
 from edr_ros import Monitor, Status
 from edr_ros.sensors.simulation.scenario import Change
-from edr_ros.triage.watch import EMERGENCIES
 
 HEARTS = (70, 95, 130)
 

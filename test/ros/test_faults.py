@@ -10,8 +10,8 @@ from edr_ros import msg
 from edr_ros.ros import topics
 from edr_ros.sensors.simulation import Body, Scenario, Subject, play
 from edr_ros.support.text import topic_token
-from edr_ros.triage.incident.entries import Observed
-from edr_ros.triage.incident.journal import read_journal
+from edr_ros.triage.incident.journal_reader import read_journal
+from edr_ros.triage.record import Observed
 from edr_ros.wire.ecg import fill_ecg
 
 

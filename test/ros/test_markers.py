@@ -157,7 +157,7 @@ def test_the_node_follows_triage_and_goes_stale_when_it_falls_silent(ros):
 
     late = watch(ros)
     ros.wait_for(lambda: 'NO WORD from triage_node' in ''.join(late().texts('summary')))
-    assert late().texts()[0].startswith('! a  RED\nSTALE for ')
+    assert late().texts()[0].startswith('~ a  RED\nSTALE for ')
     assert len(late().of('attention')) == len(late().of('symbols')) == 1
 
 

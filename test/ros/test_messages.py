@@ -8,7 +8,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from edr_ros import Reading, Status, msg
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.triage.assessment import Assessment
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour, Findings, Mental, Observation, Position
 from edr_ros.triage.protocol import Protocol
 from edr_ros.wire.ecg import chunk_from, fill_breathing_rate, vitals_from

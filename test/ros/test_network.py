@@ -10,7 +10,7 @@ import pytest
 from benchmarks import network
 from edr_ros.ros.processes import node_command
 from edr_ros.triage.incident.entries import Assessed, Missed
-from edr_ros.triage.incident.journal import read_journal
+from edr_ros.triage.incident.journal_reader import read_journal
 from edr_ros.triage.observation import Colour
 
 HOSTS = ('post', 'one', 'two', 'patches')
@@ -59,7 +59,7 @@ def radio():
 
 def shown(board):
     """Each casualty's newest colour on a board, while triage_node is being heard."""
-    lines = re.findall(r'^ *\d+ s  . ([A-Z]+)\?? +(\w+)(.*)', board.output(), re.MULTILINE)
+    lines = re.findall(r'^ *\d+ s  .. ([A-Z]+)\?? +(\w+)(.*)', board.output(), re.MULTILINE)
     return {name: 'silent' if 'NO WORD' in rest else colour for colour, name, rest in lines}
 
 
@@ -91,7 +91,7 @@ def test_every_board_agrees_after_a_partition(radio, ros, tmp_path):
                 'seen_by_two': 'RED'}
     ros.wait_for(lambda: all(shown(board) == expected for board in boards), 120)
     ros.wait_for(lambda: any(
-        entry.alarm.words == 'fibrillation' and entry.time_s - entry.alarm.time_s > 12
+        entry.words == 'fibrillation' and entry.time_s - entry.onset_s > 12
         for entry in read_journal(journal) if isinstance(entry, Missed)))
     for name in expected:
         colours = [colour for colour, _ in itertools.groupby(

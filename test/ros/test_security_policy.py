@@ -24,6 +24,7 @@ def test_a_node_has_exactly_the_rights_that_it_uses(ros, executable, parameters)
     for verb, query in (('publish', ros.node.get_publisher_names_and_types_by_node),
                         ('subscribe', ros.node.get_subscriber_names_and_types_by_node)):
         rights = allowed(executable, 'topic', verb) - ONLY_ON_REQUEST
+        rights -= {'/triage/detail'} if verb == 'subscribe' else set()  # only from 0.2.0
         ros.wait_for(lambda query=query, rights=rights:
                      rights <= dict(query(executable, '/')).keys())
         ros.spin(0.3)
@@ -36,6 +37,7 @@ def test_a_node_has_exactly_the_rights_that_it_uses(ros, executable, parameters)
 
 @pytest.mark.parametrize(('topic', 'sources'), [
     ('/observations', {'responder', 'web_node'}), ('/triage', {'triage_node'}),
+    ('/observations/events', {'responder', 'web_node'}), ('/triage/state', {'triage_node'}),
     ('/breathing_rate', {'monitor_node'}),
     ('/ecg', {'adapter_node', 'bluetooth_node', 'patch'})])
 def test_who_may_publish(topic, sources):

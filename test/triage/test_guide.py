@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from edr_ros.triage.assessment import Assessment, Threat
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.guide import Guide, GuideSettings
 from edr_ros.triage.observation import Colour, Findings, Position
 
@@ -49,7 +49,7 @@ def test_a_robot_that_follows_it_visits_everyone_in_need_in_order():
     for now_s in range(100, 230):
         robot = guide.goal(robot, now_s).position
         order += [guide.casualty_id] * (order[-1:] != [guide.casualty_id])
-    assert order[:7] == ['heart', 'old red', 'tied', 'new red', 'near stale', 'far flag', 'heart']
+    assert order[:7] == ['heart', 'old red', 'tied', 'new red', 'far flag', 'near stale', 'heart']
 
 
 def test_it_keeps_to_its_choice_as_distances_and_flags_change():

@@ -218,7 +218,7 @@ def test_10_two_robots_count_each_reading_once():
 def test_11_a_stopped_heart_then_stopped_breathing_then_the_longest_wait():
     scenes = {name: Scene(name) for name in 'abcdefg'}
     for wait_s, scene in zip((60, 40, 30, 20, 10, 0, 5), scenes.values(), strict=True):
-        scene.wait(wait_s)
+        scene.now_s += wait_s
     scenes['a'].read(Status.FIBRILLATION, Status.NOISY)
     scenes['b'].read(*[Status.APNOEA] * 6)
     scenes['c'].observe(breathing=False)

@@ -1,7 +1,9 @@
 """The page's questions lead to the protocol's own colours."""
-from edr_ros.triage.notes import Notes, with_observation
+from edr_ros.triage.notes import Entered, Notes
 from edr_ros.triage.observation import Colour, Observation
 from edr_ros.triage.questions import first_question
+from edr_ros.triage.record import Observed
+from edr_ros.triage.settings import TriageSettings
 
 
 def endings(question, taps=1):
@@ -12,14 +14,20 @@ def endings(question, taps=1):
             yield answer, taps + (answer.colour is Colour.BLACK)
 
 
+def verdict_after(*answers):
+    notes = Notes(TriageSettings())
+    for number, answer in enumerate(answers):
+        notes.take(Entered(number, Observed(0, Observation('A', findings=answer.findings), 0)))
+    return notes.verdict(rate_within_limits=True)
+
+
 def test_no_assessment_takes_more_than_five_taps_and_each_settles_the_colour():
     found = list(endings(first_question()))
     assert max(taps for _, taps in found) == 5
     assert {(answer.findings.child, answer.colour) for answer, _ in found} == {
         (child, colour) for child in (True, False) for colour in Colour if colour}
     for answer, _ in found:
-        verdict = with_observation(Notes(), Observation('A', findings=answer.findings)).verdict(
-            rate_within_limits=True)
+        verdict = verdict_after(answer)
         assert (verdict.colour, verdict.provisional) == (answer.colour, False)
 
 
@@ -27,10 +35,8 @@ def test_any_slip_is_put_right_by_the_true_assessment():
     """But the patch's rate is not offered once a count stands, which it could not replace."""
     found = [answer for answer, _ in endings(first_question())]
     for slip in found:
-        notes = with_observation(Notes(), Observation('A', findings=slip.findings))
         for truth in found:
             seen = truth.findings
             if not (slip.findings.breaths_per_minute and seen.breathing
                     and not seen.breaths_per_minute):
-                after = with_observation(notes, Observation('A', findings=seen))
-                assert after.verdict(rate_within_limits=True).colour is truth.colour, (slip, truth)
+                assert verdict_after(slip, truth).colour is truth.colour, (slip, truth)

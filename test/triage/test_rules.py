@@ -5,18 +5,18 @@ import math
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from triage_scene import Scene
+from triage_scene import EMERGENCIES, Scene
 
 from edr_ros.monitor.status import Status
-from edr_ros.triage.casualty import Casualty, LastRate
-from edr_ros.triage.observation import Colour, Mental, Observation, Position
-from edr_ros.triage.settings import TriageSettings
+from edr_ros.triage.attention import Attention
+from edr_ros.triage.casualty_state import LastRate
+from edr_ros.triage.observation import Colour, Mental, Position
 from edr_ros.triage.urgency import by_urgency
 
 UNKNOWN, GREEN, YELLOW, RED, BLACK = Colour
-EMERGENCIES = [Status.APNOEA, Status.NO_BEATS, Status.FIBRILLATION]
-FAULTS = [status for status in Status if status not in (Status.OK, *EMERGENCIES)]
-READINGS = st.lists(st.floats(4, 60) | st.sampled_from(FAULTS + EMERGENCIES), max_size=30)
+FAULTS = [status for status in Status if status not in (Status.OK, Status.NO_HEARTBEAT,
+                                                       *EMERGENCIES)]
+READINGS = st.lists(st.floats(4, 60) | st.sampled_from(list(Status)[1:]), max_size=30)
 
 
 @given(READINGS)
@@ -40,10 +40,10 @@ def test_2_a_rate_within_limits_is_provisional_yellow():
 
 
 def test_2_a_position_is_no_assessment():
-    casualty = Casualty('a', TriageSettings())
-    casualty.add_observation(Observation('a', position=Position(1, 2)), 5)
-    assert casualty.state(500).assessment.colour is UNKNOWN
-    assert not casualty.state(500).stale  # there never was a patch
+    scene = Scene()
+    scene.observe(position=Position(1, 2))
+    assert scene.wait(500).colour is UNKNOWN
+    assert not scene.state.stale  # there never was a patch
 
 
 @pytest.mark.parametrize(('child', 'rate', 'colour'), [
@@ -306,10 +306,15 @@ def test_late_good_news_never_undoes_red(reports):
 
 @pytest.mark.parametrize('bad_news', [
     {'pulse': False}, {'override': RED}, {'breathing': False, 'airway_opened': True}])
-def test_bad_news_from_a_slow_clock_is_red_and_never_black(bad_news):
+def test_bad_news_that_loses_to_newer_news_is_urgent_until_it_is_checked(bad_news):
     scene = Scene()
     scene.observe(walking=True, breathing=True, pulse=True, airway_opened=False, reassessed=True)
-    assert scene.observe(at_s=900, **bad_news).colour is RED
+    assessment = scene.observe(at_s=900, **bad_news)
+    assert (assessment.colour, assessment.attention) == (GREEN, Attention.URGENT)
+    assert scene.sounding == ['finding_in_doubt']
+    assert scene.observe(at_s=950, reassessed=True,
+                         observer='offline').attention is Attention.URGENT
+    assert not scene.observe(reassessed=True).needs_attention
 
 
 def test_a_clock_that_is_set_back_hides_nothing():
@@ -358,7 +363,7 @@ def test_6_a_responder_finds_life_in_someone_black(sign, colour):
     scene.observe(pulse=True)
     assert not scene.observe(breathing=False, airway_opened=True).needs_attention
     assessment = scene.observe(**sign)
-    assert (assessment.colour, assessment.needs_attention) == (colour, colour is BLACK)
+    assert (assessment.colour, assessment.needs_attention) == (colour, True)
 
 
 def test_a_child_is_never_black_on_an_old_pulse():
@@ -424,9 +429,16 @@ def test_two_patches_with_one_id_show_the_worse():
 
 
 def test_urgency():
-    scenes = {name: Scene(name) for name in ('green', 'yellow', 'unknown', 'red', 'off', 'black')}
+    order = ['red', 'urgent green', 'unknown', 'check', 'off', 'yellow', 'green off', 'green',
+             'black']
+    scenes = {name: Scene(name) for name in order}
     for name in ('green', 'yellow', 'red', 'black'):
         scenes[name].observe(override=Colour[name.upper()])
+    for name, status in (('urgent green', Status.UNREADABLE), ('green off', Status.LEAD_OFF)):
+        scenes[name].observe(walking=True)
+        scenes[name].read(status)
+    scenes['unknown'].read(Status.WARMING_UP)
+    scenes['check'].read(8)
     scenes['off'].read(18, Status.LEAD_OFF)
-    order = [state.casualty_id for state in by_urgency(each.state for each in scenes.values())]
-    assert order == ['red', 'off', 'unknown', 'yellow', 'green', 'black']
+    states = by_urgency(scenes[name].state for name in sorted(order))
+    assert [state.casualty_id for state in states] == order

@@ -11,7 +11,7 @@ from edr_ros.beats import detect_beats
 from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.errors import InputError
 from edr_ros.evaluation import plots
-from edr_ros.evaluation.record import Record
+from edr_ros.evaluation.labelled_record import Record
 from edr_ros.evaluation.scores import BEAT_TOLERANCE_S, BeatCounts
 from edr_ros.evaluation.study import Outcome, Study, StudyReport, mean_figure
 from edr_ros.evaluation.tables import ResultTable

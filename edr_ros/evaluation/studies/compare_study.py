@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from edr_ros.evaluation import plots
-from edr_ros.evaluation.record import Record
+from edr_ros.evaluation.labelled_record import Record
 from edr_ros.evaluation.references import with_breaths
 from edr_ros.evaluation.scores import Rates
 from edr_ros.evaluation.study import Outcome, Study, StudyReport, mean_figure, pooled

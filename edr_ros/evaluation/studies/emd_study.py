@@ -12,7 +12,7 @@ from typing import Any
 
 from edr_ros.beats import detect_beats, emd
 from edr_ros.evaluation import plots, published
-from edr_ros.evaluation.record import Record
+from edr_ros.evaluation.labelled_record import Record
 from edr_ros.evaluation.studies.beats_study import BEAT_COLUMNS, MATCHING_NOTE, score_beats, total
 from edr_ros.evaluation.study import Outcome, Study, StudyReport
 from edr_ros.evaluation.tables import Cell, ResultTable, VersusPaper

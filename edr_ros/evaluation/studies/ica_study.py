@@ -15,7 +15,7 @@ from edr_ros.beats.emd import detect_whole_record
 from edr_ros.dsp.bands import butterworth
 from edr_ros.errors import InputError
 from edr_ros.evaluation import plots, published
-from edr_ros.evaluation.record import Record, Span, cut, windows
+from edr_ros.evaluation.labelled_record import Record, Span, cut, windows
 from edr_ros.evaluation.references import with_breaths
 from edr_ros.evaluation.scores import Rates, mean
 from edr_ros.evaluation.study import Outcome, Study, StudyReport, pooled

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from edr_ros.evaluation import plots, published
-from edr_ros.evaluation.record import Record, cut, windows
+from edr_ros.evaluation.labelled_record import Record, cut, windows
 from edr_ros.evaluation.references import with_breaths
 from edr_ros.evaluation.scores import Rates
 from edr_ros.evaluation.study import Outcome, Study, StudyReport, pooled

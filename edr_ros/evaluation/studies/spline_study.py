@@ -14,7 +14,7 @@ from edr_ros.beats import detect_beats
 from edr_ros.dsp.bands import resampled
 from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.evaluation import plots, published
-from edr_ros.evaluation.record import Record, Span, cut, windows
+from edr_ros.evaluation.labelled_record import Record, Span, cut, windows
 from edr_ros.evaluation.scores import Rates
 from edr_ros.evaluation.study import Outcome, Study, StudyReport, mean_figure, pooled
 from edr_ros.evaluation.tables import Cell, ResultTable, VersusPaper

@@ -12,6 +12,7 @@ from edr_ros.recordings.bags.stored import StoredMessage, Topic
 from edr_ros.recordings.bags.typestore import (
     ACCELERATION_TYPE,
     ECG_TYPE,
+    EVENT_TYPE,
     OBSERVATION_TYPE,
     has_our_definition,
 )
@@ -54,7 +55,8 @@ class Archive:
 
     def observations(self) -> list[Topic]:
         """The observation topics: triage's `accepted` echo where recorded, or else the raw one."""
-        found = self.named(OBSERVATION_TYPE, 'observations', f'observations{_ACCEPTED}')
+        found = [*self.named(OBSERVATION_TYPE, 'observations', f'observations{_ACCEPTED}'),
+                 *self.named(EVENT_TYPE, 'events', f'events{_ACCEPTED}')]
         names = {topic.name for topic in found}
         return [topic for topic in found if topic.name + _ACCEPTED not in names]
 
@@ -80,7 +82,7 @@ class Archive:
         with naming(self.path):
             for part, shift_ns, _, _ in self._placed(wanted):
                 for stored in part.messages(wanted):
-                    yield stored._replace(arrival_ns=stored.arrival_ns + shift_ns)
+                    yield stored.shifted(shift_ns) if shift_ns else stored
 
     def _placed(self, topics: Collection[Topic]) -> Iterator[tuple[Part, int, int, int]]:
         """Each storage file in order, with the shift to add to its times, and its shifted span.
@@ -101,6 +103,6 @@ class Archive:
 def namespace_of(topic: Topic) -> str:
     """The namespace of one of the package's topics: '' for the root."""
     name = topic.name
-    for below in (_ACCEPTED, '/detail', '/backlog'):
+    for below in (_ACCEPTED, '/events', '/detail', '/backlog'):
         name = name.removesuffix(below)
     return name.rpartition('/')[0]

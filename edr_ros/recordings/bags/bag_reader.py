@@ -44,7 +44,7 @@ class Bag:
         """
         origin_ns = None
         skipped, carrier, duplicates = 0, Carrier(_MAX_PATCHES), DuplicateFilter()
-        for topic, arrival_ns, data in self._archive.messages(self._topics):
+        for topic, arrival_ns, data, shift_ns in self._archive.messages(self._topics):
             try:
                 event = _checked(data, topic.type_name, carrier)
             except InputError as error:
@@ -57,7 +57,7 @@ class Bag:
                 continue
             if origin_ns is None:
                 origin_ns = arrival_ns - round(_length_s(event) * NANOSECONDS)
-            yield _timed(event, origin_ns, arrival_ns)
+            yield _timed(event, origin_ns, arrival_ns, shift_ns)
         if origin_ns is None:
             raise InputError(f'{self._archive.path}: none of its messages could be used')
         if skipped > 1:
@@ -76,7 +76,7 @@ def _length_s(event: Event) -> float:
     return len(event.millivolts) / event.sample_rate_hz if isinstance(event, EcgChunk) else 0.0
 
 
-def _timed(event: Event, origin_ns: int, arrival_ns: int) -> Event:
+def _timed(event: Event, origin_ns: int, arrival_ns: int, shift_ns: int) -> Event:
     """The event on the recorder's clock, because patches' stamps may be zero, drift or jump.
 
     An observation keeps a plausible stamp, so that a late one does not overrule a newer one.
@@ -84,5 +84,5 @@ def _timed(event: Event, origin_ns: int, arrival_ns: int) -> Event:
     arrival_s = (arrival_ns - origin_ns) / NANOSECONDS
     if isinstance(event, EcgChunk):
         return replace(event, time_s=round(arrival_s - _length_s(event), _TIME_DECIMALS))
-    seen_s = round(event.time_s - origin_ns / NANOSECONDS, _STAMP_DECIMALS)
+    seen_s = round(event.time_s - (origin_ns - shift_ns) / NANOSECONDS, _STAMP_DECIMALS)
     return replace(event, time_s=seen_s if event.time_s and 0 <= seen_s < arrival_s else arrival_s)

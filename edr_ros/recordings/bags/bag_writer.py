@@ -96,7 +96,7 @@ def _offer(type_name: str) -> Any:
     Observations are kept for a subscriber that is discovered just after the playing starts.
     """
     kinds = typestore.rosbags('interfaces')
-    kept = type_name == OBSERVATION_TYPE
+    kept = type_name in (OBSERVATION_TYPE, typestore.EVENT_TYPE)
     unlimited = kinds.QosTime(0, 0)  # rmw's default
     return kinds.Qos(
         history=kinds.QosHistory.KEEP_LAST, depth=_QUEUE_DEPTH,

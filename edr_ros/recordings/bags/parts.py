@@ -27,17 +27,28 @@ class Part:
         self.counts: Counter[Topic] = Counter()
         self.spans_ns: dict[Topic, tuple[int, int]] = {}
         self.cut = ''  # why its end is missing, if it is
-        self._in_order = True
-        latest_ns = 0
+        self._in_order, self._clock_went_back = True, False
+        self._survey()
+        if self._clock_went_back:
+            self._survey()
+
+    def _survey(self) -> None:
+        self.counts, self.spans_ns, self._in_order = Counter(), {}, True
+        latest_ns, went_back = 0, False
         try:
-            for topic, arrival_ns, _ in _read(path):
+            for topic, arrival_ns, *_ in self._read():
                 self.counts[topic] += 1
                 first_ns, last_ns = self.spans_ns.get(topic, (arrival_ns, arrival_ns))
                 self.spans_ns[topic] = min(first_ns, arrival_ns), max(last_ns, arrival_ns)
+                went_back |= arrival_ns < last_ns - _JITTER_NS  # no topic does that by itself
                 self._in_order &= arrival_ns > latest_ns - _JITTER_NS
                 latest_ns = max(latest_ns, arrival_ns)
         except CutShortError as error:
             self.cut = str(error)
+        self._clock_went_back |= went_back
+
+    def _read(self) -> Iterator[StoredMessage]:
+        return _evenly_timed(_read(self.path)) if self._clock_went_back else _read(self.path)
 
     def span_ns(self, topics: Collection[Topic]) -> tuple[int, int] | None:
         """The first and the last arrival on these topics."""
@@ -53,7 +64,17 @@ class Part:
 
     def _only(self, topics: Collection[Topic]) -> Iterator[StoredMessage]:
         with contextlib.suppress(CutShortError):
-            yield from (stored for stored in _read(self.path) if stored.topic in topics)
+            yield from (stored for stored in self._read() if stored.topic in topics)
+
+
+def _evenly_timed(messages: Iterator[StoredMessage]) -> Iterator[StoredMessage]:
+    """Each message after a step back of the recorder's clock follows on from those before it."""
+    latest_ns = shift_ns = 0
+    for stored in messages:
+        if stored.arrival_ns + shift_ns < latest_ns - _JITTER_NS:
+            shift_ns = latest_ns - stored.arrival_ns
+        latest_ns = max(latest_ns, stored.arrival_ns + shift_ns)
+        yield stored.shifted(shift_ns)
 
 
 def find_files(path: Path) -> list[list[Path]]:

@@ -20,6 +20,11 @@ class StoredMessage(NamedTuple):
     topic: Topic
     arrival_ns: int
     data: bytes
+    shift_ns: int = 0  # added to its arrival, because the recorder's clock had gone back
+
+    def shifted(self, by_ns: int) -> StoredMessage:
+        """The message as if it had arrived that much later."""
+        return StoredMessage(self.topic, self.arrival_ns + by_ns, self.data, self.shift_ns + by_ns)
 
 
 class CutShortError(Exception):

@@ -13,6 +13,7 @@ from edr_ros.support.optional import require
 from edr_ros.support.resources import resource_path
 from edr_ros.triage.observation import Observation
 from edr_ros.wire.ecg import chunk_from, fill_ecg
+from edr_ros.wire.events import event_from, fill_event, needs_event, plain_form
 from edr_ros.wire.motion import acceleration_from, fill_acceleration
 from edr_ros.wire.triage import fill_observation, observation_from
 
@@ -21,7 +22,10 @@ Event = EcgChunk | Observation
 ECG_TYPE = 'edr_ros/msg/Ecg'
 OBSERVATION_TYPE = 'edr_ros/msg/Observation'
 ACCELERATION_TYPE = 'edr_ros/msg/Acceleration'
-TOPICS = {ECG_TYPE: 'ecg', OBSERVATION_TYPE: 'observations', ACCELERATION_TYPE: 'acceleration'}
+EVENT_TYPE = 'edr_ros/msg/Event'
+_FIELD_TYPE = 'edr_ros/msg/Field'
+TOPICS = {ECG_TYPE: 'ecg', OBSERVATION_TYPE: 'observations', ACCELERATION_TYPE: 'acceleration',
+          EVENT_TYPE: 'observations/events'}
 NANOSECONDS = 1_000_000_000
 
 
@@ -35,7 +39,7 @@ def typestore() -> Any:
     """ROS's common types, and ours from the same `.msg` files that the build uses."""
     typesys = rosbags('typesys')
     store = typesys.get_typestore(typesys.Stores.ROS2_JAZZY)
-    for name in TOPICS:
+    for name in (*TOPICS, _FIELD_TYPE):
         store.register(typesys.get_types_from_msg(_text(name), name))
     return store
 
@@ -67,7 +71,7 @@ def decode(data: bytes, type_name: str, carrier: Carrier) -> Event | None:
         return None
     if type_name == ECG_TYPE:
         return carrier.loaded(chunk_from(message))
-    return observation_from(message)
+    return (event_from if type_name == EVENT_TYPE else observation_from)(message)
 
 
 def encode(event: Event, offset_s: float) -> list[tuple[str, bytes]]:
@@ -77,8 +81,12 @@ def encode(event: Event, offset_s: float) -> list[tuple[str, bytes]]:
                                                        offset_s, _singles))
                  for each in event.acceleration]
         found.append((ECG_TYPE, fill_ecg(_blank(ECG_TYPE), event, offset_s, _singles)))
+    elif needs_event(event):
+        found = [(EVENT_TYPE, fill_event(_blank(EVENT_TYPE), event, typestore().types[_FIELD_TYPE],
+                                         offset_s))]
     else:
-        found = [(OBSERVATION_TYPE, fill_observation(_blank(OBSERVATION_TYPE), event, offset_s))]
+        found = [(OBSERVATION_TYPE,
+                  fill_observation(_blank(OBSERVATION_TYPE), plain_form(event), offset_s))]
     return [(name, bytes(typestore().serialize_cdr(message, name))) for name, message in found]
 
 

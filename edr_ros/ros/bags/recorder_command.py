@@ -17,7 +17,7 @@ from edr_ros.errors import InputError
 from edr_ros.ros import topics
 from edr_ros.support.resources import resource_path
 
-_ACCEPTED = f'{topics.OBSERVATIONS}/{topics.ACCEPTED}'
+_ACCEPTED = [f'{topics.OBSERVATIONS}/{name}' for name in (topics.ACCEPTED, topics.ACCEPTED_EVENTS)]
 
 
 def require_rosbag2() -> None:
@@ -38,7 +38,8 @@ def recorded_topics(namespace: str, robot: str = '', whole: bool = True) -> dict
     shipped = yaml.safe_load(resource_path('config/bag_record_qos.yaml').read_text())
     own = f'{namespace}/{robot}' if robot else namespace
     found = {(own if name[1:] in topics.SIGNALS else namespace) + name: qos
-             for name, qos in shipped.items() if whole or name[1:] in (*topics.SIGNALS, _ACCEPTED)}
+             for name, qos in shipped.items()
+             if whole or name[1:] in (*topics.SIGNALS, *_ACCEPTED)}
     return found | dict.fromkeys([topics.DIAGNOSTICS, f'{namespace}/{topics.METHODS}/*'] * whole
                                  + [own + topics.DIAGNOSTICS] * bool(robot))
 

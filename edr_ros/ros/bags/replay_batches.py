@@ -3,10 +3,10 @@ from __future__ import annotations
 
 import bisect
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from rclpy.serialization import deserialize_message
+from rclpy.serialization import deserialize_message, serialize_message
 
 from edr_ros import msg
 from edr_ros.recordings.bags import zstd
@@ -14,9 +14,10 @@ from edr_ros.recordings.bags.archive import Archive
 from edr_ros.recordings.bags.duplicates import DuplicateFilter
 from edr_ros.recordings.bags.replay_topics import ReplayTopics
 from edr_ros.recordings.bags.stored import StoredMessage, Topic
-from edr_ros.recordings.bags.typestore import NANOSECONDS
-from edr_ros.wire.stamps import seconds_from
-from edr_ros.wire.triage import observation_from
+from edr_ros.recordings.bags.typestore import EVENT_TYPE, NANOSECONDS
+from edr_ros.triage.observation import Observation
+from edr_ros.wire.events import event_from, fill_event
+from edr_ros.wire.triage import fill_observation, observation_from
 
 MAX_MESSAGES = 1000  # a fifth of a subscriber's queue
 
@@ -69,10 +70,19 @@ class Batches:
                 batch, longest_s = Batch(time_s, its_era != era), span_s()
             era = its_era
             try:
-                batch.messages.append(stored._replace(data=zstd.unpack_message(stored.data)))
+                batch.messages.append(stored._replace(data=self._to_send(stored)))
             except Exception as error:  # the decompressor raises its own types
                 self._on_bad(stored.topic, error)
         yield batch
+
+    def _to_send(self, stored: StoredMessage) -> bytes:
+        """An observation's stamp moves with its arrival, or it would lose to older ones."""
+        if not (stored.shift_ns and stored.topic in self._bag_topics.observations):
+            return zstd.unpack_message(stored.data)
+        observation = _observation_in(stored)
+        return bytes(serialize_message(
+            fill_event(msg.Event(), observation, msg.Field) if stored.topic.type_name == EVENT_TYPE
+            else fill_observation(msg.Observation(), observation)))
 
     def _survey(self) -> None:
         bag_topics, duplicates, place = self._bag_topics, DuplicateFilter(), -1
@@ -84,17 +94,22 @@ class Batches:
                     state = _decoded(stored, msg.Triage)
                     self.recorded[state.casualty_id] = state.colour
                 elif is_observation:
-                    message = _decoded(stored, msg.Observation)
-                    observation = observation_from(message)
+                    observation = _observation_in(stored)
                     if duplicates.came_before(observation):
                         self._skipped.add(place)
-                    elif observation.changes_state:
-                        self._findings_s += [stored.arrival_ns / NANOSECONDS,
-                                             seconds_from(message.header.stamp)]
+                    elif not observation.is_only_a_position:
+                        self._findings_s += [stored.arrival_ns / NANOSECONDS, observation.time_s]
             except Exception as error:  # rclpy's errors have no common base class
                 self._on_bad(stored.topic, error)
                 self._skipped.update([place] if is_observation else [])
         self._findings_s.sort()
+
+
+def _observation_in(stored: StoredMessage) -> Observation:
+    observation = (event_from(_decoded(stored, msg.Event)) if stored.topic.type_name == EVENT_TYPE
+                   else observation_from(_decoded(stored, msg.Observation)))
+    shift_s = stored.shift_ns / NANOSECONDS * bool(observation.time_s)
+    return replace(observation, time_s=observation.time_s + shift_s)
 
 
 def _decoded(stored: StoredMessage, message_type: Any) -> Any:

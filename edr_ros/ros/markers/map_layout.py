@@ -8,12 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from edr_ros.support.text import cell, printable
+from edr_ros.triage.attention import Attention
 from edr_ros.triage.observation import Colour, Position
 from edr_ros.views.legend import (
     ATTENTION,
     SYMBOLS,
     WHITE,
     Rgb,
+    attention_mark,
     breaths_text,
     colour_word,
     duration_text,
@@ -115,7 +117,7 @@ class _Cursor:
 
 def _casualty(listing: Listing, at: Position, size_m: float, placed: bool) -> dict[Key, Item]:
     state, assessment = listing.state, listing.state.assessment
-    mark = '! ' if assessment.needs_attention else ''
+    mark = f'{attention_mark(assessment)} '.lstrip()
     name, word = _short_id(state.casualty_id), colour_word(assessment)
     label = [f'{mark}{name}  {word}'] if len(name) <= SHORT_ID_COLUMNS else [mark + name, word]
     label += [*_vitals(listing), *filter(None, [traits(state)])]
@@ -130,7 +132,7 @@ def _casualty(listing: Listing, at: Position, size_m: float, placed: bool) -> di
                            placeholder='...')
     if reason:  # rviz builds no geometry for empty text, and would keep showing the old
         items['reasons'] = cursor.write(reason, REASON_HEIGHT, REASON_INK)
-    if assessment.needs_attention:
+    if assessment.attention > Attention.TECHNICAL:  # a fault of the patch has only its mark
         items['attention'] = Ring(at)
     return {(namespace, state.casualty_id): item for namespace, item in items.items()}
 

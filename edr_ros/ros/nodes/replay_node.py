@@ -17,11 +17,13 @@ from edr_ros.recordings.bags.archive import Archive
 from edr_ros.recordings.bags.paths import is_bag
 from edr_ros.recordings.bags.replay_topics import choose
 from edr_ros.recordings.bags.stored import Topic
+from edr_ros.recordings.bags.typestore import EVENT_TYPE
 from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.bags.replay_batches import Batch, Batches
 from edr_ros.ros.bags.replay_controls import Controls
 from edr_ros.ros.bags.replay_followers import Followers
 from edr_ros.ros.base import IN_FLIGHT_S, BaseNode
+from edr_ros.ros.details import open_below
 from edr_ros.ros.diagnostics import Diagnostics, Health
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.runner import run
@@ -71,6 +73,8 @@ class ReplayNode(BaseNode):
                                                    topics.reliable())
         self._observations = self.create_publisher(msg.Observation, topics.OBSERVATIONS,
                                                    topics.reliable())
+        self._events = open_below(self, self.create_publisher, msg.Event, topics.OBSERVATIONS,
+                                  topics.EVENTS)
         self._readings = self.create_publisher(
             msg.BreathingRateDetail, topics.detail_of(topics.BREATHING_RATE),
             topics.reliable()) if self._bag_topics.readings else None
@@ -85,6 +89,8 @@ class ReplayNode(BaseNode):
                              'player_node')
         archive = Archive(path)
         self._bag_topics = choose(archive, self.params.recorded_in)
+        self._has_events = any(each.type_name == EVENT_TYPE
+                               for each in self._bag_topics.observations)
         self._batches = Batches(archive, self._bag_topics, self._skip)
         for note in archive.notes:
             self.get_logger().warning(printable(note))
@@ -126,7 +132,8 @@ class ReplayNode(BaseNode):
         absent = self._followers.absent
         if not absent and (self._ecg.get_subscription_count() < self.params.ecg_subscribers
                            or self._acceleration.get_subscription_count() < self.params.monitors
-                           or not self._observations.get_subscription_count()):
+                           or not self._observations.get_subscription_count()
+                           or (self._has_events and not self._events.get_subscription_count())):
             return ['the subscribers']
         return absent
 
@@ -164,7 +171,7 @@ class ReplayNode(BaseNode):
         yield  # so that /clock is published before the batch
         if batch.needs_clock:
             yield from self._catch_up(batch.time_s)
-        for topic, _, data in batch.messages:
+        for topic, _, data, _ in batch.messages:
             if topic in self._bag_topics.ecg or topic in self._bag_topics.acceleration:
                 (self._ecg if topic in self._bag_topics.ecg else self._acceleration).publish(data)
                 self._followers.ecg_sent += 1
@@ -172,6 +179,8 @@ class ReplayNode(BaseNode):
             self._followers.triage_sent += 1
             if self._readings and topic in self._bag_topics.readings:
                 self._readings.publish(data)
+            elif topic.type_name == EVENT_TYPE:
+                self._events.publish(data)
             else:
                 self._observations.publish(data)
         yield from self._catch_up()

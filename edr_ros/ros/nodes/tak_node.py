@@ -10,13 +10,13 @@ from sensor_msgs.msg import NavSatFix, NavSatStatus
 from edr_ros.errors import InputError
 from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.base import BaseNode
-from edr_ros.ros.details import TriageListener
 from edr_ros.ros.diagnostics import Diagnostics, Health, RecentIncrease
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.runner import run
+from edr_ros.ros.triage_listener import TriageListener
 from edr_ros.support.optional import require
 from edr_ros.support.text import printable
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.views.tak.anchor_estimator import AnchorEstimator
 from edr_ros.views.tak.cot import CotWriter, Mode
 from edr_ros.views.tak.destination import Destination

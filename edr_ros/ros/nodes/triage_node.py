@@ -6,6 +6,7 @@ import math
 import shlex
 import time
 from collections import deque
+from collections.abc import Callable
 from pathlib import Path
 
 from edr_ros import msg
@@ -13,7 +14,7 @@ from edr_ros.errors import InputError
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.base import IN_FLIGHT_S, BaseNode
-from edr_ros.ros.details import open_detail
+from edr_ros.ros.details import open_below
 from edr_ros.ros.diagnostics import Diagnostics, Health, RecentIncrease
 from edr_ros.ros.goal_sender import GOAL_PARAMETERS, GoalSender
 from edr_ros.ros.observation_echo import ObservationEcho
@@ -21,14 +22,18 @@ from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.progress import ProgressReporter
 from edr_ros.ros.reading_listener import ReadingListener
 from edr_ros.ros.runner import run
+from edr_ros.ros.triage_sender import TriageSender
 from edr_ros.support.text import printable
-from edr_ros.triage.arrival import Arrival
+from edr_ros.support.uptime import uptime
+from edr_ros.triage.concerns import dated
 from edr_ros.triage.incident.catalogue import living_count
 from edr_ros.triage.incident.incident import Incident
 from edr_ros.triage.incident.journal import Journal
 from edr_ros.triage.observation import Colour, Observation
+from edr_ros.triage.record import Arrival
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.wire.triage import fill_triage_detail, observation_from
+from edr_ros.wire.events import event_from
+from edr_ros.wire.triage import observation_from
 
 PARAMETERS = (
     Parameter('confirm_readings', TriageSettings.confirm_readings,
@@ -101,14 +106,15 @@ class TriageNode(BaseNode):
         self._colours: dict[str, Colour] = {}
         self._recent_refusals = RecentIncrease()
         self._just_observed: deque[tuple[float, Observation]] = deque(maxlen=topics.DEEP)
-        self._publisher = self.create_publisher(msg.Triage, topics.TRIAGE, topics.reliable())
-        self._details = open_detail(self, self.create_publisher, msg.TriageDetail, topics.TRIAGE)
+        self._sender = TriageSender(self)
         self._listener = ReadingListener(self, self._settings.stale_after_s,
                                          self._current_incident, self._add_vitals)
         self._inputs = [
             self._listener.subscription,
-            self.create_subscription(msg.Observation, topics.OBSERVATIONS, self._add_observation,
+            self.create_subscription(msg.Observation, topics.OBSERVATIONS, self._hear_observation,
                                      topics.reliable()),
+            *filter(None, [open_below(self, self.create_subscription, msg.Event,
+                                      topics.OBSERVATIONS, topics.EVENTS, self._hear_event)]),
         ]
         self._goals = GoalSender(self)
         self.every(TICK_S, self._publish)
@@ -132,7 +138,7 @@ class TriageNode(BaseNode):
 
     def _new_incident(self) -> Incident:
         return Incident(self._settings, self.params.max_casualties, self._journal,
-                        self._echo.publish)
+                        None if self.uses_sim_time else uptime)
 
     def _unresumed(self) -> list[str]:
         """A warning of the living casualties in a recent incident, which is also logged."""
@@ -169,19 +175,26 @@ class TriageNode(BaseNode):
     def _add_vitals(self, vitals: Vitals, arrival: Arrival) -> None:
         try:
             self._heard_late += (
-                printable(f'heard late of {vitals.casualty_id}: {alarm.dated}')
-                for alarm in self._incident.add_vitals(vitals, self.now_s(), arrival))
+                printable(f'heard late of {vitals.casualty_id}: '
+                          + dated(each.words, each.onset_s - self._incident.clock.offset_s))
+                for each in self._incident.add_vitals(vitals, self.now_s(), arrival))
         except InputError as error:
             self.refuse('a reading', vitals.casualty_id, error)
 
-    def _add_observation(self, message: msg.Observation) -> None:
+    def _hear_observation(self, message: msg.Observation) -> None:
+        self._add_observation(message.casualty_id, lambda: observation_from(message))
+
+    def _hear_event(self, message: msg.Event) -> None:
+        self._add_observation(message.observation.casualty_id, lambda: event_from(message))
+
+    def _add_observation(self, casualty_id: str, read: Callable[[], Observation]) -> None:
         self._observations_heard += 1
         try:
-            incident, observation = self._current_incident(), observation_from(message)
+            incident, observation = self._current_incident(), read()
             self._just_observed.append((time.monotonic(), observation))
             incident.add_observation(observation, self.now_s())
         except InputError as error:
-            self.refuse('an observation', message.casualty_id, error)
+            self.refuse('an observation', casualty_id, error)
 
     def _publish(self) -> None:
         incident = self._current_incident()
@@ -189,11 +202,11 @@ class TriageNode(BaseNode):
         now_s, round_s = self.now_s(), min(ROUND_S, self.params.repeat_period_s)
         look_at = math.ceil(len(incident) * TICK_S / round_s)
         news = []
-        for state in incident.due(now_s, time.monotonic(), self.params.repeat_period_s, look_at):
-            detail = fill_triage_detail(msg.TriageDetail(), state, now_s)
-            if self._details and self._details.get_subscription_count():
-                self._details.publish(detail)
-            self._publisher.publish(detail.triage)
+        states = incident.due(now_s, time.monotonic(), self.params.repeat_period_s, look_at)
+        for observation in incident.take_accepted():
+            self._echo.publish(observation)
+        self._sender.send(states, now_s)
+        for state in states:
             self._goals.guide.hear(state, now_s)
             colour = state.assessment.colour
             if self._colours.get(state.casualty_id, Colour.UNKNOWN) is not colour:
@@ -205,7 +218,7 @@ class TriageNode(BaseNode):
         if self._heard_late:
             self.get_logger().warning('\n'.join(self._heard_late))
             self._heard_late.clear()
-        self._listener.confirm()
+        self._listener.confirm(lambda: incident.store(time.monotonic()))
 
     def _health(self) -> Health:
         count = len(self._incident)
@@ -220,7 +233,7 @@ class TriageNode(BaseNode):
             health.notices.append(f'{lost} readings were lost in a gap that was too long')
         if self._incident.journal_error:
             health.errors.append(f'{self._incident.journal_error}. Triage goes on, but '
-                                 'observations are not acknowledged until they are stored')
+                                 'nothing is acknowledged until it is stored')
         if damage := self._incident.damage:
             health.errors.append(f'{len(damage)} parts of the journal could not be restored, so '
                                  f'check every casualty: {damage[0]}')

@@ -12,20 +12,22 @@ from edr_ros.dsp.samples import checked_sample_rate
 from edr_ros.errors import InputError
 from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.base import BaseNode
-from edr_ros.ros.details import TriageListener, open_below, open_optional
+from edr_ros.ros.details import open_optional
 from edr_ros.ros.diagnostics import Diagnostics, Health
+from edr_ros.ros.observation_echo import follow_echo
 from edr_ros.ros.observation_sender import RESEND_PERIOD_S, ObservationSender
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.pose_listener import PoseListener
 from edr_ros.ros.runner import run
+from edr_ros.ros.triage_listener import TriageListener
 from edr_ros.support.optional import require
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.observation import Observation
 from edr_ros.views.web import addresses, qr
 from edr_ros.views.web.keys import Keys, key_path, keys_for
 from edr_ros.views.web.scene import Scene
 from edr_ros.views.web.shared_state import SharedState
 from edr_ros.wire.ecg import chunk_from
-from edr_ros.wire.triage import observation_from
 
 PARAMETERS = (
     Parameter('host', '127.0.0.1', 'The address to listen on. For phones, give that of the Wi-Fi, '
@@ -68,11 +70,10 @@ class WebNode(BaseNode):
         self._ecg: Any = None
         self._watched: list[bytes] = []
         self._triage = TriageListener(self, self._hear_triage)
-        open_below(self, self.create_subscription, msg.Observation, topics.OBSERVATIONS,
-                   topics.ACCEPTED, self._hear_observation, qos=topics.kept())
+        follow_echo(self, self._hear_observation)
         self._server = server.Server(self._shared, keys, listener, tls)
         self.every(TICK_S, self._tick)
-        self.every(RESEND_PERIOD_S, self._sender.resend)
+        self.every(RESEND_PERIOD_S, self._resend)
         self._diagnostics = Diagnostics(self, self._health)
         # Printed and not logged: it holds the keys, and any node can read /rosout.
         print(offer, flush=True)
@@ -90,11 +91,12 @@ class WebNode(BaseNode):
         for observation_id in state.acknowledged:
             self._shared.unstored.pop(observation_id, None)
 
-    def _hear_observation(self, message: msg.Observation) -> None:
-        try:
-            self._shared.scene.hear_observation(observation_from(message))
-        except InputError as error:
-            self.refuse('an observation', message.casualty_id, error)
+    def _hear_observation(self, observation: Observation) -> None:
+        self._shared.scene.hear_observation(observation)
+
+    def _resend(self) -> None:
+        self._shared.is_triage_older = self._sender.is_triage_older
+        self._sender.resend()
 
     def _hear_ecg(self, data: bytes) -> None:
         if any(each in data for each in self._watched):

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import collections
+import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,13 +15,13 @@ from edr_ros.ros.rqt.detail import DetailPanel
 from edr_ros.ros.rqt.node import BoardNode
 from edr_ros.ros.rqt.qt import Qt, QtCore, QtGui, QtWidgets
 from edr_ros.ros.rqt.sound import AlarmSound
-from edr_ros.ros.rqt.style import ALERT_STYLE, Badge, plain_label
+from edr_ros.ros.rqt.style import ALERT_STYLE, Badge, plain_label, plain_tip
 from edr_ros.ros.runner import Session
 from edr_ros.support.text import MAX_ID_LENGTH, printable
 from edr_ros.triage.observation import Observation
-from edr_ros.views.alarms import NewReds
-from edr_ros.views.legend import SYMBOLS, case_twin, duration_text
+from edr_ros.views.legend import ATTENTION_LEGEND, SYMBOLS, case_twin, duration_text
 from edr_ros.views.roster import Listing
+from edr_ros.wire.events import OLDER_TRIAGE, needs_new_triage
 
 TICK_MS = 50
 REFRESH_S = 0.33  # for everything but the ECG, which is drawn as it arrives
@@ -28,7 +29,9 @@ OVERDUE_S = 3.0  # an observation that is pending for longer gets a warning in t
 MAX_NAMED = 5
 SIZE = (1360, 760)
 SPARE_PX = 80  # for the scroll bars and the margins
-LEGEND = '!  needs attention      ?  provisional      -  withheld      ( )  the last rate'
+SOUND_PERIOD_S = 3.0
+_SOUNDING_STYLE = 'background: #d01820; color: white; font-weight: bold;'
+LEGEND = '     '.join([*ATTENTION_LEGEND, '? provisional', '- withheld', '( ) the last rate'])
 
 
 class TriageBoard(QtWidgets.QWidget):
@@ -42,7 +45,9 @@ class TriageBoard(QtWidgets.QWidget):
         self._session, self.node = session, session.node
         self._refreshed_wall_s = self._ecg_wall_s = 0.0
         self._ids: set[str] = set()
-        self._new_reds, self.alarm = NewReds(), AlarmSound(self)
+        self._sounding: dict[str, list[str]] = {}  # the ids of the alarms that the button shows
+        self._sounded_wall_s = -math.inf
+        self.alarm, self.silence_button = AlarmSound(self), QtWidgets.QPushButton()
         self.setObjectName('TriageBoard')
         self.setWindowTitle(printable(title))
         self.title = plain_label(printable(title), bold=True, scale=1.15, wrap=True)
@@ -68,6 +73,8 @@ class TriageBoard(QtWidgets.QWidget):
         self.add_button.clicked.connect(self._select_typed)
         self.detail.close_button.clicked.connect(self._select_nobody)
         self.detail.form.submitted.connect(self._send)
+        self.detail.observations.withdrawn.connect(self._withdraw)
+        self.silence_button.clicked.connect(self._silence)
         self._timer = QtCore.QTimer(self)
         self._timer.timeout.connect(self._tick)
         self._timer.start(TICK_MS)
@@ -95,8 +102,7 @@ class TriageBoard(QtWidgets.QWidget):
         listings = self.node.roster.listings(wall_s)
         present = [each for each in listings if not each.state.discharged]
         self._ids = {each.state.casualty_id for each in listings}
-        if self._new_reds.among(each.state for each in listings):
-            self.alarm.sound()
+        self._show_alarms(listings, wall_s)
         typed = self.search.text().strip()
         sought, twin = typed.casefold(), self._twin(typed)
         offered = listings if self.discharged.isChecked() or sought else present
@@ -192,10 +198,41 @@ class TriageBoard(QtWidgets.QWidget):
                        if wall_s - each.sent_wall_s > OVERDUE_S]:
             alerts.append(f'Observations NOT CONFIRMED for {_named(overdue)}. '
                           'They are sent again while this board stays open.')
+        if any(needs_new_triage(each.observation) for each in node.unconfirmed()) and (
+                node.is_triage_older):
+            alerts.append(f'{OLDER_TRIAGE}.')
         return alerts
 
     def _send(self, observation: Observation) -> None:
         self.node.send(replace(observation, observer=self.observer.text().strip()))
+        self.refresh()
+
+    def _withdraw(self, observation_id: str) -> None:
+        self._send(Observation(self.node.watched_id or '', withdraws=observation_id))
+
+    def _show_alarms(self, listings: Sequence[Listing], wall_s: float) -> None:
+        found = {each.state.casualty_id: alarms for each in listings
+                 if (alarms := self.node.muted.sounding(each.state))}
+        before, self._sounding = self._sounding, {
+            name: [each.alarm_id for each in alarms] for name, alarms in found.items()}
+        is_new = any({*ids} - {*before.get(name, ())} for name, ids in self._sounding.items())
+        if is_new or (found and wall_s - self._sounded_wall_s >= SOUND_PERIOD_S):
+            self._sounded_wall_s = wall_s
+            self.alarm.sound()
+        causes = [f'{name}: {alarms[0].words}' for name, alarms in found.items()]
+        self.silence_button.setText(f'Silence {len(found)} ALARM{"S" * (len(found) > 1)}'
+                                    if found else 'No alarm')
+        self.silence_button.setToolTip(plain_tip(*causes))
+        if self.silence_button.isEnabled() != bool(found):
+            self.silence_button.setEnabled(bool(found))
+            self.silence_button.setStyleSheet(_SOUNDING_STYLE if found else '')
+
+    def _silence(self) -> None:
+        self.silence_button.clearFocus()  # or Qt would pass the focus on to another button
+        for casualty_id, alarm_ids in self._sounding.items():
+            self.node.muted.add(casualty_id, alarm_ids)
+            self.node.send(Observation(casualty_id, observer=self.observer.text().strip(),
+                                       silences=tuple(alarm_ids)))
         self.refresh()
 
     def _twin(self, typed: str) -> str | None:
@@ -223,7 +260,11 @@ class TriageBoard(QtWidgets.QWidget):
             entry.setPlaceholderText(hint)
             entry.setMaxLength(MAX_ID_LENGTH)
         self.search.setClearButtonEnabled(True)
+        self.silence_button.setMinimumWidth(
+            self.fontMetrics().horizontalAdvance('Silence 000 ALARMS'))  # so that nothing moves
+        self.silence_button.setEnabled(False)
         tallies = QtWidgets.QHBoxLayout()
+        tallies.addWidget(self.silence_button)
         for badge in self.tallies.values():
             tallies.addWidget(badge)
         tallies.addStretch()

@@ -21,8 +21,12 @@ from edr_ros.ros.rqt.style import (
 )
 from edr_ros.support.bounded import keep_newest
 from edr_ros.support.text import cell, printable
+from edr_ros.triage.attention import Attention
 from edr_ros.views.legend import (
     ATTENTION,
+    URGENT,
+    WHITE,
+    attention_mark,
     breaths_text,
     colour_word,
     duration_text,
@@ -33,7 +37,7 @@ from edr_ros.views.roster import Listing
 
 # Each column's heading, its tooltip, and the widest text that it has room for.
 COLUMNS = (
-    ('!', 'Needs attention', '!!'),
+    ('!', 'Needs attention: !! urgently, ! a check, ~ the patch', '!!!'),
     ('Triage', 'A question mark means provisional: some steps are unchecked', 'UNKNOWN'),
     ('Id', "The casualty's id", 'MMMM-00'),
     ('Breaths', 'Breaths a minute. A dash means withheld, and brackets the last rate',
@@ -49,6 +53,7 @@ AIM_S = 1.5  # rows keep their order for this long after the pointer moves over 
 MAX_HOLD_S = 4.0  # the longest that they keep it, so that a new red soon reaches the top
 MIN_REASON_COLUMNS = 42  # with less room in its column, a reason goes below the other cells
 PADDING_PX = 5
+_MARK_INKS = {Attention.URGENT: (URGENT, WHITE), Attention.CHECK: (ATTENTION, (0, 0, 0))}
 
 _Role = Qt.ItemDataRole
 _View = QtWidgets.QAbstractItemView
@@ -60,7 +65,7 @@ def cells(listing: Listing) -> tuple[str, ...]:
     reading = state.reading or Reading()
     measured = math.isfinite(reading.breaths_per_minute)
     age = 'no patch' if listing.age_s is None else duration_text(listing.age_s)
-    return ('!' if assessment.needs_attention else '', colour_word(assessment),
+    return (attention_mark(assessment), colour_word(assessment),
             printable(state.casualty_id), breaths_text(state, '\n'),
             cell(reading.beats_per_minute),
             f'{cell(100 * reading.confidence)} %' if measured else '-',
@@ -145,8 +150,9 @@ class _Painter(QtWidgets.QStyledItemDelegate):
         if column == TRIAGE:
             paint_badge(painter, box.adjusted(0, 3, 0, -3), listing.state.assessment.colour, text)
         elif column == MARK and text:
-            painter.fillRect(box.adjusted(0, 3, 2, -3), colour_of(ATTENTION))
-            painter.setPen(Qt.GlobalColor.black)
+            if inks := _MARK_INKS.get(listing.state.assessment.attention):
+                painter.fillRect(box.adjusted(0, 3, 2, -3), colour_of(inks[0]))
+                painter.setPen(colour_of(inks[1]))
             painter.drawText(box.adjusted(0, 0, 2, 0), CENTRE, text)
         elif column == ID:  # ids differ at their ends
             painter.drawText(box, LEFT, painter.fontMetrics().elidedText(

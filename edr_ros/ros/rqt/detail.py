@@ -3,7 +3,8 @@ from __future__ import annotations
 
 from edr_ros.ros.rqt import pictures
 from edr_ros.ros.rqt.casualty_table import AGE, BEATS, CONFIDENCE, REASON, TRIAGE, cells
-from edr_ros.ros.rqt.form import ObservationForm, summary
+from edr_ros.ros.rqt.form import ObservationForm
+from edr_ros.ros.rqt.history_row import HistoryRow
 from edr_ros.ros.rqt.node import BoardNode
 from edr_ros.ros.rqt.plot_widget import Plot
 from edr_ros.ros.rqt.qt import Qt, QtWidgets
@@ -12,7 +13,8 @@ from edr_ros.support.text import MAX_ID_LENGTH, printable
 from edr_ros.triage.observation import Colour, Observation
 from edr_ros.triage.protocol import Protocol
 from edr_ros.views import wording
-from edr_ros.views.legend import SYMBOLS, breaths_text, duration_text
+from edr_ros.views.legend import SYMBOLS, attention_words, breaths_text, duration_text
+from edr_ros.views.observation_log import ObservationLog
 from edr_ros.views.roster import Listing
 from edr_ros.views.signals import Trend
 
@@ -37,6 +39,7 @@ class DetailPanel(QtWidgets.QWidget):
         self.close_button = QtWidgets.QPushButton('Close')
         self.ecg, self.breathing = Plot(HEART_INK), Plot(BREATH_INK)
         self.trends = Plot(BREATH_INK, dotted=True), Plot(HEART_INK, dotted=True)
+        self.observations = HistoryRow()
         self.form = ObservationForm()
         self.receipts = plain_label(scale=0.9, wrap=True)
         self._arrange()
@@ -60,6 +63,7 @@ class DetailPanel(QtWidgets.QWidget):
         trends = pictures.trend_pictures(node.trends.get(casualty_id) or Trend(), listing)
         for plot, picture in zip(self.trends, trends, strict=True):
             plot.show_picture(picture)
+        self.observations.show_lines((node.logs.get(casualty_id) or ObservationLog()).lines())
         self._show_receipts(casualty_id, wall_s)
 
     def _show_state(self, listing: Listing | None) -> None:
@@ -81,7 +85,8 @@ class DetailPanel(QtWidgets.QWidget):
         else:
             self.vitals.setText(f'Breaths {breaths_text(state)}     Beats {texts[BEATS]}     '
                                 f'Confidence {texts[CONFIDENCE]}     {texts[AGE]} ago')
-        self.reason.setText('Needs attention: ' * assessment.needs_attention + texts[REASON])
+        flag = f'{attention_words(assessment).capitalize()}. ' * assessment.needs_attention
+        self.reason.setText(flag + texts[REASON])
         held = duration_text(max(0.0, listing.now_s - state.colour_since_s))
         protocol = 'JumpSTART (child)' if assessment.protocol is Protocol.JUMPSTART else 'START'
         self.history.setText(f'{SYMBOLS[assessment.colour].meaning} for {held}, by {protocol}')
@@ -97,7 +102,7 @@ class DetailPanel(QtWidgets.QWidget):
             mark = ('\N{HORIZONTAL ELLIPSIS} PENDING' if node.is_pending(each)
                     else '\N{CHECK MARK} Confirmed')
             lines.append(f'{mark}, sent {duration_text(wall_s - each.sent_wall_s)} ago: '
-                         f'{summary(each.observation)}')
+                         f'{printable(wording.observed(each.observation))}')
         self.receipts.setText('\n'.join(lines[:RECEIPT_LINES]) or (
             'Answer what you checked, then send. '
             '\N{BLACK LEFT-POINTING TRIANGLE} marks the steps that triage still needs.'))
@@ -126,5 +131,6 @@ class DetailPanel(QtWidgets.QWidget):
         column.addWidget(self.breathing, 2)
         column.addLayout(trends, 3)
         column.addWidget(self.findings)
+        column.addWidget(self.observations)
         column.addWidget(self.form)
         column.addWidget(self.receipts)

@@ -12,6 +12,7 @@ from edr_ros.support.text import printable
 from edr_ros.triage.observation import (
     FINDING_MAXIMA,
     MAX_NOTE_LENGTH,
+    MAX_REASON_LENGTH,
     OVERRIDES,
     Findings,
     Mental,
@@ -37,6 +38,7 @@ _FIELDS = {
 }
 _CHOICE_STYLE = ('QPushButton { padding: 4px 6px; } QPushButton:checked { background: #0d47a1; '
                  'color: white; border: 2px solid #90caf9; border-radius: 3px; padding: 2px; }')
+_END = 'end'  # among the colours of an override
 _TICK = '\N{CHECK MARK} '
 _NEEDED = ' \N{BLACK LEFT-POINTING TRIANGLE}'
 MAX_BUTTON_ID_PX = 260
@@ -92,8 +94,9 @@ class ObservationForm(QtWidgets.QWidget):
             'walking', 'breathing', 'airway_opened', 'rescue_breaths', 'child', 'pulse')}
         self.choices.update(
             mental_status=Choice(_MENTAL), reassessed=Choice({'Reassessed': True}),
-            override_colour=Choice({colour.name.title(): colour for colour in OVERRIDES}),
-            discharge=Choice({'Discharge': True}))
+            override_colour=Choice({**{colour.name.title(): colour for colour in OVERRIDES},
+                                    'End it': _END}),
+            discharge=Choice({'Discharge': True, 'Back': False}))
         self.entries = {name: QtWidgets.QLineEdit() for name in (*FINDING_MAXIMA, 'note')}
         self.labels = {name: plain_label(text) for name, (text, _, _) in _FIELDS.items()}
         self.send_button = QtWidgets.QPushButton()
@@ -135,12 +138,16 @@ class ObservationForm(QtWidgets.QWidget):
             return None
         answers = {name: choice.value() for name, choice in self.choices.items()}
         answers.update({name: self._number(name) for name in FINDING_MAXIMA})
-        findings = Findings(**{field.name: answers[field.name]
+        findings = Findings(**{field.name: answers.get(field.name)
                                for field in dataclasses.fields(Findings)})
+        ends = answers['override_colour'] == _END
+        override, text = None if ends else answers['override_colour'], self.entries['note'].text()
+        is_reason = bool(override) and len(text) <= MAX_REASON_LENGTH
         observation = Observation(
-            self._casualty_id, findings=findings, override_colour=answers['override_colour'],
-            reassessed=bool(answers['reassessed']), discharge=bool(answers['discharge']),
-            note=self.entries['note'].text().strip())
+            self._casualty_id, findings=findings, override_colour=override, end_override=ends,
+            reassessed=bool(answers['reassessed']), discharge=answers['discharge'] is True,
+            returned=answers['discharge'] is False, note=text.strip() * (not is_reason),
+            override_reason=text.strip() * is_reason)
         return None if observation == Observation(self._casualty_id) else observation
 
     def _number(self, name: str) -> float | None:
@@ -162,6 +169,9 @@ class ObservationForm(QtWidgets.QWidget):
             ready, problem = self._observation() is not None, ''
         except InputError as error:
             ready, problem = False, str(error)
+        self.entries['note'].setPlaceholderText(
+            'Why this colour?' if self.choices['override_colour'].value() in OVERRIDES
+            else 'Note for the journal')
         self.send_button.setEnabled(ready)
         self.problem.setText(problem)
         self.problem.setVisible(bool(problem))
@@ -182,10 +192,9 @@ class ObservationForm(QtWidgets.QWidget):
             "You have assessed the casualty again. This ends the sensor's held red once its cause "
             'has passed, and any earlier override.'))
         self.choices['discharge'].setToolTip(plain_tip(
-            'The casualty has left the scene. Any later finding brings them back.'))
+            'The casualty has left the scene, or is back. A later finding brings them back too.'))
         self.entries['breaths_per_minute'].setPlaceholderText('breaths a minute')
         self.entries['capillary_refill_s'].setPlaceholderText('seconds')
-        self.entries['note'].setPlaceholderText('Note for the journal')
         self.entries['note'].setMaxLength(MAX_NOTE_LENGTH)
         self.send_button.setFont(scaled_font(self.font(), bold=True))
         self.problem.setStyleSheet(ALERT_STYLE)
@@ -216,17 +225,3 @@ class ObservationForm(QtWidgets.QWidget):
         ending.addWidget(self.send_button)
         grid.addLayout(ending, grid.rowCount(), 0, 1, 4)
         grid.addWidget(self.problem, grid.rowCount(), 0, 1, 4)
-
-
-def summary(observation: Observation) -> str:
-    """What an observation says, in the form's own words."""
-    parts = []
-    for name, (label, _, _) in _FIELDS.items():
-        value = getattr(observation.findings, name, getattr(observation, name, None))
-        if isinstance(value, bool):
-            value = 'yes' if value else 'no'
-        if value is not None:
-            parts.append(f'{label.lower()} {value:g}' if isinstance(value, float)
-                         else f'{label.lower()} {value}')
-    parts += [name for name in ('reassessed', 'discharge', 'note') if getattr(observation, name)]
-    return ', '.join(parts)

@@ -16,11 +16,14 @@ from edr_ros.errors import InputError
 from edr_ros.monitor.breathing.estimator import Waveform
 from edr_ros.msg import Ecg, Trace
 from edr_ros.ros import topics
+from edr_ros.ros.observation_echo import follow_echo
 from edr_ros.ros.observation_sender import RESEND_PERIOD_S, ObservationSender
 from edr_ros.ros.roster_node import RosterNode
 from edr_ros.support.text import printable
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Observation
+from edr_ros.views.muting import Muted
+from edr_ros.views.observation_log import ObservationLog
 from edr_ros.views.signals import DerivedSignals, Sweep, Trend
 from edr_ros.wire.ecg import chunk_from
 
@@ -49,7 +52,10 @@ class BoardNode(RosterNode):
         self.sweep = Sweep()
         self.watched_id: str | None = None
         self.sent: list[SentObservation] = []  # oldest first
+        self.logs: dict[str, ObservationLog] = collections.defaultdict(ObservationLog)
+        self.muted = Muted()
         self._sender = ObservationSender(self)
+        follow_echo(self, lambda each: self.logs[each.casualty_id].add(each))
         self._observed_s = 0.0
         self._resent_wall_s = 0.0
         self._id_bytes = b''
@@ -89,6 +95,11 @@ class BoardNode(RosterNode):
         self.sent.append(
             SentObservation(replace(observation, observation_id=observation_id), wall_s))
 
+    @property
+    def is_triage_older(self) -> bool:
+        """Whether triage is of a release that can withdraw nothing."""
+        return self._sender.is_triage_older
+
     def is_pending(self, sent: SentObservation) -> bool:
         """Whether triage_node has yet to say that it has stored the observation."""
         return sent.observation.observation_id in self._sender.pending
@@ -124,6 +135,8 @@ class BoardNode(RosterNode):
         """Forget the earlier run of a replay, and what was said about it."""
         super().start_afresh()
         self.trends.clear()
+        self.logs.clear()
+        self.muted = Muted()
         self.derived.clear()
         self._sender.pending.clear()
         self.sweep, self.sent, self._observed_s = Sweep(), [], 0.0

@@ -84,7 +84,7 @@ def _observation(entry: Value, casualty_id: str, at_s: float) -> Observation:
     findings: dict[str, Any] = {}
     others: dict[str, Any] = {}
     for name, value in entry.mapping(_OBSERVATION_KEYS).items():
-        if name in YES_NO_FINDINGS:
+        if name in (*YES_NO_FINDINGS, 'rate_estimated'):
             findings[name] = value.boolean()
         elif name in FINDING_MAXIMA:
             findings[name] = value.number(0, FINDING_MAXIMA[name])

@@ -10,13 +10,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from edr_ros.errors import InputError, unknown_name
+from edr_ros.support.uptime import uptime
 from edr_ros.triage.incident.histories import gather
-from edr_ros.triage.incident.journal import last_entry_s, read_journal
+from edr_ros.triage.incident.journal_reader import last_entry_s, read_journal
 from edr_ros.triage.observation import Colour
 
 SUFFIX = '.db'
 # It holds the name last launched. Times cannot tell that on a robot whose clock starts anew.
 LAST_LAUNCHED = 'last_launched.txt'
+CLOCK_UNSET_S = 1_767_225_600.0  # 2026 began; no journal was really written before that
 _NAME = re.compile(r'\w[\w .-]*')
 _MAX_NAMES_OFFERED = 20
 
@@ -58,12 +60,14 @@ class Catalogue:
         """The journals with an entry since then, the newest first.
 
         One from the future counts, because the clock has then gone back and its age is unknown.
+        So does the last that was launched, if the clock had not been set when it ran.
         """
-        found = {path: time_s for path in self.folder.glob(f'*{SUFFIX}')
-                 if (time_s := _active_s(path)) is not None and time_s >= since_s}
         launched = ''
         with contextlib.suppress(OSError, ValueError):
             launched = (self.folder / LAST_LAUNCHED).read_text(encoding='utf-8').strip()
+        found = {path: time_s for path in self.folder.glob(f'*{SUFFIX}')
+                 if (time_s := _active_s(path)) is not None
+                 and (time_s >= since_s or (path.stem == launched and time_s < CLOCK_UNSET_S))}
         return sorted(found, key=lambda path: (path.stem == launched, found[path]), reverse=True)
 
     def note_launch(self, journal: Path) -> None:
@@ -75,14 +79,14 @@ class Catalogue:
 
 def living_count(journal: Path) -> int:
     """How many of an incident's casualties are neither black nor discharged."""
-    report = gather(read_journal(journal, on_damage=lambda _problem: None))
-    return sum(history.assessment.colour is not Colour.BLACK and not history.notes.discharged
+    report = gather(read_journal(journal, lambda _problem: None, summarised=True))
+    return sum(history.assessment.colour is not Colour.BLACK and not history.state.discharged
                for history in report.histories)
 
 
 def _active_s(journal: Path) -> float | None:
     """A journal that cannot be read goes by its file's time: to pass it over would hide it."""
     try:
-        return last_entry_s(journal)
+        return last_entry_s(journal, time.time(), uptime())
     except InputError:
         return journal.stat().st_mtime if journal.is_file() else None

@@ -1,23 +1,27 @@
-"""What a journal holds about each casualty, gathered for a handover. Nobody is triaged again."""
+"""What a journal holds about each casualty, gathered for a handover. Times are wall times."""
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field, fields
+import sys
+from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import dataclass, field, replace
 
 from edr_ros.errors import InputError, unknown_name
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.status import Status
+from edr_ros.triage.alarms import Alarm
 from edr_ros.triage.assessment import Assessment
-from edr_ros.triage.casualty import Casualty, CasualtyState
-from edr_ros.triage.incident.entries import Assessed, Entry, Missed, Observed
-from edr_ros.triage.notes import Notes
-from edr_ros.triage.observation import Colour, Position
+from edr_ros.triage.casualty import Casualty
+from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.incident.entries import Alarmed, Assessed, Entry, Missed, Started, Summarised
+from edr_ros.triage.incident.incident import Incident
+from edr_ros.triage.record import Observed
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.triage.urgency import by_urgency
+from edr_ros.triage.urgency import rank
 
-_NOT_TRIAGED = Assessment(Colour.UNKNOWN, True, True, 'the journal holds no triage')
 _MAX_IDS_OFFERED = 20  # in the message about a misspelt id
+
+Logged = Observed | Assessed | Alarmed | Missed
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Measured:
 
 @dataclass(frozen=True)
 class Sampled:
-    """A reading that the journal kept, and when it arrived."""
+    """A reading that was logged, and when it arrived."""
 
     reading: Reading
     time_s: float
@@ -38,43 +42,52 @@ class Sampled:
 
 @dataclass(frozen=True)
 class Finding:
-    """A responder's answer to one step, and when it was seen."""
+    """A responder's answer to one step, who gave it, and when it was seen."""
 
     name: str  # a field of Findings
-    value: object
     time_s: float
+    observer: str
+
+
+@dataclass
+class AlarmHistory:
+    """An alarm, as it was last logged, with when it first sounded and when it ended."""
+
+    alarm: Alarm
+    sounded_s: float
+    ended_s: float | None = None
 
 
 @dataclass
 class History:
-    """One casualty's entries. Each list is in the order of the journal."""
+    """One casualty's state and entries. Each list is in the order of the journal."""
 
-    casualty_id: str
+    state: CasualtyState
+    withdrawn: Collection[str] = ()  # the ids of observations
+    findings: list[Finding] = field(default_factory=list)  # those that stand
     observations: list[Observed] = field(default_factory=list)
     changes: list[Assessed] = field(default_factory=list)  # where the assessment changed
     readings: list[Sampled] = field(default_factory=list)
     missed: list[Missed] = field(default_factory=list)
-    colour_since_s: float = 0.0
+    alarms: list[AlarmHistory] = field(default_factory=list)
+    _last_reading: tuple[float, Status] | None = None
 
-    def __post_init__(self) -> None:
-        # Only its notes are used: they put late observations in order, as triage_node did.
-        self._casualty = Casualty(self.casualty_id, TriageSettings())
-        self._last_reading: tuple[float, Status] | None = None
+    @property
+    def casualty_id(self) -> str:
+        """Whose it is."""
+        return self.state.casualty_id
 
     @property
     def assessment(self) -> Assessment:
-        """The last triage that was recorded."""
-        return self.changes[-1].assessment if self.changes else _NOT_TRIAGED
+        """Their triage at the journal's last entry."""
+        return self.state.assessment
 
     @property
-    def notes(self) -> Notes:
-        """What responders last held to be true."""
-        return self._casualty.timeline.notes
-
-    @property
-    def position(self) -> Position | None:
-        """Where the casualty was last seen."""
-        return self._casualty.timeline.position
+    def standing_observations(self) -> list[Observed]:
+        """Those that were not withdrawn, in the order in which they were made."""
+        return sorted((each for each in self.observations
+                       if each.observation.observation_id not in self.withdrawn),
+                      key=lambda each: each.seen_s)
 
     def last_rate(self, name: str) -> Measured | None:
         """The newest value of a rate of `Reading` that was not withheld."""
@@ -83,35 +96,28 @@ class History:
                 return Measured(per_minute, sampled.time_s)
         return None
 
-    def findings(self) -> list[Finding]:
-        """The findings that still stand."""
-        standing = []
-        for name in (each.name for each in fields(self.notes.findings)):
-            if (value := getattr(self.notes.findings, name)) is not None:
-                times_s = [seen_s(entry) for entry in self.observations
-                           if getattr(entry.observation.findings, name) == value]
-                if times_s:  # breathing may only have been implied, as by a counted rate
-                    standing.append(Finding(name, value, max(times_s)))
-        return standing
-
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: Logged, wall_s: Callable[[float], float]) -> None:
         """Take in the casualty's next entry."""
+        time_s = wall_s(entry.time_s)
         if isinstance(entry, Observed):
-            self.observations.append(entry)
-            self._casualty.add_observation(entry.observation, entry.time_s)
-            return
-        if isinstance(entry, Missed):
-            self.missed.append(entry)
-            self._casualty.place_missed(entry.alarm)
-            return
-        self._casualty.restore_sensor(entry.memory, entry.reading_arrived_s, entry.time_s)
-        if not self.changes or entry.assessment.colour is not self.assessment.colour:
-            self.colour_since_s = entry.time_s
-        self.colour_since_s = entry.memory.dated_back(entry.assessment.colour, self.colour_since_s)
-        if not self.changes or entry.assessment != self.assessment:
-            self.changes.append(entry)
-        if entry.reading:
-            self._add_reading(entry.reading, entry.reading_arrived_s or entry.time_s, entry.time_s)
+            self.observations.append(Observed(time_s, entry.observation, wall_s(entry.seen_s)))
+        elif isinstance(entry, Missed):
+            self.missed.append(replace(entry, time_s=time_s, onset_s=wall_s(entry.onset_s)))
+        elif isinstance(entry, Alarmed):
+            self._add_alarm(_on_the_wall(entry.alarm, wall_s), time_s, entry.ended)
+        else:
+            if not self.changes or entry.assessment != self.changes[-1].assessment:
+                self.changes.append(replace(entry, time_s=time_s))
+            if entry.reading:
+                self._add_reading(entry.reading, wall_s(entry.reading_arrived_s or entry.time_s),
+                                  time_s)
+
+    def _add_alarm(self, alarm: Alarm, time_s: float, ended: bool) -> None:
+        known = next((each for each in reversed(self.alarms)
+                      if each.alarm.alarm_id == alarm.alarm_id and each.ended_s is None), None)
+        if known is None:
+            self.alarms.append(known := AlarmHistory(alarm, time_s))
+        known.alarm, known.ended_s = alarm, time_s if ended else None
 
     def _add_reading(self, reading: Reading, arrived_s: float, recorded_s: float) -> None:
         if (arrived_s, reading.status) == self._last_reading:
@@ -127,36 +133,81 @@ class Report:
     """An incident as it stood at its journal's last entry."""
 
     histories: list[History]  # most urgent first, and the discharged last
-    first_entry: Entry | None
+    identity: tuple[float, str] | None  # it stays the same as the journal grows; None while empty
+    first_entry_s: float
     last_entry_s: float
+    clock_was_set: bool = False
 
 
-def seen_s(entry: Observed) -> float:
-    """When an observation was made. As in triage, zero or a later time means on arrival."""
-    claimed_s = entry.observation.time_s
-    return claimed_s if 0 < claimed_s < entry.time_s else entry.time_s
-
-
-def gather(entries: Iterable[Entry], casualty_ids: Collection[str] = ()) -> Report:
+def gather(entries: Iterable[Entry | Summarised], casualty_ids: Collection[str] = ()) -> Report:
     """The report on the named casualties, or on all of them."""
-    histories: dict[str, History] = {}
-    first_entry, last_entry_s = None, 0.0
-    for entry in entries:
-        first_entry, last_entry_s = first_entry or entry, entry.time_s
-        if entry.casualty_id not in histories:
-            histories[entry.casualty_id] = History(entry.casualty_id)
-        if not casualty_ids or entry.casualty_id in casualty_ids:
-            histories[entry.casualty_id].add(entry)
-    for casualty_id in casualty_ids:
-        if casualty_id in histories:
-            continue
-        if 0 < len(histories) <= _MAX_IDS_OFFERED:
-            raise unknown_name('casualty', casualty_id, histories)
-        raise InputError(f'the journal has no casualty {casualty_id!r}')
+    logged: list[Logged] = []
+    starts: list[Started] = []
 
-    states = by_urgency(CasualtyState(casualty_id, histories[casualty_id].assessment,
-                                      histories[casualty_id].colour_since_s)
-                        for casualty_id in set(casualty_ids) or histories)
-    ordered = sorted((histories[state.casualty_id] for state in states),
-                     key=lambda history: history.notes.discharged)
-    return Report(ordered, first_entry, last_entry_s)
+    def noted() -> Iterator[Entry | Summarised]:
+        for entry in entries:
+            if isinstance(entry, Logged):
+                logged.append(entry)
+            elif isinstance(entry, Started):
+                starts.append(entry)
+            yield entry
+
+    incident = Incident(TriageSettings(), sys.maxsize)
+    incident.restore(noted())
+    casualties = {each.casualty_id: each for each in incident.casualties}
+    _check_ids(casualty_ids, casualties)
+    if not logged:
+        return Report([], None, 0.0, 0.0)
+    clock, wall_s = incident.clock, incident.clock.corrected()
+    histories = {name: _history(casualties[name], clock.latest_s, wall_s)
+                 for name in casualty_ids or casualties}
+    for entry in logged:
+        if entry.casualty_id in histories:
+            histories[entry.casualty_id].add(entry, wall_s)
+    if not starts:
+        _show_as_recorded(histories.values())
+    ordered = sorted(histories.values(),
+                     key=lambda each: (each.state.discharged, rank(each.state), each.casualty_id))
+    first = logged[0]
+    return Report(ordered, (first.time_s, first.casualty_id), wall_s(first.time_s),
+                  wall_s(clock.latest_s), any(each.offset_s for each in clock.settings))
+
+
+def _history(casualty: Casualty, time_s: float, wall_s: Callable[[float], float]) -> History:
+    offset_s = time_s - wall_s(time_s)
+    state, notes = casualty.state(time_s, offset_s), casualty.standing.notes
+    state = replace(state, colour_since_s=wall_s(state.colour_since_s + offset_s))
+    # Breathing may only have been implied, as by a counted rate.
+    sources = {name: notes.sources[name].event for name in notes.findings.checked()}
+    findings = [Finding(name, wall_s(event.seen_s), event.observation.observer)
+                for name, event in sources.items() if name in event.observation.findings.checked()]
+    return History(state, casualty.withdrawn, findings)
+
+
+def _show_as_recorded(histories: Iterable[History]) -> None:
+    """A journal of format 1 or 2 has no readings, so its last triage says more than its record."""
+    for history in histories:
+        if not history.changes:
+            continue
+        last = since = history.changes[-1]
+        for change in reversed(history.changes):
+            if change.assessment.colour is not last.assessment.colour:
+                break
+            since = change
+        same = history.assessment.colour is last.assessment.colour
+        history.state = replace(history.state, assessment=last.assessment, colour_since_s=min(
+            since.time_s, history.state.colour_since_s if same and history.missed else math.inf))
+
+
+def _on_the_wall(alarm: Alarm, wall_s: Callable[[float], float]) -> Alarm:
+    return replace(alarm, onset_s=wall_s(alarm.onset_s),
+                   silenced_s=alarm.silenced_s and wall_s(alarm.silenced_s))
+
+
+def _check_ids(casualty_ids: Collection[str], known: Collection[str]) -> None:
+    for casualty_id in casualty_ids:
+        if casualty_id in known:
+            continue
+        if 0 < len(known) <= _MAX_IDS_OFFERED:
+            raise unknown_name('casualty', casualty_id, known)
+        raise InputError(f'the journal has no casualty {casualty_id!r}')

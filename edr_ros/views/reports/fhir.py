@@ -13,10 +13,13 @@ from typing import Any
 
 from edr_ros.monitor.status import Status
 from edr_ros.support.text import printable
-from edr_ros.triage.incident.entries import Assessed, Missed, Observed
-from edr_ros.triage.incident.histories import History, Report, Sampled, seen_s
+from edr_ros.triage.incident.entries import Assessed, Missed
+from edr_ros.triage.incident.histories import History, Report, Sampled
 from edr_ros.triage.observation import Colour
+from edr_ros.triage.record import Observed
 from edr_ros.views import wording
+from edr_ros.views.legend import attention_words
+from edr_ros.views.reports.timeline import described_observations
 from edr_ros.views.wording import timestamp
 
 Json = dict[str, Any]
@@ -38,6 +41,7 @@ _COLOUR_NAMES = {
     Colour.GREEN: 'Green (minor)', Colour.YELLOW: 'Yellow (delayed)',
     Colour.RED: 'Red (immediate)', Colour.BLACK: 'Black (deceased or expectant)',
 }
+_WITHDRAWN = 'entered-in-error'
 _FAULTS = (Status.LEAD_OFF, Status.SIGNAL_LOST, Status.NOISY, Status.ERROR, Status.CONFLICT)
 
 
@@ -59,9 +63,9 @@ def bundle(report: Report, now_s: float, transaction: bool = False) -> Json:
     """The bundle, ready for `json.dump`: a collection to keep, or a transaction to post."""
     result: Json = {'resourceType': 'Bundle', 'timestamp': timestamp(now_s),
                     'type': 'transaction' if transaction else 'collection'}
-    if first := report.first_entry:
+    if report.identity:
         # Every incident has its own A1, so a casualty's id is unique only together with this.
-        incident = uuid.uuid5(_NAMESPACE, ascii((first.time_s, first.casualty_id)))
+        incident = uuid.uuid5(_NAMESPACE, ascii(report.identity))
         result['entry'] = [_posted(entry) if transaction else entry for history in report.histories
                            for entry in _entries(history, incident)]
     return result
@@ -76,9 +80,11 @@ def _posted(entry: Json) -> Json:
     own = {'system': URIS, 'value': entry['fullUrl']}
     if own not in resource['identifier']:
         resource['identifier'] = [*resource['identifier'], own]
-    return {'fullUrl': entry['fullUrl'], 'resource': resource,
-            'request': {'method': 'POST', 'url': resource['resourceType'],
-                        'ifNoneExist': f'identifier={URIS}|{entry["fullUrl"]}'}}
+    kind, search = resource['resourceType'], f'identifier={URIS}|{entry["fullUrl"]}'
+    request = {'method': 'POST', 'url': kind, 'ifNoneExist': search}
+    if resource.get('status') == _WITHDRAWN:  # it must replace a copy that was posted before
+        request = {'method': 'PUT', 'url': f'{kind}?{search}'}
+    return {'fullUrl': entry['fullUrl'], 'resource': resource, 'request': request}
 
 
 def _entries(history: History, incident: uuid.UUID) -> Iterator[Json]:
@@ -102,13 +108,23 @@ def _observations(history: History) -> Iterator[tuple[str, Json]]:
             yield f'{sign.loinc} {number}', _from_ecg(sign, sampled)
     for number, missed in enumerate(history.missed):
         yield f'missed {number}', _missed(missed)
-    for number, entry in enumerate(history.observations):
-        observer = entry.observation.observer
-        performer = {'performer': [{'display': _string(observer)}]} if observer else {}
-        yield f'responder {number}', _from_responder(entry) | performer
-        if counted := entry.observation.findings.breaths_per_minute:
-            body = _vital_sign(_BREATHING, seen_s(entry), 'Counted by a responder')
-            yield f'counted {number}', body | _quantity(_BREATHING, counted) | performer
+    for number, (entry, words) in enumerate(described_observations(history)):
+        observation = entry.observation
+        common: Json = {}
+        if observation.observation_id in history.withdrawn:
+            common['status'] = _WITHDRAWN
+        if observation.observer:
+            common['performer'] = [{'display': _string(observation.observer)}]
+        yield f'responder {number}', _from_responder(entry, words) | common
+        if rate := observation.findings.breaths_per_minute:
+            how = 'Estimated' if observation.findings.rate_estimated else 'Counted'
+            body = _vital_sign(_BREATHING, entry.seen_s, f'{how} by a responder')
+            yield f'counted {number}', body | _quantity(_BREATHING, rate) | common
+    for number, each in enumerate(history.alarms):
+        yield f'alarm {number}', {
+            'status': 'final', 'code': {'text': 'Alarm at the scene'},
+            'effectiveDateTime': timestamp(each.alarm.onset_s),
+            'issued': timestamp(each.sounded_s), 'valueString': _string(each.alarm.words)}
 
 
 def _triage(change: Assessed) -> Json:
@@ -117,7 +133,7 @@ def _triage(change: Assessed) -> Json:
     if assessment.unchecked:
         remarks.append(f'Steps not checked: {", ".join(assessment.unchecked)}')
     if assessment.needs_attention:
-        remarks.append('Needs attention')
+        remarks.append(attention_words(assessment).capitalize())
     body: Json = {
         'status': 'preliminary' if assessment.provisional else 'final',
         'category': [_concept(CATEGORIES, 'survey', 'Survey')],
@@ -147,16 +163,15 @@ def _from_ecg(sign: _VitalSign, sampled: Sampled) -> Json:
 
 def _missed(entry: Missed) -> Json:
     return {'status': 'final', 'code': {'text': 'Alarm from the ECG, heard late'},
-            'effectiveDateTime': timestamp(entry.alarm.time_s), 'issued': timestamp(entry.time_s),
-            'valueString': _string(entry.alarm.words)}
+            'effectiveDateTime': timestamp(entry.onset_s), 'issued': timestamp(entry.time_s),
+            'valueString': _string(entry.words)}
 
 
-def _from_responder(entry: Observed) -> Json:
+def _from_responder(entry: Observed, words: str) -> Json:
     # Not an Observation.note, since receivers render that as Markdown.
     return {'status': 'final', 'category': [_concept(CATEGORIES, 'exam', 'Exam')],
             'code': {'text': 'Observation at the scene'},
-            'effectiveDateTime': timestamp(seen_s(entry)),
-            'valueString': _string(wording.observed(entry.observation))}
+            'effectiveDateTime': timestamp(entry.seen_s), 'valueString': _string(words)}
 
 
 def _vital_sign(sign: _VitalSign, time_s: float, method: str) -> Json:

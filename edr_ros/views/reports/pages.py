@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from edr_ros.monitor.status import Status
 from edr_ros.support.text import printable
 from edr_ros.triage.assessment import Assessment
-from edr_ros.triage.incident.histories import History, Measured, Report, seen_s
-from edr_ros.triage.incident.incident import VITALS_ENTRY_S
+from edr_ros.triage.incident.histories import History, Measured, Report
+from edr_ros.triage.incident.log import VITALS_ENTRY_S
 from edr_ros.views import wording
-from edr_ros.views.reports.timeline import Moment, timeline
+from edr_ros.views.legend import attention_words
+from edr_ros.views.reports.timeline import Moment, described_alarm, timeline
 
 QUIET_S = 2 * VITALS_ENTRY_S  # one working patch makes entries more often than this
 LATE_S = 5.0  # an observation that took longer to arrive says so in the timeline
@@ -19,24 +20,26 @@ LATE_S = 5.0  # an observation that took longer to arrive says so in the timelin
 def heading_lines(report: Report, now_s: float) -> Iterator[str]:
     """When the report was made, and how old its facts are."""
     yield f'Incident report, made {_time(now_s)}'
-    if report.first_entry is None:
+    if report.identity is None:
         yield 'The journal has no entries.'
         return
-    yield f'First entry: {_time(report.first_entry.time_s)}'
+    yield f'First entry: {_time(report.first_entry_s)}'
     yield f'Last entry:  {_dated(report.last_entry_s, now_s)}'
+    if report.clock_was_set:
+        yield 'The clock was set during this incident. Times are corrected to their true order.'
     if abs(now_s - report.last_entry_s) > QUIET_S:
         yield 'NOT CURRENT: all below is as it stood at the last entry.'
 
 
 def handover_lines(report: Report, now_s: float) -> Iterator[str]:
     """The count of each colour, then a paragraph for each casualty."""
-    counts = Counter('discharged' if history.notes.discharged else str(history.assessment.colour)
+    counts = Counter('discharged' if history.state.discharged else str(history.assessment.colour)
                      for history in report.histories)
     totals = ', '.join(f'{count} {name}' for name, count in counts.items())
     yield ''
     yield f'HANDOVER, most urgent first: {totals or "no casualties"}'
     for history in report.histories:
-        discharged = ', DISCHARGED' if history.notes.discharged else ''
+        discharged = ', DISCHARGED' if history.state.discharged else ''
         yield ''
         yield f'{_category(history.assessment)}{discharged}: {printable(history.casualty_id)}'
         for label, text in _particulars(history, now_s):
@@ -44,7 +47,7 @@ def handover_lines(report: Report, now_s: float) -> Iterator[str]:
 
 
 def timeline_lines(report: Report) -> Iterator[str]:
-    """A line for each observation and each change of triage."""
+    """A line for each observation, alarm and change of triage."""
     yield ''
     yield 'TIMELINE'
     yield ''
@@ -54,21 +57,22 @@ def timeline_lines(report: Report) -> Iterator[str]:
 
 
 def _particulars(history: History, now_s: float) -> Iterator[tuple[str, str]]:
-    assessment, position = history.assessment, history.position
+    assessment, position = history.assessment, history.state.position
     if history.changes:
-        yield 'Since', _dated(history.colour_since_s, now_s)
+        yield 'Since', _dated(history.state.colour_since_s, now_s)
     yield 'Reason', assessment.reason
     yield 'Protocol', wording.PROTOCOLS[assessment.protocol]
     if assessment.unchecked:
         yield 'Unchecked', ', '.join(assessment.unchecked)
     yield from _vitals(history, now_s)
-    for finding in history.findings():
-        words = wording.finding(finding.name, finding.value)
-        yield 'Finding', f'{words}, at {_dated(finding.time_s, now_s)}'
-    for entry in sorted(history.observations, key=seen_s):
+    for finding in history.findings:
+        words = wording.finding(history.state.findings, finding.name)
+        yield 'Finding', f'{words}, at {_dated(finding.time_s, now_s)}{_by(finding.observer)}'
+    for entry in history.standing_observations:
         if entry.observation.note:
             by = _by(entry.observation.observer)
-            yield 'Note', f'{_time(seen_s(entry))}{by}: {entry.observation.note}'
+            yield 'Note', f'{_time(entry.seen_s)}{by}: {entry.observation.note}'
+    yield from (('Alarm', described_alarm(each, _time)) for each in history.alarms)
     yield 'Position', wording.place(position) if position else 'not known'
 
 
@@ -99,12 +103,15 @@ def _happening(moment: Moment) -> str:
     arrival = f' (arrived {_time(moment.recorded_s)})' if late else ''
     if moment.kind == 'missed':
         return f'heard late{arrival}: {moment.detail}'
-    return f'observed{_by(moment.observer)}{arrival}: {moment.detail}'
+    if moment.kind == 'alarm':
+        return f'alarm {moment.detail}'
+    withdrawn = ', WITHDRAWN' if moment.kind == 'withdrawn' else ''
+    return f'observed{_by(moment.observer)}{arrival}{withdrawn}: {moment.detail}'
 
 
 def _category(assessment: Assessment) -> str:
     return (assessment.colour.name + (', provisional' if assessment.provisional else '')
-            + (', NEEDS ATTENTION' if assessment.needs_attention else ''))
+            + f', {attention_words(assessment).upper()}' * assessment.needs_attention)
 
 
 def _by(observer: str) -> str:

@@ -17,7 +17,7 @@ from edr_ros.pipeline import Row
 from edr_ros.recordings.opening import AnyPath, naming
 from edr_ros.support.optional import require
 from edr_ros.support.text import printable
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.urgency import by_urgency
 from edr_ros.views.reports import plot_panels as panels

@@ -12,8 +12,7 @@ import numpy as np
 from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.reading import STEP_S
 from edr_ros.monitor.status import Status
-from edr_ros.triage.heart_watch import HeartLimits
-from edr_ros.triage.observation import Colour, Findings
+from edr_ros.triage.observation import Colour
 from edr_ros.triage.protocol import (
     JUMPSTART_MAX_PER_MINUTE,
     JUMPSTART_MIN_PER_MINUTE,
@@ -148,8 +147,7 @@ def draw_heart_rate(axes: Any, history: PlotHistory) -> None:
     top = max(each.high for each in known) + 2 * _HEADROOM_PER_MINUTE
     axes.set_ylim(max(0.0, bottom), top)
     for protocol, start_s, end_s in _runs(history, lambda each: each.protocol, across_gaps=True):
-        limits = HeartLimits.of(Findings(child=protocol is Protocol.JUMPSTART), TriageSettings())
-        axes.hlines([limits.slow_per_minute, limits.fast_per_minute], start_s, end_s,
+        axes.hlines(TriageSettings().heart_limits(protocol is Protocol.JUMPSTART), start_s, end_s,
                     FILLS[Colour.RED], '--', linewidth=0.9)
     _draw_series(axes, history, lambda each: each.beats, _BEAT)
 

@@ -8,9 +8,9 @@ from typing import TextIO
 
 from edr_ros.support.text import spreadsheet_safe
 from edr_ros.triage.assessment import Assessment
-from edr_ros.triage.incident.histories import History, Report, seen_s
+from edr_ros.triage.incident.histories import History, Report
 from edr_ros.views import wording
-from edr_ros.views.reports.timeline import Moment, timeline
+from edr_ros.views.reports.timeline import Moment, described_alarm, timeline
 from edr_ros.views.wording import timestamp
 
 HANDOVER_COLUMNS = (
@@ -18,11 +18,12 @@ HANDOVER_COLUMNS = (
     'reason', 'protocol', 'unchecked', 'status', 'status_time',
     'last_breaths_per_minute', 'breaths_time', 'breaths_age_s',
     'last_beats_per_minute', 'beats_time', 'beats_age_s',
-    'findings', 'notes', 'x_m', 'y_m', 'z_m', 'frame_id', 'last_entry_time', 'report_time')
+    'findings', 'notes', 'x_m', 'y_m', 'z_m', 'frame_id', 'last_entry_time', 'report_time',
+    'attention', 'alarms')
 TIMELINE_COLUMNS = (
     'time', 'casualty_id', 'kind', 'colour', 'provisional', 'needs_attention', 'detail',
     'breaths_per_minute', 'beats_per_minute', 'status', 'observer', 'recorded_time',
-    'heart_events')
+    'heart_events', 'attention')
 
 _Row = dict[str, object]
 
@@ -35,7 +36,7 @@ def write_handover(report: Report, now_s: float, file: TextIO) -> None:
 
 
 def write_timeline(report: Report, file: TextIO) -> None:
-    """A row for each observation, each change of triage and each stored reading."""
+    """A row for each observation, alarm, change of triage and logged reading."""
     _write(TIMELINE_COLUMNS, map(_timeline_row, timeline(report)), file)
 
 
@@ -43,19 +44,19 @@ def _handover_row(history: History, now_s: float) -> _Row:
     assessment = history.assessment
     row = _category(assessment) | {
         'casualty_id': history.casualty_id,
-        'discharged': history.notes.discharged,
+        'discharged': history.state.discharged,
         'reason': assessment.reason,
         'protocol': str(assessment.protocol),
         'unchecked': ' '.join(assessment.unchecked),
         'findings': ' | '.join(
-            f'{timestamp(finding.time_s)} {wording.finding(finding.name, finding.value)}'
-            for finding in history.findings()),
-        'notes': ' | '.join(
-            f'{timestamp(seen_s(entry))} {entry.observation.note}'
-            for entry in sorted(history.observations, key=seen_s) if entry.observation.note),
+            f'{timestamp(each.time_s)} {wording.finding(history.state.findings, each.name)}'
+            for each in history.findings),
+        'notes': ' | '.join(f'{timestamp(entry.seen_s)} {entry.observation.note}'
+                            for entry in history.standing_observations if entry.observation.note),
+        'alarms': ' | '.join(described_alarm(each, timestamp) for each in history.alarms),
     }
     if history.changes:
-        row['colour_since'] = timestamp(history.colour_since_s)
+        row['colour_since'] = timestamp(history.state.colour_since_s)
     if history.readings:
         newest = history.readings[-1]
         row.update(status=str(newest.reading.status), status_time=timestamp(newest.time_s))
@@ -64,7 +65,7 @@ def _handover_row(history: History, now_s: float) -> _Row:
             row[f'last_{what}_per_minute'] = measured.per_minute
             row[f'{what}_time'] = timestamp(measured.time_s)
             row[f'{what}_age_s'] = round(now_s - measured.time_s)
-    if position := history.position:
+    if position := history.state.position:
         row.update(x_m=position.x, y_m=position.y, z_m=position.z, frame_id=position.frame_id)
     return row
 
@@ -86,7 +87,8 @@ def _timeline_row(moment: Moment) -> _Row:
 
 def _category(assessment: Assessment) -> _Row:
     return {'colour': str(assessment.colour), 'provisional': assessment.provisional,
-            'needs_attention': assessment.needs_attention}
+            'needs_attention': assessment.needs_attention,
+            'attention': str(assessment.attention) if assessment.attention else ''}
 
 
 def _write(columns: Sequence[str], rows: Iterable[_Row], file: TextIO) -> None:

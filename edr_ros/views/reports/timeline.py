@@ -1,12 +1,13 @@
 """An incident's observations, changes of triage and vitals, in the order of time."""
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from edr_ros.monitor.reading import Reading
 from edr_ros.triage.assessment import Assessment
-from edr_ros.triage.incident.histories import History, Report, seen_s
+from edr_ros.triage.incident.histories import AlarmHistory, History, Report
+from edr_ros.triage.record import Observed
 from edr_ros.views import wording
 
 
@@ -17,7 +18,7 @@ class Moment:
     time_s: float
     recorded_s: float  # later than time_s for what was held up on its way
     casualty_id: str
-    kind: str  # 'observation', 'missed', 'vitals' or 'triage'
+    kind: str  # 'observation', 'withdrawn', 'missed', 'vitals', 'triage' or 'alarm'
     detail: str
     assessment: Assessment | None = None
     reading: Reading | None = None
@@ -30,17 +31,40 @@ def timeline(report: Report) -> list[Moment]:
     return sorted(moments, key=lambda moment: moment.time_s)
 
 
+def described_observations(history: History) -> list[tuple[Observed, str]]:
+    """Each of a casualty's observations, in words."""
+    known = {each.observation.observation_id: each.observation for each in history.observations}
+    return [(each, wording.observed(each.observation, known)) for each in history.observations]
+
+
+def described_alarm(history: AlarmHistory, at: Callable[[float], str]) -> str:
+    """An alarm's cause, onset, silence and end."""
+    alarm = history.alarm
+    by = f' by {alarm.silenced_by}' if alarm.silenced_by else ''
+    silence = ('not silenced' if alarm.silenced_s is None
+               else f'silenced{by} at {at(alarm.silenced_s)}')
+    end = 'not ended' if history.ended_s is None else f'ended at {at(history.ended_s)}'
+    return f'{alarm.words}, from {at(alarm.onset_s)}; {silence}; {end}'
+
+
 def _moments(history: History) -> Iterator[Moment]:
     casualty_id = history.casualty_id
-    for entry in history.observations:
-        observation = entry.observation
-        yield Moment(seen_s(entry), entry.time_s, casualty_id, 'observation',
-                     wording.observed(observation), observer=observation.observer)
+    for entry, words in described_observations(history):
+        withdrawn = entry.observation.observation_id in history.withdrawn
+        kind = 'withdrawn' if withdrawn else 'observation'
+        yield Moment(entry.seen_s, entry.time_s, casualty_id, kind, words,
+                     observer=entry.observation.observer)
     for missed in history.missed:
-        yield Moment(missed.alarm.time_s, missed.time_s, casualty_id, 'missed', missed.alarm.words)
+        yield Moment(missed.onset_s, missed.time_s, casualty_id, 'missed', missed.words)
     for sampled in history.readings:
         yield Moment(sampled.time_s, sampled.time_s, casualty_id, 'vitals',
                      sampled.reading.status.description, reading=sampled.reading)
     for change in history.changes:
         yield Moment(change.time_s, change.time_s, casualty_id, 'triage',
                      change.assessment.reason, assessment=change.assessment)
+    for each in history.alarms:  # a silence is among the observations
+        yield Moment(each.sounded_s, each.sounded_s, casualty_id, 'alarm',
+                     f'raised: {each.alarm.words}')
+        if each.ended_s is not None:
+            yield Moment(each.ended_s, each.ended_s, casualty_id, 'alarm',
+                         f'ended: {each.alarm.words}')

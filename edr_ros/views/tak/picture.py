@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 from edr_ros.errors import InputError
 from edr_ros.support.text import MAX_ID_LENGTH
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.urgency import by_urgency
 from edr_ros.views.tak import remarks

@@ -8,14 +8,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from edr_ros.monitor.status import Status
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.attention import Attention
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.protocol import Protocol
-from edr_ros.views.legend import colour_word, duration_text
+from edr_ros.views.legend import attention_mark, attention_words, colour_word, duration_text
 from edr_ros.views.tak.geodesy import Place
 
 MAX_TEXT_LENGTH = 400  # of a field that another node filled, so that an event fits a datagram
 MAX_NAMED = 20  # casualties named in one summary
+_ATTENTION_HEADINGS = {Attention.URGENT: 'Urgent', Attention.CHECK: 'Need attention',
+                       Attention.TECHNICAL: 'Patch needs attention'}
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class LatestState:
 def label(latest: LatestState) -> str:
     """The words beside a marker, such as 'A1 RED! 14:05Z'."""
     assessment = latest.state.assessment
-    attention = '!' if assessment.needs_attention else ''
+    attention = attention_mark(assessment)
     silence = '' if latest.current else 'NO UPDATE since '
     return (f'{latest.state.casualty_id} {colour_word(assessment)}{attention} '
             f'{silence}{_utc(latest.time_s, "%H:%MZ")}')
@@ -41,7 +44,7 @@ def remarks(latest: LatestState, place: Place | None = None) -> str:
     assessment = latest.state.assessment
     category = assessment.colour.name + (', provisional' if assessment.provisional else '')
     if assessment.needs_attention:
-        category += ', needs attention'
+        category += f', {attention_words(assessment)}'
     finding = f'{category}: {assessment.reason[:MAX_TEXT_LENGTH]}'
     when = _utc(latest.time_s, '%Y-%m-%d %H:%M:%SZ')
     if latest.current:
@@ -77,9 +80,10 @@ def summary(unplaced: Sequence[LatestState]) -> str:
     sentences = ['NOT ON THE MAP: ' + ', '.join(f'{count} {colour}'
                                                 for colour, count in counts.items())]
     red = [latest for latest in unplaced if latest.state.assessment.colour is Colour.RED]
-    attention = [latest for latest in unplaced if latest.state.assessment.needs_attention
-                 and latest.state.assessment.colour is not Colour.RED]
-    for heading, group in (('Red', red), ('Need attention', attention)):
+    others = [each for each in unplaced if each.state.assessment.colour is not Colour.RED]
+    flagged = [(heading, [each for each in others if each.state.assessment.attention is kind])
+               for kind, heading in _ATTENTION_HEADINGS.items()]
+    for heading, group in (('Red', red), *flagged):
         if group:
             names = ', '.join(latest.state.casualty_id for latest in group[:MAX_NAMED])
             more = f' and {len(group) - MAX_NAMED} more' if len(group) > MAX_NAMED else ''

@@ -2,18 +2,23 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from edr_ros.monitor.reading import Reading
 from edr_ros.support.text import printable
+from edr_ros.triage.alarms import Alarm
+from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.causes import RESPONDER_REDS
 from edr_ros.triage.observation import Findings, Observation, Position
 from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.urgency import rank
 from edr_ros.views import wording
-from edr_ros.views.legend import colour_word, traits
+from edr_ros.views.legend import attention_mark, colour_word, traits
 from edr_ros.views.roster import Listing
 
 Record = dict[str, Any]
+_REPORTED = (*RESPONDER_REDS, 'red')  # an earlier release does not say who made someone red
 
 
 def record_of(listing: Listing) -> Record:
@@ -24,6 +29,8 @@ def record_of(listing: Listing) -> Record:
         'casualty_id': state.casualty_id, 'name': printable(state.casualty_id),
         'colour': str(assessment.colour), 'word': colour_word(assessment),
         'provisional': assessment.provisional, 'needs_attention': assessment.needs_attention,
+        'attention': str(assessment.attention) if assessment.attention else None,
+        'mark': attention_mark(assessment),
         'reason': printable(assessment.reason), 'unchecked': list(assessment.unchecked),
         'child': assessment.protocol is Protocol.JUMPSTART, 'traits': traits(state),
         'colour_since_s': round(state.colour_since_s), 'rank': [state.discharged, *rank(state)],
@@ -41,6 +48,22 @@ def record_of(listing: Listing) -> Record:
         'found': '' if state.findings == Findings() else wording.observed(
             Observation('-', findings=state.findings)),
     }
+
+
+def alarms_record(state: CasualtyState, sounding: Sequence[Alarm]) -> Record:
+    """The fields of a casualty that tell of their alarms, of which these are sounding."""
+    return {
+        'alarm_s': max((alarm_s(each) for each in sounding), default=None),
+        'alarms': [{'alarm_id': each.alarm_id, 'cause': str(each.cause),
+                    'words': printable(each.words), 'onset_s': round(each.onset_s, 1),
+                    'sounding': each in sounding, 'reported': each.cause in _REPORTED,
+                    'silenced_s': each.silenced_s and round(each.silenced_s, 1),
+                    'silenced_by': printable(each.silenced_by)} for each in state.alarms]}
+
+
+def alarm_s(alarm: Alarm) -> float:
+    """The number by which `/api/silence` names an alarm."""
+    return round(alarm.raised_s, 3)
 
 
 def position_record(position: Position | None) -> Record | None:

@@ -20,11 +20,14 @@ from edr_ros.triage.observation import (
 _NUMBER = (int, float)
 _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(('casualty_id', 'observation_id', 'observer', 'note', 'mental_status',
-                     'override_colour'), (str,)),
-    **dict.fromkeys((*YES_NO_FINDINGS, 'reassessed', 'discharge', 'here'), (bool,)),
-    **dict.fromkeys((*FINDING_MAXIMA, 'time_s', 'age_s'), _NUMBER), 'position': (dict,)}
+                     'override_colour', 'override_reason', 'withdraws'), (str,)),
+    **dict.fromkeys((*YES_NO_FINDINGS, 'rate_estimated', 'reassessed', 'end_override',
+                     'discharge', 'returned', 'here'), (bool,)),
+    **dict.fromkeys((*FINDING_MAXIMA, 'time_s', 'age_s'), _NUMBER), 'position': (dict,),
+    'silences': (list,)}
 _POSITION_TYPES = {'x': _NUMBER, 'y': _NUMBER, 'z': _NUMBER, 'frame_id': (str,)}
-_WORDS = {(str,): 'text', (bool,): 'true or false', _NUMBER: 'a number', (dict,): 'an object'}
+_WORDS = {(str,): 'text', (bool,): 'true or false', _NUMBER: 'a number', (dict,): 'an object',
+          (list,): 'a list'}
 _MAX_NUMBER = 1e12
 _AHEAD_S = 2.0  # a time further ahead than this is from a clock that was set
 
@@ -40,13 +43,16 @@ def observation_in(data: Any, now_s: float) -> tuple[Observation, bool]:
             given[name] = choices[given[name]]
     if 'position' in given:
         given['position'] = Position(**_checked(given['position'], _POSITION_TYPES, ('x', 'y')))
+    if not all(isinstance(each, str) and each.isprintable() for each in given.get('silences', ())):
+        raise InputError('silences must be a list of the alarm_id of each alarm')
+    given['silences'] = tuple(given.get('silences', ()))
     time_s, age_s = given.pop('time_s', math.inf), max(0.0, given.pop('age_s', 0.0))
     time_s = min(now_s, time_s if 0 < time_s < now_s + _AHEAD_S else max(1.0, now_s - age_s))
     findings = Findings(**{each.name: given.pop(each.name, None) for each in fields(Findings)})
     here = given.pop('here', False)
     given['observation_id'] = given.get('observation_id') or uuid.uuid4().hex
     observation = Observation(time_s=time_s, findings=findings, **given)
-    if not (observation.changes_state or observation.position or observation.note or here):
+    if observation.is_empty and not here:
         raise InputError('there is nothing to report')
     if here and observation.position:
         raise InputError('give either here or position')

@@ -10,6 +10,7 @@ from typing import Any
 from aiohttp import web
 
 from edr_ros.errors import InputError
+from edr_ros.triage.observation import Observation
 from edr_ros.triage.protocol import (
     JUMPSTART_MAX_PER_MINUTE,
     JUMPSTART_MIN_PER_MINUTE,
@@ -19,10 +20,11 @@ from edr_ros.triage.questions import Question, first_question
 from edr_ros.views.legend import SYMBOLS
 from edr_ros.views.web import qr
 from edr_ros.views.web.access_control import AccessControl, answer, refusal
-from edr_ros.views.web.events import EventStream
+from edr_ros.views.web.event_stream import EventStream
 from edr_ros.views.web.keys import Keys
 from edr_ros.views.web.reports import findings_record, observation_in
 from edr_ros.views.web.shared_state import SharedState
+from edr_ros.wire.events import OLDER_TRIAGE, needs_new_triage
 
 MAX_BODY_BYTES = 32_768
 BODY_S, STORE_S, POLL_S = 5.0, 2.0, 0.03
@@ -73,7 +75,9 @@ class Routes:
 
     async def _observe(self, request: web.Request) -> web.Response:
         shared, data = self._shared, await _body(request)
-        observation, here = observation_in(data, now_s := shared.time_s())
+        observation, here = observation_in(self._with_casualty(data), now_s := shared.time_s())
+        if shared.is_triage_older and needs_new_triage(observation):
+            return refusal(501, OLDER_TRIAGE)
         if here:
             try:
                 if now_s - observation.time_s > HERE_S:
@@ -82,22 +86,55 @@ class Routes:
             except InputError as error:
                 return refusal(409, str(error))
         name = observation.observation_id
-        if name not in shared.unstored:
-            if len(shared.unstored) >= MAX_UNSTORED:
-                return refusal(503, 'triage_node is not taking findings')
-            shared.unstored[name] = time.monotonic()
-            shared.unsent.append(observation)
-        end_s = time.monotonic() + STORE_S
-        while name in shared.unstored and time.monotonic() < end_s:
-            await asyncio.sleep(POLL_S)
-        stored = name not in shared.unstored
+        if not self._queue(observation):
+            return refusal(503, 'triage_node is not taking findings')
+        stored = await self._are_stored([name])
         return answer({'observation_id': name, 'stored': stored}, 200 if stored else 202)
 
     async def _silence(self, request: web.Request) -> web.Response:
         if not isinstance(alarms := await _body(request), dict):
             raise InputError("the body must give each casualty's alarm_s, by their id")
-        self._shared.scene.silence(alarms)
+        shared, names = self._shared, []
+        for casualty_id, alarm_s in alarms.items():
+            if type(alarm_s) in (int, float) and (
+                    alarm_ids := shared.scene.sounding_ids(casualty_id, alarm_s)):
+                observation, _ = observation_in({
+                    'casualty_id': casualty_id, 'silences': alarm_ids,
+                    'observer': request.query.get('observer')}, shared.time_s())
+                self._queue(observation)
+                names.append(observation.observation_id)
+        await self._are_stored(names)
         return answer({})
+
+    def _with_casualty(self, data: Any) -> Any:
+        """The body, with the casualty of the observation that it withdraws, if that is known."""
+        target = data.get('withdraws') if isinstance(data, dict) else None
+        owners = self._shared.scene.observed_in(target) if isinstance(target, str) else []
+        if not owners or data.get('casualty_id') in owners:
+            return data
+        if data.get('casualty_id') is None and len(owners) == 1:
+            return {**data, 'casualty_id': owners[0]}
+        raise InputError(f'withdraws names an observation of {owners[0]!r}: give that casualty_id')
+
+    def _queue(self, observation: Observation) -> bool:
+        """Leave it for the node, unless too many are waiting."""
+        shared = self._shared
+        shared.scene.mute(observation.casualty_id, observation.silences)
+        if observation.observation_id not in shared.unstored:
+            if len(shared.unstored) >= MAX_UNSTORED:
+                return False
+            shared.unstored[observation.observation_id] = time.monotonic()
+            shared.unsent.append(observation)
+        return True
+
+    async def _are_stored(self, observation_ids: list[str]) -> bool:
+        """Wait a little for that."""
+        end_s = time.monotonic() + STORE_S
+        while any(each in self._shared.unstored for each in observation_ids):
+            if time.monotonic() > end_s:
+                return False
+            await asyncio.sleep(POLL_S)
+        return True
 
 
 def _packed(data: Any) -> web.Response:

@@ -5,22 +5,22 @@ import collections
 import functools
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
 
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.support.bounded import keep_newest
 from edr_ros.support.text import printable
-from edr_ros.triage.casualty import CasualtyState
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Observation
-from edr_ros.views import wording
-from edr_ros.views.alarms import NewReds, is_red
+from edr_ros.views.muting import Muted
+from edr_ros.views.observation_log import ObservationLog
 from edr_ros.views.roster import Roster
 from edr_ros.views.signals import QUIET_S, Sweep, Trend
-from edr_ros.views.web.records import Record, number, record_of
+from edr_ros.views.web.records import Record, alarm_s, alarms_record, number, record_of
 
 MAX_CASUALTIES = 10_000
-MAX_HISTORY = 100  # of each kind, for one casualty
+MAX_HISTORY = 100  # changes of one casualty's triage
 MAX_WATCHED, WATCHED_S = 40, 4.0  # live ECG goes on for this long after it was last asked for
 ECG_S, ECG_POINTS = 6.0, 750
 
@@ -39,9 +39,7 @@ class _CasualtyHistory:
     def __init__(self) -> None:
         self.trend = Trend()
         self.triage: collections.deque[Record] = collections.deque(maxlen=MAX_HISTORY)
-        self.observed: dict[str, Record] = {}
-        # When the present alarm began; None if there is none, or it was silenced.
-        self.alarm_s: float | None = None
+        self.observed = ObservationLog()
 
 
 class Scene:
@@ -52,7 +50,7 @@ class Scene:
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
-        self._roster, self._new_reds = Roster(), NewReds()
+        self._roster, self._muted = Roster(), Muted()
         self._records: dict[str, Record] = {}
         self._pasts: dict[str, _CasualtyHistory] = collections.defaultdict(_CasualtyHistory)
         self._dirty: set[str] = set()
@@ -68,10 +66,6 @@ class Scene:
         self._dirty.add(name)
         past = self._pasts[name]
         past.trend.add(state)
-        if self._new_reds.among([state]):
-            past.alarm_s = round(sent_s, 1)
-        elif not is_red(state):
-            past.alarm_s = None
         colour, text = str(assessment.colour), printable(assessment.reason)
         newest = past.triage[-1] if past.triage else None
         if newest is None or newest['colour'] != colour or (
@@ -81,14 +75,14 @@ class Scene:
 
     @_locked
     def hear_observation(self, observation: Observation) -> None:
-        """Add an accepted observation to the history, unless it holds only a position."""
-        if (observation.changes_state or observation.note) and (
-                observation.casualty_id in self._pasts or len(self._pasts) < MAX_CASUALTIES):
-            entry = {'time_s': round(observation.time_s, 2),
-                     'observer': printable(observation.observer),
-                     'text': printable(wording.observed(observation))}
-            keep_newest(self._pasts[observation.casualty_id].observed, observation.observation_id,
-                        entry, MAX_HISTORY)
+        """Add an accepted observation to the history."""
+        if observation.casualty_id in self._pasts or len(self._pasts) < MAX_CASUALTIES:
+            self._pasts[observation.casualty_id].observed.add(observation)
+
+    @_locked
+    def observed_in(self, observation_id: str) -> list[str]:
+        """The casualties in whose history an observation is."""
+        return [name for name, past in self._pasts.items() if observation_id in past.observed]
 
     @_locked
     def hear_ecg(self, chunk: EcgChunk) -> None:
@@ -97,12 +91,21 @@ class Scene:
             watched[0].add(chunk, time.monotonic())
 
     @_locked
-    def silence(self, alarms: dict[str, Any]) -> None:
-        """Silence alarms, given as `alarm_s` by casualty. A newer alarm keeps sounding."""
-        for name, alarm_s in alarms.items():
-            if name in self._records and self._pasts[name].alarm_s == alarm_s:
-                self._pasts[name].alarm_s = None
-                self._dirty.add(name)
+    def sounding_ids(self, casualty_id: str, heard_alarm_s: float) -> list[str]:
+        """The ids of a casualty's alarms that sound, and are no newer than that `alarm_s`."""
+        if casualty_id not in self._records:
+            return []
+        state = self._roster.listing(casualty_id, time.monotonic()).state
+        return [each.alarm_id for each in self._muted.sounding(state)
+                if alarm_s(each) <= heard_alarm_s]
+
+    @_locked
+    def mute(self, casualty_id: str, alarm_ids: Sequence[str]) -> None:
+        """Stop these alarms at once, also while triage cannot be told."""
+        if casualty_id in self._records:
+            state = self._roster.listing(casualty_id, time.monotonic()).state
+            self._muted.add(casualty_id, {each.alarm_id for each in state.alarms} & {*alarm_ids})
+            self._dirty.add(casualty_id)
 
     @_locked
     def clocks(self) -> tuple[float | None, float | None]:
@@ -116,8 +119,9 @@ class Scene:
         dirty, self._dirty = self._dirty, set()
         for name in dirty.union(self._roster.unreported(wall_s)):
             old = self._records.get(name, {})
-            self._records[name] = new = record_of(self._roster.listing(name, wall_s))
-            new['alarm_s'] = self._pasts[name].alarm_s
+            listing = self._roster.listing(name, wall_s)
+            self._records[name] = new = record_of(listing) | alarms_record(
+                listing.state, self._muted.sounding(listing.state))
             if changed := {key: value for key, value in new.items() if old.get(key, ...) != value}:
                 found[name] = changed
         return found
@@ -132,12 +136,15 @@ class Scene:
         """One casualty, with their trend and history."""
         past = self._pasts.get(casualty_id) or _CasualtyHistory()
         times_s, breaths, beats = (each.tolist() for each in past.trend.series())
+        observed = [{'time_s': round(line.observation.time_s, 2), 'text': printable(line.words),
+                     'observer': printable(line.observation.observer), 'withdrawn': line.withdrawn,
+                     'observation_id': line.observation.observation_id}
+                    for line in past.observed.lines()]
         return {'casualty': self._records.get(casualty_id),
                 'trend': {'time_s': list(map(round, times_s)),
                           'breaths_per_minute': [number(each, 1) for each in breaths],
                           'beats_per_minute': list(map(number, beats))},
-                'history': sorted([*past.triage, *past.observed.values()],
-                                  key=lambda each: -each['time_s'])}
+                'history': sorted([*past.triage, *observed], key=lambda each: -each['time_s'])}
 
     @_locked
     def ecg(self, casualty_id: str) -> Record:

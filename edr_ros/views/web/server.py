@@ -12,7 +12,7 @@ from aiohttp import http_exceptions, web
 
 from edr_ros.errors import InputError
 from edr_ros.views.web.access_control import AccessControl, add_headers
-from edr_ros.views.web.events import EventStream
+from edr_ros.views.web.event_stream import EventStream
 from edr_ros.views.web.keys import Keys
 from edr_ros.views.web.routes import MAX_BODY_BYTES, Routes
 from edr_ros.views.web.shared_state import SharedState

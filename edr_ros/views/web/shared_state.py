@@ -20,6 +20,7 @@ class SharedState:
     now_s: Callable[[], float]  # the node's own clock
     robot: Callable[[], Pose]  # raises InputError without a fresh pose
     title: str = ''
+    is_triage_older: bool = False  # so that nothing can be withdrawn
     scene: Scene = field(default_factory=Scene)  # replaced when a replay goes back
     unsent: deque[Observation] = field(default_factory=deque)
     # When each unconfirmed finding was received, by its id.

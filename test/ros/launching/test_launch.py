@@ -10,7 +10,7 @@ from builtin_interfaces.msg import Time
 
 from edr_ros import msg
 from edr_ros.recordings import open_source
-from edr_ros.triage.incident.journal import read_journal
+from edr_ros.triage.incident.journal_reader import read_journal
 
 pytestmark = pytest.mark.skipif(not shutil.which('ros2'),
                                 reason='the ros2 command is not in the ROS wheels')

@@ -146,7 +146,7 @@ def test_silence_and_unconfirmed_observations_are_announced_until_they_end(desk,
     desk.send(pulse='Yes')
     desk.wait_for(lambda: len(heard) >= 2 and 'NO WORD' in desk.board.banner.text())
     assert 'NOT CONFIRMED for a' in desk.board.banner.text()
-    assert desk.rows()[0][:casualty_table.AGE] == ('!', 'RED', 'a', '-', '-', '-')
+    assert desk.rows()[0][:casualty_table.AGE] == ('~', 'RED', 'a', '-', '-', '-')
     assert desk.detail.vitals.text().startswith('STALE')
     assert len({each.observation_id for each in heard}) == 1
 

@@ -45,9 +45,9 @@ def rows(text):
 def test_the_most_urgent_come_first_and_the_discharged_last(journal, report):
     assert [(row['casualty_id'], row['colour'], row['discharged'])
             for row in rows(report(journal, '--format', 'csv'))] == [
-        ('fast', 'red', 'false'), ('unheard', 'yellow', 'false'), ('unstuck', 'yellow', 'false'),
-        ('new', 'unknown', 'false'), ('walker', 'green', 'false'), ('evacuated', 'red', 'true')]
-    assert '1 red, 2 yellow, 1 unknown, 1 green, 1 discharged' in report(journal)
+        ('fast', 'red', 'false'), ('new', 'unknown', 'false'), ('unheard', 'yellow', 'false'),
+        ('unstuck', 'yellow', 'false'), ('walker', 'green', 'false'), ('evacuated', 'red', 'true')]
+    assert '1 red, 1 unknown, 2 yellow, 1 green, 1 discharged' in report(journal)
 
 
 def test_a_handover_dates_everything(journal, report):
@@ -59,9 +59,10 @@ def test_a_handover_dates_everything(journal, report):
   Protocol   START
   Breathing  was 36.4 a minute at 2026-01-01 14:00:55+02:00 (9 min 5 s ago)
   Heart      was 120 a minute at 2026-01-01 14:00:55+02:00 (9 min 5 s ago)
-  Finding    not walking, at 2026-01-01 14:00:13+02:00 (9 min 47 s ago)
-  Finding    counted 20 breaths a minute, at 2026-01-01 14:00:13+02:00 (9 min 47 s ago)
+  Finding    not walking, at 2026-01-01 14:00:13+02:00 (9 min 47 s ago) by medic 2
+  Finding    counted 20 breaths a minute, at 2026-01-01 14:00:13+02:00 (9 min 47 s ago) by medic 2
   Note       2026-01-01 14:00:13+02:00 by medic 2: tourniquet, left leg
+  Alarm      fast breathing, from 2026-01-01 14:00:55+02:00; not silenced; not ended
   Position   x 3.0 m, y -4.0 m, z 0.0 m in map
 """)
 

@@ -10,8 +10,8 @@ import pytest
 from ros.conftest import ros  # noqa: F401 (a fixture)
 
 from edr_ros import msg
-from edr_ros.triage.incident.entries import Observed
-from edr_ros.triage.incident.journal import read_journal
+from edr_ros.triage.incident.journal_reader import read_journal
+from edr_ros.triage.record import Observed
 
 QUIET = ['--disable-background-networking', '--disable-component-update', '--disable-sync',
          '--disable-quic', '--no-first-run',

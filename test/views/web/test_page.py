@@ -48,7 +48,8 @@ def test_a_phone_lists_by_urgency_and_an_assessment_takes_five_taps(post, phone)
     tap(page, 'Wrong? Correct it', 'No, unresponsive')
     post.until('A1', colour='red')
     tap(page, 'Assess anew', 'Adult: cannot walk', 'Not breathing', 'No', 'Cancel', 'No')
-    assert len(post.observations()) == 4
+    assert len(post.observations()) == 5
+    assert post.observations()[-1].withdraws == post.observations()[-3].observation_id
     tap(page, 'Confirm BLACK')
     post.until('A1', colour='black')
     tap(page, 'Wrong? Correct it', 'Yes')
@@ -57,9 +58,12 @@ def test_a_phone_lists_by_urgency_and_an_assessment_takes_five_taps(post, phone)
     post.until('A1', discharged=True)
     tap(page, 'Undo')
     post.until('A1', discharged=False)
-    tap(page, 'Override', 'GREEN')
+    tap(page, 'Override')
+    page.get_by_label('Why?').fill('an infant')
+    tap(page, 'GREEN')
     post.until('A1', colour='green')
-    tap(page, 'End the override', 'Confirm reassessed')
+    see(page, 'set to green (an infant)', '.history')
+    tap(page, 'End the override', 'Confirm end the override')
     post.until('A1', colour='red')
     tap(page, 'Here, at the robot')
     see(page, "NOT placed: the robot's place is unknown")
@@ -74,6 +78,21 @@ def test_a_phone_lists_by_urgency_and_an_assessment_takes_five_taps(post, phone)
     page.keyboard.press('Enter')
     page.get_by_role('link', name='Did you mean C1?').click()
     see(page, 'child', '#casualty .traits')
+
+
+def test_any_observation_is_withdrawn_from_the_history_and_an_estimate_is_no_count(post, phone):
+    post.observe('A1', override_colour='yellow', observer='medic')
+    page = phone()
+    page.locator('#rows a', has_text='A1').click()
+    tap(page, 'Adult: cannot walk', 'About 36, above 30')
+    post.until('A1', colour='red', reason='estimated 36 breaths a minute, above 30')
+    see(page, 'estimated 36', '.history')
+    page.reload()
+    page.locator('.history li', has_text='Responder: not walking').get_by_role('button').click()
+    tap(page, 'Confirm withdraw')
+    post.until('A1', colour='yellow', override_colour='yellow', attention=None)
+    see(page, 'estimated 36', '.history s')
+    see(page, 'withdrew "not walking', '.history')
 
 
 def test_a_wide_screen_shows_the_map_and_the_ecg_and_its_key_only_views(post, phone, tmp_path):
@@ -92,7 +111,7 @@ def test_a_wide_screen_shows_the_map_and_the_ecg_and_its_key_only_views(post, ph
     see(page, 'Breaths a minute')
     tap(page, 'Show live ECG')
     see(page, 'ECG, last 6 s')
-    assert page.locator('.plot line').first.evaluate('line => line.getBBox().width') > 300
+    assert page.evaluate("document.querySelector('.plot line').getBBox().width") > 300
     assert page.locator('#rows').is_visible()
     assert not page.get_by_text('Can they walk?').is_visible()
 

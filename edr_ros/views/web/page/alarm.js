@@ -1,13 +1,13 @@
-// A new red sounds and vibrates until it is silenced.
+// Sounds and vibrates for triage's alarms, until they are silenced.
 import {byId, say} from './dom.js';
-import {ask} from './link.js';
+import {report} from './outbox.js';
 import {byUrgency, isLive, keep, kept, mayReport, store} from './store.js';
 
 const PERIOD_MS = 1500;
 const TONES_HZ = [988, 988, 988, 1319];
-const OWN_MS = 10000;  // a red that soon follows this phone's own finding is no news here
+const OWN_MS = 10000;  // a reported red that soon follows this phone's own finding is no news here
 const MAX_NAMED = 3;
-const silenced = new Map(kept('silenced'));
+const muted = new Set(kept('muted'));  // on this phone, until triage has stored the silence
 /** @type {Map<string, number>} */
 const ownUntilMs = new Map();
 /** @type {AudioContext | null} */
@@ -16,11 +16,21 @@ let audio = null;
 /** @param {string} id */
 export const expectRed = (id) => ownUntilMs.set(id, Date.now() + OWN_MS);
 
+/**
+ * @param {Casualty} casualty
+ * @param {Alarm} alarm
+ */
+const keyOf = (casualty, alarm) => `${alarm.alarm_id} ${casualty.casualty_id}`;
+
 function sounding() {
-  return byUrgency().filter((each) => {
-    if (each.alarm_s === null) return false;
-    if ((ownUntilMs.get(each.casualty_id) ?? 0) > Date.now()) silenced.set(each.casualty_id, each.alarm_s);
-    return silenced.get(each.casualty_id) !== each.alarm_s;
+  return byUrgency().flatMap((casualty) => {
+    const isOwn = (ownUntilMs.get(casualty.casualty_id) ?? 0) > Date.now();
+    const alarms = (casualty.alarms ?? []).filter((each) => {
+      if (isOwn && each.reported) muted.add(keyOf(casualty, each));
+      if (each.silenced_s !== null) muted.delete(keyOf(casualty, each));
+      return each.sounding && !muted.has(keyOf(casualty, each));
+    });
+    return alarms.length ? [{casualty, alarms}] : [];
   });
 }
 
@@ -38,10 +48,14 @@ function sound() {
 
 // Someone who only views cannot silence the responders' phones.
 function silence() {
-  const alarms = new Map(sounding().map((each) => [each.casualty_id, each.alarm_s]));
-  for (const [id, alarm_s] of alarms) silenced.set(id, alarm_s);
-  keep('silenced', [...silenced].filter(([id]) => store.casualties.get(id)?.alarm_s));
-  if (mayReport()) ask('silence', Object.fromEntries(alarms));
+  for (const {casualty, alarms} of sounding()) {
+    for (const each of alarms) muted.add(keyOf(casualty, each));
+    if (mayReport()) {
+      report(casualty.casualty_id, {silences: alarms.map((each) => each.alarm_id)}, 'silence');
+    }
+  }
+  keep('muted', byUrgency().flatMap((casualty) => (casualty.alarms ?? []).map(
+    (each) => keyOf(casualty, each))).filter((key) => muted.has(key)));
   navigator.vibrate?.(0);
   store.changed();
 }
@@ -60,10 +74,13 @@ export function startAlarm() {
 }
 
 export function showAlarm() {
-  const names = sounding().map((each) => each.name);
+  const found = sounding();
+  const names = found.map((each) => each.casualty.name);
   const more = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '';
-  say(byId('alarm'),
-    names.length ? `NEW RED: ${names.slice(0, MAX_NAMED).join(', ')}${more}\nTap to silence` : '');
+  const heading = found.every((each) => each.casualty.colour === 'red') ? 'NEW RED' : 'ALARM';
+  const cause = found.length === 1 ? `${found[0].alarms[0].words}. ` : '';
+  say(byId('alarm'), names.length
+    ? `${heading}: ${names.slice(0, MAX_NAMED).join(', ')}${more}\n${cause}Tap to silence` : '');
   byId('sound').hidden = audio?.state === 'running' || names.length > 0;
-  document.title = names.length ? 'NEW RED' : 'Triage';
+  document.title = names.length ? heading : 'Triage';
 }

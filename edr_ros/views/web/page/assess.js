@@ -9,6 +9,8 @@ const BOUNCE_MS = 300;  // a second touch this soon is the same glove, and must 
 /** @type {Colour[]} */
 const OVERRIDES = ['red', 'yellow', 'green', 'black'];
 
+/** @typedef {{id: string, words: string}} Sent */
+
 // It belongs to one casualty, and is thrown away when another is opened.
 export class Assessment {
   /** @param {string} id */
@@ -19,6 +21,8 @@ export class Assessment {
     /** @type {(() => Children) | null} */
     this.dialogue = null;  // what is asked in place of the next question
     this.dialogueNumber = 0;
+    /** @type {Sent | null} */
+    this.slip = null;  // what the answers that are being given will correct
     this.pressedMs = -Infinity;
     this.questions = html('div', {class: 'assess'});
     this.actions = html('div', {class: 'choices'});
@@ -89,28 +93,54 @@ export class Assessment {
    * @param {Answer} answer
    */
   finish(answer) {
-    const note = answer.findings.breaths_per_minute ? 'the rate is an estimate' : '';
     const words = [...new Set([...this.answers, answer])].map((each) => each.label).join(' \u203a ');
-    this.send({...answer.findings, note}, words, answer.colour,
-      this.press('Wrong? Correct it', () => this.open(null)));
+    this.send(answer.findings, words, answer.colour, () => this.open(null));
   }
 
   /**
+   * A slip is withdrawn only once its correction is given, so that the casualty never has neither.
    * @param {Reported} fields
    * @param {string} words
    * @param {Colour | null} [colour]
-   * @param {HTMLElement} [remedy]
+   * @param {() => void} [askAgain]
    */
-  send(fields, words, colour, remedy) {
+  send(fields, words, colour, askAgain) {
     if (colour === 'red') expectRed(this.id);
-    report(this.id, fields, words);
+    const sent = {id: report(this.id, fields, words), words};
+    if (this.slip && askAgain) this.withdraw(this.slip);
+    this.slip = null;
     this.open(() => [
       html('h2', {}, 'You reported ', colour && badge(colour, colour.toUpperCase())), html('p', {}, words),
-      html('div', {class: 'choices'}, remedy, this.press('Assess anew', () => this.restart()),
+      html('div', {class: 'choices'},
+        askAgain && this.press('Wrong? Correct it', () => {
+          this.slip = sent;
+          askAgain();
+        }),
+        this.press('Undo', () => this.undo(sent)),
+        this.press('Assess anew', () => this.restart(), askAgain ? 'wide' : ''),
         html('a', {class: 'button wide', href: '#list'}, 'Back to the list'))]);
   }
 
+  /** @param {Sent} sent */
+  withdraw({id, words}) {
+    report(this.id, {withdraws: id}, `withdraw "${words}"`);
+  }
+
+  /** @param {Sent} sent */
+  undo(sent) {
+    this.withdraw(sent);
+    this.open(() => [html('h2', {}, 'Withdrawn'), html('p', {}, sent.words),
+      html('div', {class: 'choices'}, this.press('Assess anew', () => this.restart()),
+        html('a', {class: 'button', href: '#list'}, 'Back to the list'))]);
+  }
+
+  /** @param {Sent} sent */
+  askToUndo(sent) {
+    this.confirm(`withdraw: ${sent.words}`, () => this.undo(sent));
+  }
+
   restart() {
+    this.slip = null;
     this.answers = [];
     this.open(null);
   }
@@ -128,12 +158,14 @@ export class Assessment {
   others() {
     const {discharged, override_colour} = this.casualty ?? {};
     return [
-      this.press(override_colour ? 'End the override' : 'Reassessed', () => this.reassess()),
+      this.press('Reassessed', () => this.reassess()),
       this.press('Override', () => this.override()), this.press('Note', () => this.note()),
       this.press('Here, at the robot', () => this.here()),
-      discharged ? this.press('Undo the discharge', () => this.bringBack(), 'wide')
-        : this.press('Discharge', () => this.confirm('discharge', () => this.send(
-          {discharge: true}, 'discharged', null, this.press('Undo', () => this.bringBack()))), 'wide')];
+      override_colour && this.press('End the override', () => this.confirm('end the override',
+        () => this.send({end_override: true}, 'ended the override')), 'wide'),
+      discharged ? this.press('Back at the scene', () => this.send({returned: true}, 'back at the scene'), 'wide')
+        : this.press('Discharge', () => this.confirm('discharge',
+          () => this.send({discharge: true}, 'discharged')), 'wide')];
   }
 
   reassess() {
@@ -141,19 +173,17 @@ export class Assessment {
       () => this.send({reassessed: true}, 'reassessed'));
   }
 
-  // Any finding does it, so this repeats one that is known.
-  bringBack() {
-    this.send({child: Boolean(this.casualty?.child)}, 'back at the scene');
-  }
-
-  override() {
+  /** @param {Sent | null} [slip] */
+  override(slip = null) {
+    this.slip = slip;
+    const why = html('input', {maxlength: 200, placeholder: 'Why?', 'aria-label': 'Why?'});
     /** @param {Colour} colour */
-    const choose = (colour) => () => this.send({override_colour: colour}, 'your own colour', colour,
-      this.press('Wrong? Correct it', () => this.override()));
-    this.open(() => [html('h2', {}, 'Your own colour'), html('div', {class: 'choices'},
+    const choose = (colour) => () => this.send({override_colour: colour, override_reason: why.value.trim()},
+      'your own colour', colour, () => this.override(this.slip));
+    this.open(() => [html('h2', {}, 'Your own colour'), why, html('div', {class: 'choices'},
       OVERRIDES.map((colour) => this.press(badge(colour, colour.toUpperCase()), colour === 'black'
         ? () => this.confirm('BLACK: dead or expectant', choose(colour)) : choose(colour))),
-      this.press('Cancel', () => this.open(null), 'minor wide'))]);
+      this.press('Cancel', () => this.restart(), 'minor wide'))]);
   }
 
   note() {

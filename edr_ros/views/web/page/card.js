@@ -2,6 +2,8 @@
 import {badge, draw, duration, html} from './dom.js';
 import {isLive, secondsSince, setup} from './store.js';
 
+const ATTENTION = {urgent: 'Urgent', check: 'Needs attention', technical: 'The patch needs attention'};
+
 /** @param {number | null} time_s */
 const ago = (time_s) => (time_s === null ? '?' : duration(secondsSince(time_s)));
 
@@ -52,15 +54,15 @@ function place({position}) {
  * @param {boolean} isPending
  */
 export function drawCard(element, casualty, nameTag, isPending) {
-  const {colour, word, name, needs_attention, reason, discharged} = casualty;
+  const {colour, word, name, attention, mark, reason, discharged} = casualty;
   const {warning, rates = []} = vitals(casualty);
   const traits = [discharged && 'discharged', casualty.traits, isPending && 'finding pending']
     .filter(Boolean).join(', ');
   const where = place(casualty);
-  draw(element, [word, name, needs_attention, reason, warning, rates, traits, where], () => [
+  draw(element, [word, name, attention, reason, warning, rates, traits, where], () => [
     html('div', {class: 'head'}, badge(colour, word), html(nameTag, {}, name),
       html('span', {class: 'hint'}, where),
-      needs_attention && html('span', {class: 'flag', title: 'Needs attention'}, '!')),
+      attention && html('span', {class: `flag ${attention}`, title: ATTENTION[attention]}, mark)),
     html('div', {class: 'facts'}, warning && html('span', {class: 'stale'}, warning),
       rates.map(([value, unit]) => html('span', {}, html('b', {}, value), ` ${unit}`)),
       traits && html('span', {class: 'traits'}, traits)),

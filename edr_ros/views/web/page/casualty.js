@@ -13,6 +13,11 @@ const ECG_CURRENT_MS = 2500;
 /** @type {Page | null} */
 let page = null;
 
+/** @param {Alarm} alarm */
+function alarmWords({words, silenced_s, silenced_by}) {
+  return `Alarm: ${words}${silenced_s === null ? '' : `; silenced by ${silenced_by || 'a responder'}`}`;
+}
+
 class Page {
   /** @param {string} id */
   constructor(id) {
@@ -66,7 +71,8 @@ class Page {
     this.showNotices(findings, casualty);
     this.assessment.questions.hidden = this.assessment.actions.hidden = !mayReport();
     this.assessment.show(casualty);
-    draw(this.found, casualty?.found, () => casualty?.found && `Found so far: ${casualty.found}`);
+    const found = [casualty?.found && `Found so far: ${casualty.found}`, ...(casualty?.alarms ?? []).map(alarmWords)];
+    draw(this.found, found, () => found.map((each) => each && html('p', {}, each)));
     this.ecgButton.hidden = !casualty?.has_patch;
     this.poll('casualty', DETAILS_MS, (data) => { this.details = data; });
     if (this.wantsEcg) {
@@ -106,11 +112,21 @@ class Page {
     const now_s = 5 * Math.ceil((serverTime() ?? 0) / 5);
     draw(this.trends, [trend.time_s.at(-1), now_s, width], () => trendPlots(
       trend, setup().limits[casualty?.child ? 'child' : 'adult'], now_s, width));
-    draw(this.history, [history, now_s], () => history.length > 0 && [html('h2', {}, 'History'),
-      html('ol', {class: 'history'}, history.map((each) => html('li', {},
-        html('b', {}, `${duration(secondsSince(each.time_s))} ago `),
-        each.colour ? badge(each.colour, each.colour.toUpperCase()) : `${each.observer || 'Responder'}:`,
-        ` ${each.text}`)))]);
+    draw(this.history, [history, now_s, mayReport()], () => history.length > 0 && [
+      html('h2', {}, 'History'), html('ol', {class: 'history'}, history.map((each) => this.line(each)))]);
+  }
+
+  /** @param {HistoryEntry} entry */
+  line(entry) {
+    const when = html('b', {}, `${duration(secondsSince(entry.time_s))} ago `);
+    if (entry.colour) {
+      return html('li', {}, html('span', {}, when, badge(entry.colour, entry.colour.toUpperCase()), ` ${entry.text}`));
+    }
+    const words = `${entry.observer || 'Responder'}: ${entry.text}`;
+    return html('li', {}, html('span', {}, when, entry.withdrawn ? html('s', {}, words) : words,
+      entry.withdrawn && html('b', {}, ' WITHDRAWN')),
+    !entry.withdrawn && mayReport() && button('Withdraw',
+      () => this.assessment.askToUndo({id: entry.observation_id, words: entry.text}), 'minor'));
   }
 }
 

@@ -101,7 +101,8 @@ export function showMap(selectedId) {
   const crowded = inSight.length > CROWD;
   const markers = inSight.reverse().map((each) => ({  // the most urgent are drawn on top
     id: each.casualty_id, at: pixels(each.position), colour: each.colour, name: each.name,
-    flagged: each.needs_attention, hollow: each.stale || !isLive(),
+    flagged: each.needs_attention && each.attention !== 'technical',
+    hollow: each.stale || !isLive(),
     selected: each.casualty_id === selectedId,
     labelled: !crowded || each.colour === 'red' || each.casualty_id === selectedId}));
   const robotAt = shownRobot && {at: pixels(shownRobot), yaw_rad: shownRobot.yaw_rad};

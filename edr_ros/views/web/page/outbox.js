@@ -62,7 +62,7 @@ export async function keepSending() {
       const age_s = (Date.now() - entry.dateMs) / 1000;
       const {status, data} = await ask('observations', {...entry.body, age_s});
       if (status === 200) drop(entry);
-      else if (status === 400 || status === 413) put({...entry, refusal: data.error});  // for good
+      else if (status === 400 || status === 413 || status === 501) put({...entry, refusal: data.error});
       else if (status !== 202) break;
     }
     await Promise.race([pause(RETRY_MS), new Promise((resolve) => { wake = resolve; })]);

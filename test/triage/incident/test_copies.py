@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.vitals import Vitals
-from edr_ros.wire.copies import Copies
+from edr_ros.triage.incident.copies import Copies
 
 
 def copy(number, detailed, source='robot'):

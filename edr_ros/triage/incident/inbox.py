@@ -10,10 +10,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+from edr_ros.monitor.streams.outbox import KEEP_S, Envelope
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.support.bounded import keep_newest
-from edr_ros.triage.arrival import Arrival
-from edr_ros.wire.outbox import KEEP_S, Envelope
+from edr_ros.triage.record import Arrival
 
 CLOCK_DRIFT = 0.001  # twice the most by which NTP may slew a clock
 PROMPT_S = 1.0  # a shorter delay is the usual jitter, and counts as none
@@ -23,6 +23,7 @@ MAX_AHEAD = 2000  # out-of-order readings held for one run; any dropped are rese
 
 @dataclass
 class _RunState:
+    run: int
     wanted: int
     heard_s: float
     offset_s: float  # our clock minus the monitor's
@@ -57,7 +58,8 @@ class Inbox:
         state.newest = max(state.newest, envelope.number)
         in_turn = envelope.number == state.wanted
         if current or in_turn:
-            found.append((vitals, Arrival(_age_s(made_s, now_s), current, not in_turn, shown)))
+            found.append((vitals, Arrival(_age_s(made_s, now_s), current, not in_turn, shown,
+                                          state.run, envelope.number)))
         if in_turn:
             state.wanted += 1
             return found + self._catch_up(state, now_s)
@@ -77,7 +79,8 @@ class Inbox:
 
     def _run_state(self, envelope: Envelope, now_s: float) -> _RunState:
         offset_s = now_s - envelope.sent_s
-        state = self._runs.get(envelope.run) or _RunState(envelope.oldest, now_s, offset_s)
+        state = self._runs.get(envelope.run) or _RunState(envelope.run, envelope.oldest, now_s,
+                                                          offset_s)
         drift_s = CLOCK_DRIFT * min(now_s - state.heard_s, KEEP_S)
         state.offset_s = min(offset_s,
                              state.offset_s + drift_s if self._times_transit else math.inf)
@@ -99,7 +102,8 @@ class Inbox:
         found = []
         while state.wanted in state.ahead:
             vitals, made_s, shown = state.ahead.pop(state.wanted)
-            found.append((vitals, Arrival(_age_s(made_s, now_s), current=False, shown=shown)))
+            found.append((vitals, Arrival(_age_s(made_s, now_s), current=False, shown=shown,
+                                          run=state.run, number=state.wanted)))
             state.wanted += 1
         return found
 

@@ -10,15 +10,17 @@ from hypothesis import strategies as st
 
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.status import Status
+from edr_ros.monitor.streams.outbox import KEPT_PER_PATCH, Outbox
 from edr_ros.monitor.vitals import Vitals
+from edr_ros.triage.concerns import dated
+from edr_ros.triage.incident.copies import Copies
 from edr_ros.triage.incident.entries import Missed
+from edr_ros.triage.incident.inbox import Inbox
 from edr_ros.triage.incident.incident import Incident
-from edr_ros.triage.incident.journal import Journal, read_journal
+from edr_ros.triage.incident.journal import Journal
+from edr_ros.triage.incident.journal_reader import read_journal
 from edr_ros.triage.observation import Colour, Findings, Observation
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.wire.copies import Copies
-from edr_ros.wire.inbox import Inbox
-from edr_ros.wire.outbox import KEPT_PER_PATCH, Outbox
 
 POST_S = 1_767_268_800.0  # the post's clock when the robot's is at 0
 CALM = {'status': Status.OK, 'breaths_per_minute': 16.0, 'beats_per_minute': 80.0}
@@ -83,9 +85,9 @@ class Link:
 def test_an_alarm_that_came_and_went_in_half_an_hour_of_silence_is_told(fields, words, at_s):
     link = Link((200, 230, fields))
     state = link.gap(60, 1860)
-    assert [(each.words, each.time_s - POST_S) for each in link.missed] == [(words, at_s)]
+    assert [(each.words, each.onset_s - POST_S) for each in link.missed] == [(words, at_s)]
     assert (state.assessment.colour, state.colour_since_s) == (Colour.RED, POST_S + at_s)
-    assert f'heard late: {link.missed[0].dated}' in state.assessment.reason
+    assert f'heard late: {dated(words, POST_S + at_s)}' in state.assessment.reason
     assert state.reading.breaths_per_minute == 16
     assert max(link.current) == 0
     assert (len(link.outbox), link.inbox.lost, link.inbox.awaited(0)) == (0, 0, 0)
@@ -150,8 +152,7 @@ def test_a_short_spell_needs_attention_from_when_it_is_heard():
     link = Link((100, 105, PAUSE))
     state = link.gap(60, 900)
     assert (state.assessment.colour, state.assessment.needs_attention) == (Colour.YELLOW, True)
-    assert [(each.words, each.holds_red) for each in link.missed] == [
-        ('a pause of the heart', False)]
+    assert [each.words for each in link.missed] == ['a pause of the heart']
 
 
 def test_a_restart_of_triage_loses_no_alarm_and_keeps_its_time(tmp_path):
@@ -167,7 +168,7 @@ def test_a_restart_of_triage_loses_no_alarm_and_keeps_its_time(tmp_path):
         link.restart_triage(journal)
     assert (link.state.assessment.colour, link.state.colour_since_s, link.state.discharged) == (
         Colour.RED, POST_S + 100, True)
-    assert [each.alarm for each in read_journal(tmp_path / 'a.db')
+    assert [each for each in read_journal(tmp_path / 'a.db')
             if isinstance(each, Missed)] == link.missed
 
 

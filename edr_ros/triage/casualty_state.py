@@ -1,0 +1,99 @@
+"""What is published about a casualty."""
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from edr_ros.monitor.heart.event import HeartEvent
+from edr_ros.monitor.reading import Reading
+from edr_ros.monitor.status import Status
+from edr_ros.triage.alarms import Alarm, with_silences
+from edr_ros.triage.assessment import Assessment, assess
+from edr_ros.triage.causes import Cause
+from edr_ros.triage.concerns import Concern, Situation, concerns_in
+from edr_ros.triage.observation import Colour, Findings, Position
+from edr_ros.triage.record import Observed
+
+LAST_RATE_S = 300.0  # an older rate is not worth showing, even with its age
+_GRAVITY = {str(cause): place for place, cause in enumerate(Cause)}
+
+
+@dataclass(frozen=True)
+class LastRate:
+    """The breathing rate from before the present ones were withheld."""
+
+    per_minute: float
+    age_s: float
+
+
+@dataclass(frozen=True)
+class CasualtyState:
+    """The `TriageState` message without ROS. Its times are on the wall clock."""
+
+    casualty_id: str
+    assessment: Assessment
+    colour_since_s: float = 0.0
+    reading: Reading | None = None  # None without a patch; it has no rates when stale
+    reading_arrived_s: float = 0.0
+    stale: bool = False
+    position: Position | None = None
+    discharged: bool = False
+    acknowledged: tuple[str, ...] = ()
+    findings: Findings = field(default_factory=Findings)
+    override_colour: Colour | None = None
+    last_rate: LastRate | None = None  # never beside a rate, a silent patch or a sign of arrest
+    alarms: tuple[Alarm, ...] = ()  # the gravest first
+
+    @property
+    def sounding(self) -> tuple[Alarm, ...]:
+        """The alarms that nobody has silenced."""
+        return tuple(each for each in self.alarms if each.silenced_s is None)
+
+
+def state_in(situation: Situation, casualty_id: str, position: Position | None,
+             silences: Sequence[Observed]) -> CasualtyState:
+    """The state of a casualty in this situation."""
+    standing, feeds, shown = situation.standing, situation.evidence.feeds, situation.shown
+    concerns = concerns_in(situation)
+    assessment = assess(situation, concerns)
+    reading, made_s = None, situation.offset_s
+    if shown:
+        reading, made_s = shown.reading, shown.made_s
+    elif feeds:
+        newest = max(feeds, key=lambda each: each.made_s)
+        reading, made_s = Reading(newest.reading.time_s, Status.SIGNAL_LOST), newest.made_s
+    since_s = standing.since_s
+    if standing.colour is Colour.UNKNOWN:
+        since_s = situation.first_s
+    return CasualtyState(
+        casualty_id, assessment, since_s - situation.offset_s, reading,
+        made_s - situation.offset_s, bool(feeds) and not shown, position,
+        standing.discharge is not None, (), standing.notes.findings, standing.notes.override,
+        None if assessment.threat else _last_rate(situation),
+        () if standing.discharge else _alarms(situation, concerns, silences))
+
+
+def _alarms(situation: Situation, concerns: Sequence[Concern],
+            silences: Sequence[Observed]) -> tuple[Alarm, ...]:
+    found = [*situation.standing.alarms.newest(), *(each.alarm for each in concerns if each.alarm)]
+    if not found:
+        return ()
+    newest = {each.cause: each for each in sorted(found, key=lambda each: each.raised_s)}
+    alarms = with_silences(sorted(newest.values(), key=lambda each: _GRAVITY[each.cause]),
+                           silences)
+    if not (offset_s := situation.offset_s):
+        return alarms
+    return tuple(replace(each, onset_s=each.onset_s - offset_s,
+                         silenced_s=each.silenced_s and each.silenced_s - offset_s)
+                 for each in alarms)
+
+
+def _last_rate(situation: Situation) -> LastRate | None:
+    evidence, shown = situation.evidence, situation.shown
+    age_s = situation.now_s - evidence.last_rate_s
+    if (evidence.last_per_minute is None or shown is None or age_s >= LAST_RATE_S
+            or shown.reading.status in (Status.OK, Status.AMBIGUOUS, Status.NO_BEATS,
+                                        Status.FIBRILLATION) or shown.apnoea_count
+            or {*shown.reading.heart_events} - {HeartEvent.SLOW, HeartEvent.FAST}):
+        return None
+    return LastRate(evidence.last_per_minute, age_s)

@@ -1,0 +1,47 @@
+"""The patch's part in a casualty's colour: stretches of danger, and the moments of calm."""
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from edr_ros.triage.causes import BREATHING_RATES, Cause
+from edr_ros.triage.protocol import Protocol
+
+# A rate that hovers at a limit is one danger. It is a new one after a minute within the limits.
+RATE_RECOVERY_READINGS = 12
+_RATES = (*BREATHING_RATES, Cause.SLOW_HEART, Cause.FAST_HEART)
+
+
+@dataclass
+class Episode:
+    """Readings in a row, from one monitor, that all show one cause for red."""
+
+    cause: Cause
+    protocol: Protocol | None  # under whose limits it is red; None for all
+    patch_id: str
+    onset_s: float
+    end_s: float  # when a reading without it arrived, or when the last one with it goes stale
+    heard_s: float  # when triage first knew
+    per_minute: float | None = None  # the newest rate
+    worst_per_minute: float | None = None
+    clear_readings: int = 0  # that showed the opposite, since this cause's last episode
+    after_break: bool = False  # the patch has been off, restarted or long silent since that one
+    late: bool = False  # it began in readings that came after a radio gap
+
+    @property
+    def follows_recovery(self) -> bool:
+        """Whether the casualty got better before it, so that it is a new danger."""
+        return self.clear_readings >= (RATE_RECOVERY_READINGS if self.cause in _RATES else 1)
+
+    def applies(self, protocol: Protocol) -> bool:
+        """Whether it is red under that protocol."""
+        return self.protocol is None or self.protocol is protocol
+
+
+@dataclass(frozen=True)
+class Calm:
+    """The first rate within a protocol's limits, or a calm long enough to end a red by itself."""
+
+    time_s: float
+    protocol: Protocol
+    patch_id: str
+    relaxes: bool

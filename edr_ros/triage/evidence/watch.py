@@ -1,0 +1,91 @@
+"""Rule 3: confirms a breathing rate beyond the limits, in one monitor's readings of one patch.
+
+It counts readings and has no clock, so a replay at any speed gives the same colours.
+"""
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from edr_ros.monitor.motion.state import Chest
+from edr_ros.monitor.reading import STEP_S, Reading
+from edr_ros.monitor.status import Status
+from edr_ros.triage.causes import Cause
+from edr_ros.triage.evidence.heart_watch import HeartWatch
+from edr_ros.triage.protocol import START_MAX_PER_MINUTE, Protocol, rate_breach
+from edr_ros.triage.settings import TriageSettings
+
+# Withheld readings neither confirm nor clear a suspect rate, until there are this many in a row.
+SUSPICION_READINGS = 12
+RECOVERY_READINGS = 3  # in a row and within limits, before the vitals are said to have recovered
+LAPSES = (Status.NOISY, Status.NO_RHYTHM, Status.WARMING_UP)  # of a patch that is otherwise well
+# A rate with one of these is shown, but someone should look: the sensor may be in a vehicle.
+DOUBTS_OF_THE_CHEST = {
+    Chest.ALONE: 'only the accelerometer shows breathing: check it',
+    Chest.STOPPED: 'the chest has stopped moving, though the ECG shows breathing: check it',
+}
+
+
+@dataclass
+class Watch:
+    """What the newest readings amount to, under one protocol's limits."""
+
+    suspect: Cause | None = None  # of the newest rate beyond the limits
+    beyond_count: int = 0
+    confirmed: bool = False  # the newest reading has such a rate, and enough came before it
+    withheld_count: int = 0
+    within_count: int = 0  # of readings in a row with both rates calm
+    lapse_count: int | None = None  # of LAPSES, and nothing else, since a calm rate
+    clear_total: int = 0  # of all readings with a rate within the limits
+    heart: HeartWatch = field(default_factory=HeartWatch)
+
+    def take(self, reading: Reading, protocol: Protocol, settings: TriageSettings) -> None:
+        """Take in the next reading."""
+        measured, rate = reading.status is Status.OK, reading.breaths_per_minute
+        rate_beyond = measured and breach(rate, protocol, settings)
+        # The last few breaths show a change before the window's mean does. They count toward
+        # confirming it, but only the mean raises the alarm.
+        suspect = rate if rate_beyond else reading.recent_breaths_per_minute
+        suspected = suspect > 0 and breach(suspect, protocol, settings)
+        self.withheld_count = 0 if measured else self.withheld_count + 1
+        if suspected:
+            cause = cause_of_rate(suspect)
+            self.beyond_count = 1 + (self.beyond_count if cause is self.suspect else 0)
+            self.suspect = cause
+        elif not 0 < self.withheld_count < SUSPICION_READINGS:
+            self.beyond_count = 0
+        self.confirmed = bool(rate_beyond) and self.beyond_count >= settings.confirm_readings
+        self.heart.take(reading, protocol, settings)
+
+        within = measured and not (rate_beyond or reading.as_published)
+        calm = (within and rate >= settings.slow_per_minute
+                and reading.motion.chest not in DOUBTS_OF_THE_CHEST)
+        self.clear_total += within
+        self.within_count = self.within_count + 1 if calm and not self.heart.fault else 0
+        if calm:
+            self.lapse_count = 0
+        elif (self.lapse_count is not None and reading.status in LAPSES
+              and not (suspected or reading.rhythm_fading)):
+            self.lapse_count += 1
+        else:
+            self.lapse_count = None
+
+    def forget_calm(self) -> None:
+        """After a silence, in which nobody knows what happened."""
+        self.within_count, self.lapse_count = 0, None
+
+    def is_short_lapse(self, settings: TriageSettings) -> bool:
+        """Whether a calm rate has been withheld for too short a time to call anyone."""
+        return 0 < (self.lapse_count or 0) * STEP_S < settings.withheld_for_s
+
+
+def breach(breaths_per_minute: float, protocol: Protocol, settings: TriageSettings) -> str | None:
+    """How a rate calls for red, under the protocol and the optional lower limit."""
+    slow = settings.slow_is_red and breaths_per_minute < settings.slow_per_minute
+    return (rate_breach(breaths_per_minute, protocol)
+            or (f'below {settings.slow_per_minute:g}' if slow else None))
+
+
+def cause_of_rate(breaths_per_minute: float) -> Cause:
+    """For a rate that is beyond some limit. No lower limit is above START's upper one."""
+    fast = breaths_per_minute > START_MAX_PER_MINUTE
+    return Cause.FAST_BREATHING if fast else Cause.SLOW_BREATHING

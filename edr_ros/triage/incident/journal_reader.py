@@ -1,0 +1,141 @@
+"""Reads an incident's journal, of any format so far, even while it is being written."""
+from __future__ import annotations
+
+import contextlib
+import math
+import sqlite3
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from edr_ros.errors import InputError
+from edr_ros.support.uptime import Uptime
+from edr_ros.triage.incident.earlier_formats import EarlierEntries
+from edr_ros.triage.incident.entries import Entry, Summarised
+from edr_ros.triage.incident.journal import format_version
+from edr_ros.triage.incident.stored_form import BAD_DATA, decode
+from edr_ros.triage.incident.summary_form import FORM, decode_summary
+from edr_ros.triage.incident_clock import ClockSet
+
+READ_WAIT_S = 5.0
+READ_BATCH = 2000  # entries in one read, so that a report never holds the writer up for long
+
+# Entries before `:first` are of an earlier format. A summary holds the readings up to `through`.
+_WANTED = """
+    SELECT number, time_s, casualty_id, kind, data FROM entries
+    WHERE number > :after AND number <= :until AND CASE
+        WHEN number < :first THEN 1
+        WHEN kind = 'reading' THEN number > coalesce(
+            (SELECT through FROM temp.summarised WHERE id = casualty_id), 0)
+        ELSE :log OR kind != 'triage' END
+    ORDER BY number
+"""
+
+
+def read_journal(path: str | Path, on_damage: Callable[[str], None] | None = None, *,
+                 summarised: bool = False, log: bool = True) -> Iterator[Entry | Summarised]:
+    """A journal's entries, oldest first. Raises InputError.
+
+    With `on_damage`, damaged parts are told to it instead, and all that can be read is returned.
+    With `summarised`, summaries come in place of the readings that they hold. Without `log`, the
+    log of changes of triage is left out.
+    """
+    path = Path(path).expanduser()
+    if not path.is_file():
+        raise InputError(f'{path}: no such file')
+
+    def damaged(problem: str) -> None:
+        if on_damage is None:
+            raise InputError(f'{path}: {problem}') from None
+        on_damage(f'{path}: {problem}')
+
+    earlier = EarlierEntries(log)
+    try:
+        with _opened(path) as database:
+            if not (version := format_version(database, path)):
+                return
+            summaries = _summaries(database, summarised and version >= 3)
+            first = _first_number_of_this_format(database) if version >= 3 else math.inf
+            for number, *row in _rows(database, first, log):
+                if number >= first and (summaries or not earlier.is_done):
+                    yield from (*earlier.summaries(), *summaries)
+                    summaries = []
+                try:
+                    yield from earlier.entries(*row) if number < first else [decode(*row)]
+                except BAD_DATA as error:
+                    damaged(f'entry {number} is damaged ({error!r})')
+    except sqlite3.Error as error:
+        if 'malformed' not in str(error):
+            raise InputError(f'{path} cannot be read as an incident journal: {error}') from None
+        damaged(f'the file is damaged, and the rest cannot be read ({error})')
+    yield from earlier.summaries()
+
+
+def last_entry_s(path: Path, now_s: float, uptime: Uptime | None = None) -> float | None:
+    """The wall time of a journal's last entry, if it has one. Raises InputError.
+
+    If the machine has not booted since, the time is on the wall clock as it is set now.
+    """
+    try:
+        with _opened(path) as database:
+            version = format_version(database, path)
+            row = version and database.execute(
+                'SELECT time_s FROM entries ORDER BY number DESC LIMIT 1').fetchone()
+            if not row:
+                return None
+            clock_row = version >= 3 and database.execute(
+                "SELECT time_s, casualty_id, kind, data FROM entries WHERE kind = 'clock' "
+                'ORDER BY number DESC LIMIT 1').fetchone()
+            clock = decode(*clock_row) if clock_row else None
+            if not isinstance(clock, ClockSet):
+                return float(row[0])
+            if uptime and clock.uptime and clock.uptime.boot_id == uptime.boot_id:
+                incident_now_s = clock.time_s + uptime.seconds - clock.uptime.seconds
+                return now_s - (incident_now_s - float(row[0]))
+            return float(row[0]) - clock.offset_s
+    except (sqlite3.Error, *BAD_DATA) as error:
+        raise InputError(f'{path} cannot be read as an incident journal: {error}') from None
+
+
+def _opened(path: Path) -> contextlib.closing[sqlite3.Connection]:
+    """For writing where that is allowed, so that SQLite can undo a half-written entry."""
+    return contextlib.closing(sqlite3.connect(f'{path.resolve().as_uri()}?mode=rw', uri=True,
+                                              timeout=READ_WAIT_S, isolation_level=None))
+
+
+def _summaries(database: sqlite3.Connection, wanted: bool) -> list[Summarised]:
+    """Those that can be read. For any other, the readings are folded anew."""
+    database.execute('PRAGMA temp_store = MEMORY')  # since the disk may be full
+    database.execute('CREATE TEMP TABLE summarised (id TEXT PRIMARY KEY, through INTEGER)')
+    found, rows = [], []
+    with contextlib.suppress(sqlite3.DatabaseError):
+        rows = database.execute('SELECT casualty_id, through, data FROM summaries WHERE form = ?',
+                                (FORM,)).fetchall() if wanted else []
+    for casualty_id, through, text in rows:
+        with contextlib.suppress(*BAD_DATA):
+            found.append(Summarised(casualty_id, decode_summary(text)))
+            database.execute('INSERT INTO temp.summarised VALUES (?, ?)', (casualty_id, through))
+    return found
+
+
+def _first_number_of_this_format(database: sqlite3.Connection) -> float:
+    (number,) = database.execute("SELECT min(number) FROM entries WHERE kind = 'clock'").fetchone()
+    return math.inf if number is None else int(number)
+
+
+def _rows(database: sqlite3.Connection, first: float, log: bool) -> Iterator[tuple[Any, ...]]:
+    after = 0.0
+    while (number := database.execute('SELECT min(number) FROM entries WHERE number > ?',
+                                      (after,)).fetchone()[0]) is not None:
+        until = min(number + READ_BATCH, _last_number(database))
+        yield from database.execute(_WANTED, {'after': after, 'until': until, 'first': first,
+                                              'log': log}).fetchall()
+        after = until
+
+
+def _last_number(database: sqlite3.Connection) -> float:
+    """Infinity where the end of the file is damaged, so that its beginning is still read."""
+    try:
+        return int(database.execute('SELECT max(number) FROM entries').fetchone()[0])
+    except sqlite3.DatabaseError:
+        return math.inf

@@ -1,0 +1,226 @@
+"""Where a casualty stands: their observations and the patch's episodes, taken in time's order.
+
+This is the one place that gives a colour, holds a red, ends it, and raises a red's alarms.
+"""
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from edr_ros.triage.alarms import Alarm, OpenAlarms
+from edr_ros.triage.causes import Cause, worse
+from edr_ros.triage.evidence.episode import Calm, Episode
+from edr_ros.triage.evidence.summary import PatchEvidence
+from edr_ros.triage.notes import OVERRIDE, Entered, Notes, signs_of_life
+from edr_ros.triage.observation import Colour
+from edr_ros.triage.protocol import Protocol, protocol_for
+from edr_ros.triage.settings import TriageSettings
+
+# "Walks", and then "reassessed" or the end of an override, are one examination within this time.
+EXAMINATION_S = 120.0
+MAX_LATE = 4  # the first and the newest, which is enough for a reason; the journal has them all
+
+Step = Entered | Episode | Calm
+
+
+@dataclass
+class Held:
+    """A cause for red that the patch has shown, and that nobody has ended."""
+
+    newest: Episode
+    worst_per_minute: float | None = None  # of the episodes that had ended by the last step
+    patch_ids: set[str] = field(default_factory=set)
+    late: list[Episode] = field(default_factory=list)
+    while_walking: bool = True  # each began in someone who was walking
+
+
+class Standing:
+    """Build it with `of`. It can then take further steps, as long as they come in order."""
+
+    def __init__(self, entered: Sequence[Entered], settings: TriageSettings) -> None:
+        self._ages = list(filter(_tells_age, entered))
+        self.protocol = protocol_of(self._ages)
+        self.notes = Notes(settings)
+        self.verdict = self.notes.verdict()
+        self.colour, self.since_s = Colour.UNKNOWN, math.inf
+        self.held: dict[Cause, Held] = {}
+        self.alarms = OpenAlarms()
+        self.reassessed_s = -math.inf
+        self.overlooked: list[Episode] = []  # ended by a reassessment before triage heard of them
+        self.life_reported: Entered | None = None  # since black was given
+        self.discharge: Entered | None = None  # while they are away
+        self.worse_after_discharge = False
+        self.reached: tuple[float, ...] = (-math.inf,)  # the order of the last step
+        self._going_on: list[Episode] = []
+        self._assessed = False  # something is known, so they are never UNKNOWN again
+
+    @classmethod
+    def of(cls, entered: Sequence[Entered], evidence: PatchEvidence,
+           settings: TriageSettings) -> Standing:
+        """The standing after these observations, none of them withdrawn, and this evidence."""
+        standing = cls(entered, settings)
+        steps: list[Step] = [*entered, *evidence.episodes, *evidence.calms]
+        for step in sorted(steps, key=order):
+            standing.take(step)
+        return standing
+
+    @property
+    def reds(self) -> dict[Cause, Held]:
+        """The held causes that call for red now. A fast heart does not in someone who walks."""
+        if self.notes.findings.walking and Cause.FAST_HEART in self.held:
+            return {cause: each for cause, each in self.held.items()
+                    if cause is not Cause.FAST_HEART}
+        return self.held
+
+    def showing(self, now_s: float) -> dict[Cause, Episode]:
+        """The episodes that go on at this time, which is not before the last step."""
+        return {each.cause: each for each in self._going_on if each.end_s > now_s}
+
+    def worst_per_minute(self, cause: Cause) -> float | None:
+        """The most extreme rate of a held cause."""
+        worst = self.held[cause].worst_per_minute
+        for each in self._going_on:
+            if each.cause is cause:
+                worst = worse(cause, worst, each.worst_per_minute)
+        return worst
+
+    def take(self, step: Step) -> None:
+        """Take the next step."""
+        self.reached = order(step)
+        time_s, heard_s, *_ = self.reached
+        self._end_episodes(time_s)
+        if isinstance(step, Entered):
+            self._observe(step)
+        elif isinstance(step, Episode):
+            self._begin(step)
+        elif step.protocol is self.protocol:
+            self._calm(step)
+        self._settle(time_s, heard_s, step if isinstance(step, Entered) else None)
+
+    def _observe(self, entered: Entered) -> None:
+        event, observation = entered.event, entered.event.observation
+        self.notes.take(entered)
+        if observation.reassessed:
+            self.reassessed_s, self.life_reported = event.seen_s, None
+            self.overlooked = [each for each in self.overlooked if each.heard_s > event.time_s]
+            self._release(event.time_s)
+        if any(not self._is_excused(each) for each in self._going_on):
+            self.notes.forget_good_news()
+        if self.colour is Colour.BLACK and signs_of_life(observation.findings):
+            self.life_reported = entered
+        if observation.discharge:
+            # Whoever discharged them did not know of a red that was heard only afterwards.
+            unknown = any(each.raised_s > event.time_s for each in self.alarms.newest())
+            self.discharge, self.worse_after_discharge = None if unknown else entered, unknown
+        elif observation.returned or observation.assesses:
+            self.discharge, self.worse_after_discharge = None, False
+
+    def _begin(self, episode: Episode) -> None:
+        # A red that was shown for a wrong age still outdates the good news from before it.
+        age_then = [each for each in self._ages if each.event.time_s <= episode.heard_s]
+        applies = episode.applies(self.protocol)
+        if self._is_excused(episode):
+            is_red = False
+        elif is_red := applies or episode.applies(protocol_of(age_then)):
+            self.notes.forget_good_news()
+            self._assessed = True
+        if not applies:
+            return
+        cause, known = episode.cause, self.held.get(episode.cause)
+        goes_on = any(each.cause is cause for each in self._going_on)
+        # In someone who has left, less will do: their patch may be on someone else by now.
+        is_new = not goes_on and (known is None or episode.follows_recovery or (
+            self.discharge is not None and (episode.after_break or episode.clear_readings > 0)))
+        held = self.held[cause] = known or Held(episode)
+        held.newest = episode
+        held.patch_ids.add(episode.patch_id)
+        held.while_walking &= not is_red
+        if episode.late and is_new:
+            held.late = [*held.late[:1], *held.late[1:][2 - MAX_LATE:], episode]
+        self._going_on.append(episode)
+        self.alarms.recur(Alarm(cause, cause.words, episode.onset_s, episode.heard_s), is_new)
+        if is_new and is_red and self.discharge and self.colour is not Colour.BLACK:
+            self.discharge, self.worse_after_discharge = None, True
+
+    def _calm(self, calm: Calm) -> None:
+        self._assessed = True
+        # Another patch may be on someone else.
+        if calm.relaxes and self.reds and not self._going_on and all(
+                each.patch_ids <= {calm.patch_id, ''} for each in self.held.values()):
+            self._release(math.inf)
+            self.notes.forget_good_news()
+
+    def _release(self, known_s: float) -> None:
+        """Let go of each held cause that the patch is not showing at this moment."""
+        showing = {each.cause for each in self._going_on}
+        for cause in [each for each in self.held if each not in showing]:
+            held = self.held.pop(cause)
+            self.overlooked += [each for each in held.late if each.heard_s > known_s]
+
+    def _end_episodes(self, time_s: float) -> None:
+        ended = [each for each in self._going_on if each.end_s <= time_s]
+        self._going_on = [each for each in self._going_on if each.end_s > time_s]
+        for episode in ended:
+            if not (held := self.held.get(episode.cause)):
+                continue
+            held.worst_per_minute = worse(episode.cause, held.worst_per_minute,
+                                          episode.worst_per_minute)
+            if held.while_walking and self._is_excused(episode) and not any(
+                    each.cause is episode.cause for each in self._going_on):
+                del self.held[episode.cause]
+
+    def _is_excused(self, episode: Episode) -> bool:
+        return episode.cause is Cause.FAST_HEART and bool(self.notes.findings.walking)
+
+    def _settle(self, time_s: float, heard_s: float, entered: Entered | None) -> None:
+        """Find the colour and the alarms after a step."""
+        colour = self._colour()
+        if colour is Colour.GREEN and self.colour is not colour and not (
+                self.verdict.overridden or self._was_just_seen_walking(entered)):
+            self.notes.forget_walking()  # only a fresh finding gives green, never an uncovered one
+            self._assessed = True
+            colour = self._colour()
+        if colour is not self.colour or math.isinf(self.since_s):
+            self.colour, self.since_s, self.life_reported = colour, time_s, None
+        self._assessed |= colour is not Colour.UNKNOWN
+        dangers = {}
+        if colour is Colour.RED:
+            dangers = {cause: cause.words for cause in self.reds}
+            dangers |= self.notes.dangers(self.verdict)
+        self.alarms.follow(dangers, time_s, heard_s)
+
+    def _colour(self) -> Colour:
+        self.verdict = self.notes.verdict()
+        if self.reds and self.verdict.colour is not Colour.BLACK:
+            return Colour.RED
+        unknown = self.verdict.colour is Colour.UNKNOWN
+        return Colour.YELLOW if unknown and self._assessed else self.verdict.colour
+
+    def _was_just_seen_walking(self, entered: Entered | None) -> bool:
+        walked = self.notes.sources['walking']
+        if entered is None or entered is walked:
+            return entered is walked
+        override, observation = self.notes.sources.get(OVERRIDE), entered.event.observation
+        return (observation.ends_override and order(walked)[0] >= self.since_s
+                and (override is None or order(walked) > order(override))
+                and entered.event.seen_s - walked.event.seen_s <= EXAMINATION_S)
+
+
+def order(step: Step) -> tuple[float, ...]:
+    """When it happened, then when triage heard of it. At one instant, the patch comes last."""
+    if isinstance(step, Entered):
+        return step.event.seen_s, step.event.time_s, step.number
+    if isinstance(step, Episode):
+        return step.onset_s, step.heard_s, math.inf
+    return step.time_s, step.time_s, math.inf
+
+
+def protocol_of(entered: Sequence[Entered]) -> Protocol:
+    """Age does not change during an incident, so the last word on it judges all the readings."""
+    last = max(filter(_tells_age, entered), key=order, default=None)
+    return protocol_for(last.event.observation.findings) if last else Protocol.START
+
+
+def _tells_age(entered: Entered) -> bool:
+    return entered.event.observation.findings.child is not None
