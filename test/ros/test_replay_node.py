@@ -1,12 +1,17 @@
 """`replay_node`, with a real monitor and triage."""
+from dataclasses import replace
+
 import pytest
 from bag_files import START_S, messages_of, record
 from rclpy.serialization import serialize_message
 
 from edr_ros import msg, pipeline
+from edr_ros.recordings import open_source
 from edr_ros.recordings.bags import typestore
 from edr_ros.sensors.simulation import Body, Change, Scenario, Subject, play
-from edr_ros.triage.observation import Findings, Observation
+from edr_ros.sensors.simulation.playback import due_s
+from edr_ros.triage.observation import Colour, Findings, Observation
+from edr_ros.wire.events import stand_in
 
 FAST_A_WHILE = (Change(20, {'breaths_per_minute': 40.0}), Change(55, {'breaths_per_minute': 18.0}))
 SUBJECTS = tuple(Subject(name, Body(18, 120), FAST_A_WHILE) for name in ('early', 'late', 'left'))
@@ -87,3 +92,23 @@ def test_a_folder_that_is_no_bag_is_refused(ros, tmp_path):
     player = ros.start('replay_node', bag=str(tmp_path))
     assert ros.wait_for_exit(player) == 2
     assert 'is not a bag' in player.output()
+
+
+def test_corrections_replay_to_the_same_colours_across_a_clock_that_was_set_back(ros, tmp_path):
+    def seen(name, time_s, **fields):
+        return Observation(name, time_s, observation_id=f'{name} {time_s}', **fields)
+
+    slip = seen('slip', 5, override_colour=Colour.BLACK, override_reason='not this one')
+    scene = list(play(Scenario(40, (Subject('slip'), Subject('falls')), (
+        slip, stand_in(slip), seen('falls', 10, findings=Findings(walking=True)),
+        seen('slip', 25, withdraws='slip 5'),
+        seen('falls', 30, findings=Findings(walking=False))))))
+    stepped = [replace(each, time_s=each.time_s - 3600 * (due_s(each) > 20)) for each in scene]
+    colours = {'slip': msg.Triage.YELLOW, 'falls': msg.Triage.YELLOW}
+    bag = record(tmp_path / 'bag', [*messages_of(stepped, '/site'), *recorded_colours(**colours)])
+    assert {row.casualty_id: row.assessment.colour
+            for row in pipeline.analyze(open_source(bag).events())} == colours
+    start_followers(ros)
+    player = ros.start('replay_node', bag=str(bag), speed=100)
+    assert ros.wait_for_exit(player) == 0
+    assert 'with the 2 recorded colours' in player.output()

@@ -1,4 +1,4 @@
-"""Promises 1 to 6 of docs/triage.md, checked after every step of random bad days."""
+"""Promises 1 to 6 of docs/record.md, checked after every step of random bad days."""
 import re
 import tempfile
 from dataclasses import replace

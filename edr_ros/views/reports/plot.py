@@ -20,6 +20,7 @@ from edr_ros.support.text import printable
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.urgency import by_urgency
+from edr_ros.views.legend import attention_words
 from edr_ros.views.reports import plot_panels as panels
 from edr_ros.views.reports.plot_history import Excerpt, PlotHistory
 
@@ -93,9 +94,10 @@ class PlotReport:
             _add_scene(page, histories, span_s)
         for history in histories[:MAX_DETAILED]:
             _add_casualty(page, history, span_s, scale=1.0 if len(histories) == 1 else 0.7)
-        page.line('Grey: rate withheld, and why.   Purple line: needs attention.   '
-                  'Blue bar: the stretch of ECG shown above; its last beats get their dots '
-                  'only in the next reading.')
+        page.line('Grey: rate withheld, and why.   Purple line: needs attention; thin for the '
+                  'patch, thick if urgent.')
+        page.line('Blue bar: the stretch of ECG shown above; its last beats get their dots only '
+                  'in the next reading.')
         return page
 
 
@@ -181,9 +183,8 @@ def _add_casualty(page: _Page, history: PlotHistory, span_s: tuple[float, float]
     row, excerpt = history.last, history.excerpt
     assessment = row.assessment
     page.heading(row.casualty_id, assessment.colour)
-    flags = [words for words, raised in (('Provisional.', assessment.provisional),
-                                         ('Needs attention.', assessment.needs_attention))
-             if raised]
+    flags = ['Provisional.'] * assessment.provisional
+    flags += [f'{attention_words(assessment).capitalize()}.'] * assessment.needs_attention
     page.line(' '.join([f'At {panels.clock(row.time_s)}: {assessment.reason}.', *flags]), 'black')
     if excerpt:
         page.line(f'ECG and beats behind the {excerpt.caption}, at '

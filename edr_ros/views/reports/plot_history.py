@@ -9,6 +9,7 @@ from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.reading import STEP_S, Trace
 from edr_ros.monitor.status import Status
 from edr_ros.pipeline import Row
+from edr_ros.triage.attention import Attention
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.protocol import Protocol
 
@@ -46,7 +47,7 @@ class Bin:
     start_s: float
     end_s: float  # a row holds until the next is due
     colour: Colour
-    needs_attention: bool
+    attention: Attention
     protocol: Protocol
     breaths: Spread
     beats: Spread
@@ -58,7 +59,7 @@ class Bin:
     def of(cls, row: Row) -> Bin:
         reading, assessment = row.reading, row.assessment
         confidence = reading.confidence if reading.status is Status.OK else math.nan
-        return cls(row.time_s, row.time_s + STEP_S, assessment.colour, assessment.needs_attention,
+        return cls(row.time_s, row.time_s + STEP_S, assessment.colour, assessment.attention,
                    assessment.protocol, Spread.of(reading.breaths_per_minute),
                    Spread.of(reading.beats_per_minute), Spread.of(confidence),
                    Counter([reading.status]), Counter(reading.heart_events))
@@ -66,7 +67,7 @@ class Bin:
     def merge(self, later: Bin) -> None:
         self.start_s, self.end_s = min(self.start_s, later.start_s), max(self.end_s, later.end_s)
         self.colour = max(self.colour, later.colour, key=_GRAVITY.index)
-        self.needs_attention |= later.needs_attention
+        self.attention = max(self.attention, later.attention)
         self.protocol = later.protocol
         self.breaths.merge(later.breaths)
         self.beats.merge(later.beats)

@@ -164,9 +164,9 @@ def draw_colours(axes: Any, history: PlotHistory, lane: int = 0) -> None:
                 axes.text((start_s + end_s) / 2, lane - 0.07, text, color=INKS[colour],
                           ha='center', va='center', fontsize=SMALL_POINTS)
                 break
-    for needed, start_s, end_s in _runs(history, lambda each: each.needs_attention):
-        if needed:
-            span(start_s, end_s, 0.26, 0.4, ATTENTION)
+    for attention, start_s, end_s in _runs(history, lambda each: each.attention):
+        if attention:  # the more pressing, the thicker
+            span(start_s, end_s, 0.26, 0.21 + 0.08 * attention, ATTENTION)
 
 
 def _draw_series(axes: Any, history: PlotHistory, pick: Callable[[Bin], Spread], ink: str) -> None:

@@ -244,7 +244,8 @@ def test_reasons_are_whole_at_any_width(desk, width):
     assert '0, 100' in desk.rows()[0]
 
 
-def test_a_new_red_sounds_once(desk):
+def test_a_new_red_from_an_earlier_release_sounds(desk, monkeypatch):
+    monkeypatch.setattr(board_widget, 'SOUND_PERIOD_S', 1e6)
     sounded = []
     desk.board.alarm.sounded.connect(lambda: sounded.append(True))
     for colour, reason, count in ((Colour.YELLOW, 'a', 0), (Colour.RED, 'a', 1),
@@ -260,3 +261,26 @@ def test_an_id_in_the_wrong_case_gets_a_suggestion(desk):
     assert 'Did you mean A1?' in desk.board.footer.text()
     desk.key(desk.board.search, Qt.Key.Key_Return)
     assert desk.board.node.watched_id == 'A1'
+
+
+def test_the_board_silences_and_withdraws_for_everyone(desk):
+    states = desk.ros.listen(msg.TriageState, 'triage/state')
+    desk.ros.start('triage_node')
+    desk.board.observer.setText('lead')
+    desk.board.select('A1')
+    desk.send(override_colour='Red', note='burns')
+    desk.wait_for(desk.board.silence_button.isEnabled)
+    assert states[-1].detail.triage.reason == 'set to red by a responder (burns)'
+    desk.board.silence_button.click()
+    assert not desk.board.silence_button.isEnabled()
+    desk.wait_for(lambda: [each.silenced_by for each in states[-1].alarms] == ['lead'])
+    history = desk.detail.observations
+    desk.wait_for(lambda: history.choice.count() == 3)
+    assert not history.button.isEnabled()
+    history.choice.setCurrentIndex(2)
+    desk.send(walking='No')  # which pushes the chosen line down
+    desk.wait_for(lambda: history.choice.count() == 4)
+    assert history.choice.currentText().endswith('lead: set to red (burns)')
+    history.button.click()
+    desk.wait_for(lambda: states[-1].detail.triage.colour == msg.Triage.YELLOW)
+    desk.wait_for(lambda: 'WITHDRAWN' in history.choice.itemText(4))

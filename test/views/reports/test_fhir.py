@@ -10,6 +10,7 @@ from journals import START_S, recording, write_incident
 
 from edr_ros.cli.main import main
 from edr_ros.monitor.status import Status
+from edr_ros.triage.observation import ESTIMATE_NOTE, Findings
 
 BREATHING, HEART, TRIAGE = '9279-1', '8867-4', '273887006'
 
@@ -126,3 +127,19 @@ def test_a_transaction_creates_each_resource_unless_the_server_has_it(journal, e
         assert request.ifNoneExist in {f'identifier={each.system}|{each.value}'
                                        for each in resource.identifier}
     assert len({entry.request.ifNoneExist for entry in posted.entry}) == len(posted.entry)
+
+
+def test_an_estimate_is_no_count_and_a_withdrawal_reaches_a_server(tmp_path, capsys):
+    with recording(tmp_path / 'j') as scene:
+        scene.observe(1, 'A', findings=Findings(breaths_per_minute=20, rate_estimated=True))
+        scene.observe(2, 'A', findings=Findings(breaths_per_minute=27), note=ESTIMATE_NOTE)
+        scene.observe(3, 'A', findings=Findings(breaths_per_minute=91), observation_id='slip')
+        scene.observe(4, 'A', findings=Findings(breaths_per_minute=19), withdraws='slip')
+    assert main(['report', str(tmp_path / 'j'), '--format', 'fhir-transaction']) == 0
+    bundle = Bundle.model_validate(json.loads(capsys.readouterr().out))
+    assert [(each.valueQuantity.value, each.method.text.split()[0], each.status)
+            for each in coded(bundle, BREATHING)] == [
+        (20, 'Estimated', 'final'), (27, 'Estimated', 'final'),
+        (91, 'Counted', 'entered-in-error'), (19, 'Counted', 'final')]
+    assert {(getattr(each.resource, 'status', '') == 'entered-in-error', each.request.method)
+            for each in bundle.entry} == {(True, 'PUT'), (False, 'POST')}
