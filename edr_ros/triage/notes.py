@@ -124,8 +124,7 @@ class Notes:
         if observation.reassessed:
             self.reassessment = entered
         if self.is_black and not (was_black or self._can_give_black(entered)):
-            # Only a check that was just made gives black, and never one that is uncovered.
-            self.findings = replace(self.findings, airway_opened=None, rescue_breaths=None)
+            self._forget_black()
 
     @property
     def is_black(self) -> bool:
@@ -141,7 +140,13 @@ class Notes:
         """The patch has shown a red, which outdates walking and a mild override."""
         self.forget_walking()
         if self.override in _MILD:
-            self.override = None
+            was_black, self.override = self.is_black, None
+            if self.is_black and not was_black:
+                self._forget_black()
+
+    def _forget_black(self) -> None:
+        """Only a check that was just made gives black. One that is uncovered must be made anew."""
+        self.findings = replace(self.findings, airway_opened=None, rescue_breaths=None)
 
     def _can_give_black(self, entered: Entered) -> bool:
         """Whether it says so itself, with no help from findings that arrived only after it."""

@@ -67,6 +67,13 @@ def test_a_lifted_override_uncovers_neither_green_nor_black(found, lifted):
     assert scene.withdraw(1).colour is before
 
 
+def test_a_reading_that_ends_a_mild_override_uncovers_no_black():
+    scene = Scene()
+    scene.observe(**DEAD)
+    scene.observe(override=YELLOW)
+    assert scene.read(38, 38).colour is RED
+
+
 def test_the_end_of_an_override_ends_no_held_red():
     scene = Scene()
     scene.read(38, 38, 18)

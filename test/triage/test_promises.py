@@ -106,6 +106,9 @@ class BadDay(RuleBasedStateMachine):
             before = self.post.state
             self.happen(lambda post: post.read(**fields))
             self.check_change(before)
+            if 'possible ventricular fibrillation' in before.assessment.reason:
+                self.keep('5: no cause displaces another', self.settings['relax_after_s']
+                          or 'ventricular fibrillation' in self.post.state.assessment.reason)
 
     def check_change(self, before, report=None):
         was, now = before.assessment.colour, self.post.state.assessment.colour
@@ -197,6 +200,17 @@ class BadDay(RuleBasedStateMachine):
         self.read(1, status=lapse)
         self.read(7, **DANGERS[danger])
         self.keep('5: the same danger sounds once', not self.post.state.sounding)
+
+    @precondition(lambda self: self.post.radio and not self.post.state.findings.child)
+    @rule(danger=st.sampled_from(list(DANGERS)))
+    def the_strap_of_someone_discharged_is_reused(self, danger):
+        self.read(7, **DANGERS[danger])
+        self.silence()
+        self.send('discharged', Observation('a', discharge=True))
+        self.read(2, status=Status.LEAD_OFF)
+        self.read(7, **DANGERS[danger])
+        self.keep('5: a red in someone who has left sounds',
+                  self.post.state.sounding or self.post.state.assessment.colour is BLACK)
 
     @rule()
     def silence(self):
