@@ -57,8 +57,14 @@ class OpenAlarms:
             return
         if is_new:
             known[:] = [max(known, key=_raised_s), alarm]
-        elif alarm.raised_s < known[-1].raised_s:  # its beginning was heard late
-            known[-1] = replace(known[-1], raised_s=alarm.raised_s)
+        else:
+            self.heard(Cause(alarm.cause), alarm.raised_s)
+
+    def heard(self, cause: Cause, heard_s: float) -> None:
+        """Note more word of the same danger. If its beginning was heard late, this came first."""
+        known = self._by_cause[cause]
+        if heard_s < known[-1].raised_s:
+            known[-1] = replace(known[-1], raised_s=heard_s)
 
     def newest(self) -> list[Alarm]:
         """Of each cause, the one that was raised last. To silence it silences the others."""

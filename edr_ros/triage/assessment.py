@@ -14,7 +14,7 @@ from edr_ros.triage.causes import (
     Cause,
     described,
 )
-from edr_ros.triage.concerns import STOP_WORDS, Concern, Situation
+from edr_ros.triage.concerns import STOP_WORDS, Concern, Situation, is_called_back
 from edr_ros.triage.evidence.feed import Sign
 from edr_ros.triage.evidence.watch import RECOVERY_READINGS, breach
 from edr_ros.triage.observation import Colour
@@ -59,7 +59,7 @@ def assess(situation: Situation, concerns: Sequence[Concern]) -> Assessment:
         words = said or [situation.evidence.feeds[-1].reading.status.description]
     else:
         words = [*said, verdict.reason]
-    if standing.worse_after_discharge:
+    if standing.worse_after_discharge or is_called_back(standing, concerns):
         words.append('got worse after their discharge')
     attention = concerns[0].attention if concerns else Attention.NONE
     return Assessment(verdict.colour, verdict.provisional, bool(concerns), '; '.join(words),

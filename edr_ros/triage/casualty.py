@@ -60,6 +60,12 @@ class Casualty:
             self._standing = Standing.of(self._counting(), self._evidence, self._settings)
         return self._standing
 
+    @property
+    def is_void(self) -> bool:
+        """Whether nothing is left of them, as when an id was mistyped and then withdrawn."""
+        return bool(self.withdrawn) and not (self.summary.settled.feeds or self.summary.ahead or any(
+            self._counts(each) and each.observation.reports for each in self.observations))
+
     def has_seen(self, observation_id: str) -> bool:
         """Whether an observation with this id is in the record."""
         return observation_id in self._observations or observation_id in self._positions
@@ -103,7 +109,7 @@ class Casualty:
                               min(self._first_s, evidence.first_s, now_s), offset_s)
         position = self._position.observation.position if self._position else None
         state = state_in(situation, self.casualty_id, position, self._silences)
-        if self._is_void():  # viewers of every release drop the discharged
+        if self.is_void:  # viewers of every release drop the discharged
             return replace(state, discharged=True, assessment=replace(
                 state.assessment, reason='every observation was withdrawn'))
         return state
@@ -168,11 +174,6 @@ class Casualty:
     def _entered(self) -> list[Entered]:
         return sorted([*self._observations.values(), *self._positions.values()],
                       key=lambda each: each.number)
-
-    def _is_void(self) -> bool:
-        """Whether nothing is left of them, as when an id was mistyped and then withdrawn."""
-        return bool(self.withdrawn) and not (self._evidence.feeds or any(
-            self._counts(each) and each.observation.reports for each in self.observations))
 
 
 def state_of(casualty_id: str, record: Iterable[Observed | Heard], settings: TriageSettings,

@@ -10,7 +10,7 @@ from edr_ros.monitor.status import Status
 from edr_ros.triage.alarms import Alarm, with_silences
 from edr_ros.triage.assessment import Assessment, assess
 from edr_ros.triage.causes import Cause
-from edr_ros.triage.concerns import Concern, Situation, concerns_in
+from edr_ros.triage.concerns import Concern, Situation, concerns_in, is_called_back
 from edr_ros.triage.observation import Colour, Findings, Position
 from edr_ros.triage.record import Observed
 
@@ -65,12 +65,13 @@ def state_in(situation: Situation, casualty_id: str, position: Position | None,
     since_s = standing.since_s
     if standing.colour is Colour.UNKNOWN:
         since_s = situation.first_s
+    is_away = standing.discharge is not None and not is_called_back(standing, concerns)
     return CasualtyState(
         casualty_id, assessment, since_s - situation.offset_s, reading,
         made_s - situation.offset_s, bool(feeds) and not shown, position,
-        standing.discharge is not None, (), standing.notes.findings, standing.notes.override,
+        is_away, (), standing.notes.findings, standing.notes.override,
         None if assessment.threat else _last_rate(situation),
-        () if standing.discharge else _alarms(situation, concerns, silences))
+        () if is_away else _alarms(situation, concerns, silences))
 
 
 def _alarms(situation: Situation, concerns: Sequence[Concern],

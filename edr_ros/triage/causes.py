@@ -20,6 +20,7 @@ class Cause(str, enum.Enum):
     NOT_BREATHING = 'not_breathing'
     AIRWAY = 'airway'
     UNRESPONSIVE = 'unresponsive'
+    NO_PULSE = 'no_pulse'
     PERFUSION = 'perfusion'
     COUNTED_RATE = 'counted_rate'
     MIND = 'mind'
@@ -48,15 +49,15 @@ STOPS = (*ARRESTS, Cause.APNOEA)
 HEART_FAULTS = (Cause.VENTRICULAR_TACHYCARDIA, Cause.SLOW_HEART, Cause.FAST_HEART)
 BREATHING_RATES = (Cause.FAST_BREATHING, Cause.SLOW_BREATHING)
 PATCH_REDS = (*STOPS, *HEART_FAULTS, *BREATHING_RATES)
-RESPONDER_REDS = (Cause.NOT_BREATHING, Cause.AIRWAY, Cause.UNRESPONSIVE, Cause.PERFUSION,
-                  Cause.COUNTED_RATE, Cause.MIND, Cause.OVERRIDE)
+RESPONDER_REDS = (Cause.NOT_BREATHING, Cause.AIRWAY, Cause.UNRESPONSIVE, Cause.NO_PULSE,
+                  Cause.PERFUSION, Cause.COUNTED_RATE, Cause.MIND, Cause.OVERRIDE)
 
 _WORDS = {
     Cause.NO_BEATS: 'no heartbeats',
     Cause.APNOEA: 'no breathing rhythm',
     Cause.VENTRICULAR_TACHYCARDIA: 'possible ventricular tachycardia',
     Cause.AIRWAY: 'airway at risk',
-    Cause.PERFUSION: 'no pulse, or slow refill',
+    Cause.PERFUSION: 'poor perfusion',
     Cause.COUNTED_RATE: 'breathing rate beyond the limits',
     Cause.MIND: 'does not respond rightly',
     Cause.OVERRIDE: 'set to red by a responder',

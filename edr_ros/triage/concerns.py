@@ -6,7 +6,7 @@ noise, a loose patch or a silence can add a technical concern, and can take none
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from edr_ros.monitor.heart.event import HeartEvent
@@ -24,7 +24,7 @@ from edr_ros.triage.evidence.watch import DOUBTS_OF_THE_CHEST, breach
 from edr_ros.triage.notes import signs_of_life, slow_count_words
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.settings import TriageSettings
-from edr_ros.triage.standing import Standing
+from edr_ros.triage.standing import Standing, known_until_s
 
 STOP_WORDS = {
     Cause.APNOEA: 'breathing rhythm vanished: check airway and breathing',
@@ -90,6 +90,13 @@ def concerns_in(situation: Situation) -> list[Concern]:
     return sorted(found, key=lambda each: -each.attention) if len(found) > 1 else found
 
 
+def is_called_back(standing: Standing, concerns: Sequence[Concern]) -> bool:
+    """Whether something urgent has come up that whoever discharged them did not know of."""
+    return standing.discharge is not None and any(
+        each.alarm and each.alarm.raised_s > known_until_s(standing.discharge.event)
+        for each in concerns)
+
+
 def _urgent(cause: Cause, words: str, onset_s: float, raised_s: float) -> Concern:
     return Concern(Attention.URGENT, words, Alarm(cause, cause.words, onset_s, raised_s))
 
@@ -105,7 +112,8 @@ def _stopped(situation: Situation) -> Iterator[Concern]:
                         (Sign.VANISHING, Cause.VANISHING_BREATHING)):
         if not (seen := [each for _, each in situation.sightings(sign)]):
             continue
-        first_s, reading = min(each.first_heard_s for each in seen), seen[-1].reading
+        checks_s, reading = situation.standing.checks_s(cause), seen[-1].reading
+        first_s = min(each.heard_since(checks_s) for each in seen)
         words = reading.status.description
         if sign is Sign.VANISHING:
             told = Cause.APNOEA in reds and reds[Cause.APNOEA].newest.end_s > first_s
@@ -210,7 +218,12 @@ def _signs_of_life(situation: Situation) -> Iterator[Concern]:
         if reading.status is Status.OK:
             by_chest = reading.motion.chest in (Chest.ALONE, Chest.CARRIES_ON)
             words = f'the {"accelerometer" if by_chest else "ECG"} shows breathing'
-        first_s = max(standing.since_s, min(each.first_heard_s for each in seen))
+        checks_s = [standing.since_s, *standing.checks_s(Cause.SIGNS_OF_LIFE)]
+        breathing = [each for _, each in situation.sightings(Sign.BREATHING)
+                     if each.until_s > standing.since_s]
+        # Breathing is graver news than heartbeats alone, so it sounds again.
+        first_s = max(standing.since_s, *(min(each.heard_since(checks_s) for each in kind)
+                                          for kind in (seen, breathing) if kind))
         yield _urgent(Cause.SIGNS_OF_LIFE, f'signs of life: {words}', first_s, first_s)
     for _, each in situation.sightings(Sign.ARREST)[-1:]:
         if each.reading.status is Status.FIBRILLATION:

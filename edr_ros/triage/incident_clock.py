@@ -15,6 +15,7 @@ from edr_ros.support.uptime import Uptime
 
 STEP_S = 2.0  # a smaller jump of the wall clock is jitter
 RESTART_S = 1.0  # what a restart is taken to have lasted, when no clock can tell
+SMALL_STEP_S = 120.0  # after a step up to this, a stamp may be on either clock
 BEFORE_START_S = 6 * 3600.0  # a stamp from longer before the incident is from a wrong clock
 
 
@@ -66,22 +67,26 @@ class IncidentClock:
     def seen_s(self, stamp_s: float, now_s: float) -> float:
         """When an observation was made, from a stamp on any wall clock that triage has had.
 
-        A stamp that is zero, in the future, or from long before the incident counts as now.
+        A stamp that is zero, in the future, or from long before the incident counts as now. One
+        that fits two clocks a small step apart gets the earlier time: news that loses by it is
+        flagged, whereas news that wins by it would pass unnoticed.
         """
         if not (stamp_s > 0 and self.settings):
             return now_s
-        if self.settings[-1].time_s <= stamp_s + self.offset_s <= now_s + STEP_S:
-            return min(stamp_s + self.offset_s, now_s)
+        today_s = stamp_s + self.offset_s
+        if self.settings[-1].time_s <= today_s <= now_s + STEP_S:
+            return min(today_s, now_s)
         possible = []
         for before, each in zip([None, *self.settings], self.settings, strict=False):
             time_s = stamp_s + each.offset_s
             # A sender may date back on a new clock. The old one's stamps lie a whole step away.
-            lead_s = abs(each.offset_s - before.offset_s) / 2 if before else BEFORE_START_S
-            if time_s >= each.time_s - lead_s:
+            step_s = abs(each.offset_s - before.offset_s) if before else 0.0
+            if time_s >= each.time_s - (step_s / 2 if step_s > SMALL_STEP_S else BEFORE_START_S):
                 # A clock that began with a restart cannot have stamped anything before it.
                 possible.append(max(time_s, each.time_s) if each.gap_unknown else time_s)
-        return min(now_s, max((each for each in possible if each <= now_s + STEP_S),
-                              default=now_s))
+        if not (possible := [each for each in possible if each <= now_s + STEP_S]):
+            return today_s if 0 <= self.settings[-1].time_s - today_s <= BEFORE_START_S else now_s
+        return min(now_s, *(each for each in possible if each >= max(possible) - SMALL_STEP_S))
 
     def age_s(self, age_s: float, now_s: float) -> float:
         """A reading's age, cut so that it cannot seem older than a restart of unknown length."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from edr_ros.triage.causes import Cause
+from edr_ros.triage.causes import ARRESTS, Cause
 from edr_ros.triage.observation import Colour, Findings, Mental
 from edr_ros.triage.protocol import Verdict, decide, red_findings
 from edr_ros.triage.record import Observed
@@ -12,6 +12,7 @@ from edr_ros.triage.settings import TriageSettings
 
 OVERRIDE = 'override_colour'  # among the names of the findings
 CLOCK_SLACK_S = 2.0  # by which a sender's idea of the time may lag
+SLIP_S = 120.0  # an answer that its own author changes within this time was a slip
 _GRAVE = (Colour.RED, Colour.BLACK)
 _MILD = (Colour.GREEN, Colour.YELLOW)
 _ANSWERS = (Mental.OBEYS, Mental.RESPONDS)
@@ -20,6 +21,7 @@ _CAUSES = {'breathing': Cause.NOT_BREATHING, 'airway_opened': Cause.AIRWAY,
            'rescue_breaths': Cause.AIRWAY, 'breaths_per_minute': Cause.COUNTED_RATE,
            'pulse': Cause.PERFUSION, 'capillary_refill_s': Cause.PERFUSION,
            'mental_status': Cause.MIND}
+_CANNOT_WALK = 'cannot walk'
 
 
 @dataclass(frozen=True)
@@ -50,16 +52,14 @@ class Notes:
         self.reassessment: Entered | None = None
         self._settings = settings
         self._was_child = False  # at any time so far
-        self._grave_since_override: set[str] = set()
+        self._grave_since_override: dict[str, Entered] = {}
 
     def verdict(self, rate_within_limits: bool = False) -> Verdict:
         """The responders' own colour, or else the protocol's."""
         verdict = decide(self.findings, rate_within_limits)
         if self._is_too_slow(self.findings) and verdict.colour not in _GRAVE:
             verdict = Verdict(Colour.RED, slow_count_words(self.findings))  # even if they walk
-        gives_way = (self.override in _MILD and verdict.colour in _GRAVE
-                     and not self._grave_since_override.isdisjoint(self.grave_steps()))
-        if not self.override or gives_way:
+        if not self.override or self._override_gives_way(verdict):
             return verdict
         why = self.sources[OVERRIDE].event.observation.override_reason
         return Verdict(self.override, f'set to {self.override} by a responder'
@@ -79,17 +79,22 @@ class Notes:
                 steps[name] = words
         return steps
 
-    def dangers(self, verdict: Verdict) -> dict[Cause, str]:
-        """What alarms responders have given cause for."""
+    def dangers(self, verdict: Verdict) -> dict[Cause, tuple[str, Entered]]:
+        """What alarms responders have given cause for, each with its words and its source."""
         if verdict.colour is not Colour.RED:
             return {}
-        found = {_CAUSES[name]: words for name, words in self.grave_steps().items()}
+        steps = {name: (words, self.sources[name]) for name, words in self.grave_steps().items()}
+        found = {_CAUSES[name]: each for name, each in steps.items()}
         # The lesser cause goes with the graver, so that getting better raises no new alarm.
-        if self.findings.breathing is False:
-            found.setdefault(Cause.AIRWAY, Cause.AIRWAY.words)
+        if 'breathing' in steps:
+            found.setdefault(Cause.AIRWAY, (Cause.AIRWAY.words, self.sources['breathing']))
         if self.findings.mental_status is Mental.UNRESPONSIVE:
-            found[Cause.UNRESPONSIVE] = found[Cause.MIND]
-        return found | {Cause.OVERRIDE: verdict.reason} if verdict.overridden else found
+            found[Cause.UNRESPONSIVE] = steps['mental_status']
+        if 'pulse' in steps:
+            found[Cause.NO_PULSE] = found[Cause.PERFUSION] = steps['pulse']
+        if verdict.overridden:
+            found[Cause.OVERRIDE] = verdict.reason, self.sources[OVERRIDE]
+        return found
 
     def hidden_doubts(self, verdict: Verdict) -> list[Doubt]:
         """The grave findings that stand, but are outweighed by walking or a mild override."""
@@ -106,6 +111,7 @@ class Notes:
         """Take in an observation that was made after all those so far."""
         observation, was_black = entered.event.observation, self.is_black
         answers = _answers(observation.findings)
+        gave_way = self.override in _MILD and not self.verdict().overridden
         child = answers.get('child', self.findings.child)
         self._was_child |= bool(child)
         brings = self.grave_steps(Findings(**{**answers, 'child': child}))
@@ -119,7 +125,11 @@ class Notes:
         self.findings = replace(self.findings, **{
             **_outdated(self.findings, answers), **ruled_out, **answers})
         self.sources.update(dict.fromkeys(answers, entered))
-        self._grave_since_override |= brings.keys()
+        if gave_way and self.verdict().overridden and not self._corrects_a_slip(entered):
+            self.override = None  # they really were worse since, so it is out of date
+        self._grave_since_override = dict.fromkeys(brings, entered) | self._grave_since_override
+        if self.override and self.verdict().overridden:
+            self._grave_since_override.clear()
         self._follow_override(entered)
         if observation.reassessed:
             self.reassessment = entered
@@ -143,6 +153,22 @@ class Notes:
             was_black, self.override = self.is_black, None
             if self.is_black and not was_black:
                 self._forget_black()
+
+    def _override_gives_way(self, verdict: Verdict) -> bool:
+        """A mild override covers only the grave findings that came before it."""
+        return (self.override in _MILD and verdict.colour in _GRAVE
+                and not self._grave_since_override.keys().isdisjoint(self.grave_steps()))
+
+    def _corrects_a_slip(self, entered: Entered) -> bool:
+        """Whether it takes back, at once, all the bad news since the override."""
+        event, walked = entered.event, self.sources.get('walking')
+        if (self.override is Colour.GREEN and self.findings.walking is False and walked
+                and walked.event.seen_s > self.sources[OVERRIDE].event.seen_s):
+            return False
+        return all(event.seen_s - grave.event.seen_s <= SLIP_S
+                   and grave.event.observation.observer == event.observation.observer
+                   and self.sources[name] is not grave
+                   for name, grave in self._grave_since_override.items())
 
     def _forget_black(self) -> None:
         """Only a check that was just made gives black. One that is uncovered must be made anew."""
@@ -184,6 +210,9 @@ class Notes:
             doubt = _doubt(words, self.sources[name], [entered])
             if doubt.unknown or not (name in (OVERRIDE, *self.doubts) or observation.reassessed):
                 self.doubts[name] = doubt
+        if changes.get('walking') and self.findings.walking is False and (
+                (late := self.sources['walking']).number > entered.number):
+            self.doubts['walking'] = Doubt(_CANNOT_WALK, late, unknown=False)
 
     def _follow_override(self, entered: Entered) -> None:
         observation = entered.event.observation
@@ -196,9 +225,10 @@ class Notes:
 
 def _knew(later: Entered, earlier: Entered) -> bool:
     """Whether the earlier was on the board when the later was made, or is the same person's."""
+    observer = later.event.observation.observer
     return later.number > earlier.number and (
         later.event.seen_s >= earlier.event.time_s - CLOCK_SLACK_S
-        or later.event.observation.observer == earlier.event.observation.observer)
+        or (bool(observer) and observer == earlier.event.observation.observer))
 
 
 def _doubt(words: str, grave: Entered, newer: list[Entered]) -> Doubt:
@@ -218,6 +248,14 @@ def signs_of_life(findings: Findings) -> list[str]:
              'breathing': findings.breathing or findings.breaths_per_minute,
              'a response': findings.mental_status not in (None, Mental.UNRESPONSIVE)}
     return [name for name, shown in signs.items() if shown]
+
+
+def disproves(seen: Findings, cause: Cause) -> bool:
+    """Whether the findings show that a heart or breathing which seemed to have stopped goes on."""
+    if cause in (Cause.APNOEA, Cause.VANISHING_BREATHING):
+        return bool(seen.breathing) or _implies_breathing(seen)
+    return cause in (*ARRESTS, Cause.NO_HEARTBEAT_FOUND, Cause.COMPRESSIONS) and bool(
+        seen.pulse or seen.walking or seen.mental_status in _ANSWERS)
 
 
 def _answers(seen: Findings) -> dict[str, Any]:

@@ -12,9 +12,10 @@ from edr_ros.triage.alarms import Alarm, OpenAlarms
 from edr_ros.triage.causes import Cause, worse
 from edr_ros.triage.evidence.episode import Calm, Episode
 from edr_ros.triage.evidence.summary import PatchEvidence
-from edr_ros.triage.notes import OVERRIDE, Entered, Notes, signs_of_life
+from edr_ros.triage.notes import CLOCK_SLACK_S, OVERRIDE, Entered, Notes, disproves, signs_of_life
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.protocol import Protocol, protocol_for
+from edr_ros.triage.record import Observed
 from edr_ros.triage.settings import TriageSettings
 
 # "Walks", and then "reassessed" or the end of an override, are one examination within this time.
@@ -33,6 +34,7 @@ class Held:
     patch_ids: set[str] = field(default_factory=set)
     late: list[Episode] = field(default_factory=list)
     while_walking: bool = True  # each began in someone who was walking
+    disproved: bool = False  # by a responder, since the newest ended
 
 
 class Standing:
@@ -52,6 +54,7 @@ class Standing:
         self.discharge: Entered | None = None  # while they are away
         self.worse_after_discharge = False
         self.reached: tuple[float, ...] = (-math.inf,)  # the order of the last step
+        self._observed: list[Entered] = []
         self._going_on: list[Episode] = []
         self._assessed = False  # something is known, so they are never UNKNOWN again
 
@@ -85,6 +88,11 @@ class Standing:
                 worst = worse(cause, worst, each.worst_per_minute)
         return worst
 
+    def checks_s(self, cause: Cause) -> list[float]:
+        """When responders have reassessed them, or have found the opposite of a cause."""
+        return [each.event.seen_s for each in self._observed if each.event.observation.reassessed
+                or disproves(each.event.observation.findings, cause)]
+
     def take(self, step: Step) -> None:
         """Take the next step."""
         self.reached = order(step)
@@ -101,17 +109,21 @@ class Standing:
     def _observe(self, entered: Entered) -> None:
         event, observation = entered.event, entered.event.observation
         self.notes.take(entered)
+        self._observed.append(entered)
+        known_s = known_until_s(event)
         if observation.reassessed:
             self.reassessed_s, self.life_reported = event.seen_s, None
-            self.overlooked = [each for each in self.overlooked if each.heard_s > event.time_s]
-            self._release(event.time_s)
+            self.overlooked = [each for each in self.overlooked if each.heard_s > known_s]
+            self._release(known_s)
+        for cause in self.held.keys() - self.showing(event.seen_s).keys():
+            self.held[cause].disproved |= disproves(observation.findings, cause)
         if any(not self._is_excused(each) for each in self._going_on):
             self.notes.forget_good_news()
         if self.colour is Colour.BLACK and signs_of_life(observation.findings):
             self.life_reported = entered
         if observation.discharge:
             # Whoever discharged them did not know of a red that was heard only afterwards.
-            unknown = any(each.raised_s > event.time_s for each in self.alarms.newest())
+            unknown = any(each.raised_s > known_s for each in self.alarms.newest())
             self.discharge, self.worse_after_discharge = None if unknown else entered, unknown
         elif observation.returned or observation.assesses:
             self.discharge, self.worse_after_discharge = None, False
@@ -130,10 +142,10 @@ class Standing:
         cause, known = episode.cause, self.held.get(episode.cause)
         goes_on = any(each.cause is cause for each in self._going_on)
         # In someone who has left, less will do: their patch may be on someone else by now.
-        is_new = not goes_on and (known is None or episode.follows_recovery or (
+        is_new = not goes_on and (known is None or known.disproved or episode.follows_recovery or (
             self.discharge is not None and (episode.after_break or episode.clear_readings > 0)))
         held = self.held[cause] = known or Held(episode)
-        held.newest = episode
+        held.newest, held.disproved = episode, False
         held.patch_ids.add(episode.patch_id)
         held.while_walking &= not is_red
         if episode.late and is_new:
@@ -183,12 +195,23 @@ class Standing:
             colour = self._colour()
         if colour is not self.colour or math.isinf(self.since_s):
             self.colour, self.since_s, self.life_reported = colour, time_s, None
+            if colour is Colour.BLACK and entered:
+                self.life_reported = self._life_reported_after(entered)
         self._assessed |= colour is not Colour.UNKNOWN
-        dangers = {}
-        if colour is Colour.RED:
-            dangers = {cause: cause.words for cause in self.reds}
-            dangers |= self.notes.dangers(self.verdict)
-        self.alarms.follow(dangers, time_s, heard_s)
+        reds = self.reds if colour is Colour.RED else {}
+        found = self.notes.dangers(self.verdict)
+        self.alarms.follow({cause: cause.words for cause in reds}
+                           | {cause: words for cause, (words, _) in found.items()},
+                           time_s, heard_s)
+        for cause, (_, source) in found.items():
+            if source is entered:
+                self.alarms.heard(cause, heard_s)
+
+    def _life_reported_after(self, black: Entered) -> Entered | None:
+        """A sign of life with an older stamp that arrived later. Its clock may be the wrong one."""
+        return max((each for each in self._observed if each.number > black.number
+                    and signs_of_life(each.event.observation.findings)),
+                   key=lambda each: each.number, default=None)
 
     def _colour(self) -> Colour:
         self.verdict = self.notes.verdict()
@@ -205,6 +228,11 @@ class Standing:
         return (observation.ends_override and order(walked)[0] >= self.since_s
                 and (override is None or order(walked) > order(override))
                 and entered.event.seen_s - walked.event.seen_s <= EXAMINATION_S)
+
+
+def known_until_s(event: Observed) -> float:
+    """Whoever made this observation cannot have known of what triage heard after this time."""
+    return min(event.time_s, event.seen_s + CLOCK_SLACK_S)
 
 
 def order(step: Step) -> tuple[float, ...]:

@@ -1,4 +1,8 @@
 """Slips, late news, alarms and clocks, each by an example. test_promises.py mixes them."""
+import contextlib
+import json
+import sqlite3
+
 import pytest
 from command_post import START_S, CommandPost
 from triage_scene import Scene
@@ -235,4 +239,154 @@ def test_an_incident_stays_recent_when_the_clock_is_set_years_ahead(tmp_path):
     post.wall_error_s = 3e8
     post.tick()
     assert last_entry_s(post.journal.path, later_s + 60, Uptime('another boot', 60)) == later_s
+    post.journal.close()
+
+
+def hear_a_fibrillation_late(post):
+    """It came and went in a radio gap, from 25 to 35 s. It is now 75 s."""
+    calm = {'status': Status.OK, 'breaths_per_minute': 18.0, 'beats_per_minute': 80.0}
+    for radio, count, fields in [(True, 4, calm), (False, 2, {'status': Status.FIBRILLATION}),
+                                 (False, 6, calm), (True, 3, calm)]:
+        post.radio = radio
+        for _ in range(count):
+            post.read(**fields)
+
+
+@pytest.mark.parametrize('decision', ['reassessed', 'discharge'])
+def test_a_decision_that_was_made_before_a_red_was_heard_does_not_erase_it(decision):
+    post = CommandPost()
+    hear_a_fibrillation_late(post)
+    post.observe(Observation('a', observation_id='late', **{decision: True}), age_s=25)
+    assert 'fibrillation' in post.state.assessment.reason
+    assert not post.state.discharged
+
+
+def test_a_recovery_counts_whichever_robot_saw_it():
+    scene = Scene()
+    scene.read(18, source='second')
+    scene.read(Status.FIBRILLATION, source='first')
+    scene.silence()
+    scene.wait(30)
+    scene.read(Status.FIBRILLATION, source='second')
+    assert not scene.sounding
+    scene.read(18, source='second')
+    scene.read(Status.FIBRILLATION, source='third')
+    assert scene.sounding == ['fibrillation']
+
+
+@pytest.mark.parametrize(('found', 'reading', 'cause'), [
+    ({'walking': True}, Status.UNREADABLE, 'no_heartbeat_found'), (DEAD, 18, 'signs_of_life')])
+def test_an_urgent_sign_calls_back_someone_discharged(found, reading, cause):
+    scene = Scene()
+    scene.observe(**found)
+    scene.observe(discharge=True)
+    scene.read(reading)
+    assert (scene.state.discharged, scene.sounding) == (False, [cause])
+    scene.observe(discharge=True)
+    scene.read(reading)
+    assert scene.state.discharged
+
+
+@pytest.mark.parametrize('status', [Status.UNREADABLE, Status.NO_BEATS, Status.APNOEA])
+@pytest.mark.parametrize('check', [{'reassessed': True}, {'pulse': True, 'breathing': True}])
+def test_a_danger_that_returns_after_a_responder_found_it_gone_sounds_again(status, check):
+    scene = Scene()
+    scene.read(18, status, status)
+    scene.silence()
+    scene.read(Status.LEAD_OFF, Status.LEAD_OFF)
+    scene.observe(**check)
+    scene.read(Status.LEAD_OFF, status)
+    assert scene.sounding
+    scene.silence()
+    scene.read(Status.NOISY, status)
+    assert not scene.sounding
+
+
+@pytest.mark.parametrize(('grave', 'wait_s', 'answer'), [
+    ({'pulse': False}, 600, {'pulse': True}),
+    ({'pulse': False}, 0, {'pulse': True, 'observer': 'another'}),
+    ({'pulse': False, 'walking': False}, 0, {'pulse': True}),
+    ({'breaths_per_minute': 36}, 0, {'child': True})])
+def test_green_by_an_override_does_not_return_after_they_really_were_worse(grave, wait_s, answer):
+    scene = Scene()
+    scene.observe(override=GREEN)
+    scene.observe(**grave)
+    scene.wait(wait_s)
+    assert scene.observe(**answer).colour is YELLOW
+
+
+def test_graver_news_of_one_kind_sounds_again():
+    shocked, black = Scene(), Scene()
+    shocked.observe(capillary_refill_s=4)
+    shocked.silence()
+    shocked.observe(pulse=False)
+    assert shocked.sounding == ['no_pulse']
+    black.observe(**DEAD)
+    black.read(Status.NO_RHYTHM, beats_per_minute=40.0)
+    black.silence()
+    black.read(18)
+    assert black.sounding == ['signs_of_life']
+
+
+def test_news_that_arrives_last_and_loses_by_its_stamp_is_flagged():
+    black, green = Scene(), Scene()
+    black.observe(**DEAD)
+    assert black.observe(at_s=950, breathing=True).attention is Attention.URGENT
+    green.observe(walking=True)
+    assert 'cannot walk' in green.observe(at_s=950, walking=False).reason
+    assert not green.observe(walking=True).needs_attention
+
+
+def test_a_late_copy_of_a_silenced_finding_does_not_sound():
+    scene = Scene()
+    scene.observe(pulse=False)
+    scene.silence()
+    scene.observe(at_s=950, pulse=False)
+    assert not scene.sounding
+
+
+def test_two_responders_without_names_are_not_taken_for_one():
+    scene = Scene()
+    scene.now_s += 100
+    scene.observe(at_s=1010, pulse=False)
+    assert scene.observe(at_s=1020, pulse=True).attention is Attention.URGENT
+
+
+@pytest.mark.parametrize(('step_s', 'age_s'), [(30, 55), (300, 200), (3600, 55), (-3600, 55)])
+def test_a_finding_from_before_a_step_of_the_clock_keeps_its_time(step_s, age_s):
+    post = CommandPost()
+    post.observe(Observation('a', note='found', observation_id='1'))
+    post.wait(300)
+    post.wall_error_s = step_s
+    post.wait(5)
+    post.observe(Observation('a', findings=Findings(pulse=False), observation_id='2'), age_s)
+    assert post.state.colour_since_s == pytest.approx(post.wall_s - age_s)
+
+
+def test_reports_take_back_a_withdrawn_colour_and_list_no_mistyped_id(tmp_path, capsys):
+    post = CommandPost(tmp_path / 'incident.db')
+    post.observe(Observation('a', findings=Findings(**DEAD), observation_id='1'))
+    post.wait(5)
+    post.observe(Observation('a', withdraws='1', observation_id='2'))
+    main(['report', str(post.journal.path), '--part', 'handover'])
+    assert 'no casualties' in capsys.readouterr().out
+    post.wait(5)
+    post.observe(Observation('a', findings=Findings(walking=True), observation_id='3'))
+    post.journal.close()
+    main(['report', str(post.journal.path), '--format', 'fhir'])
+    resources = [each['resource'] for each in json.loads(capsys.readouterr().out)['entry']]
+    assert {each['valueCodeableConcept']['coding'][0]['code']: each['status']
+            for each in resources if 'valueCodeableConcept' in each} == {
+                'black': 'entered-in-error', 'green': 'final'}
+
+
+@pytest.mark.parametrize('damage', ["data = CAST(x'ff7b' AS TEXT)", "time_s = 'noon'"])
+def test_one_damaged_entry_costs_only_itself(tmp_path, damage):
+    post = CommandPost(tmp_path / 'incident.db')
+    post.observe(Observation('a', note='found', observation_id='1'))
+    post.observe(Observation('a', findings=Findings(pulse=False), observation_id='2'))
+    with contextlib.closing(sqlite3.connect(post.journal.path)) as database, database:
+        database.execute(f"UPDATE entries SET {damage} WHERE data LIKE '%found%'")
+    post.crash()
+    assert (post.state.assessment.colour, len(post.incident.damage)) == (RED, 1)
     post.journal.close()

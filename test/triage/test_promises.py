@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from command_post import CommandPost
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
@@ -308,5 +308,6 @@ class BadDay(RuleBasedStateMachine):
 
 
 TestBadDay = BadDay.TestCase
-TestBadDay.settings = settings(max_examples=120, stateful_step_count=25,
+# Shrinking a failure takes minutes. Add Phase.shrink when one is too long to read.
+TestBadDay.settings = settings(max_examples=120, stateful_step_count=25, phases=[Phase.generate],
                                report_multiple_bugs=False)

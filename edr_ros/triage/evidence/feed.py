@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import enum
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from edr_ros.monitor.heart.event import HeartEvent
@@ -20,6 +21,7 @@ from edr_ros.triage.settings import TriageSettings
 # A heart bears out apnoea when its rate has moved by this share since the last breathing rate.
 HEART_REACTS_SHARE = 0.25
 BREAK_S = 60.0  # after a longer silence, the patch may be on someone else
+MAX_RETURNS = 16  # of a sign; beyond that, those after the shortest lapses are forgotten
 _LINK_FAULTS = (Status.SIGNAL_LOST, Status.WARMING_UP, Status.ERROR)  # say least about a casualty
 _NO_LIFE = (Status.NO_BEATS, Status.NO_HEARTBEAT)
 _HEART_NOT_FOUND = (Status.NO_HEARTBEAT, Status.UNREADABLE)
@@ -47,6 +49,23 @@ class Sighting:
     made_s: float
     until_s: float  # when the next reading took its place, or when it goes stale
     first_heard_s: float  # since the opposite was last shown
+    # Each time that it came back after missing data: when it had gone, and when it was heard again.
+    returns: list[tuple[float, float]] = field(default_factory=list)
+
+    def heard_since(self, checks_s: Sequence[float]) -> float:
+        """When it was first heard, or heard again after a lapse that holds one of these times."""
+        return max((heard_s for gone_s, heard_s in self.returns
+                    if any(gone_s <= each <= heard_s for each in checks_s)),
+                   default=self.first_heard_s)
+
+    def go_on(self, newer: Sighting) -> None:
+        """Take in the next reading with the same sign."""
+        if newer.made_s > self.until_s:
+            self.returns.append((self.until_s, newer.first_heard_s))
+            if len(self.returns) > MAX_RETURNS:
+                self.returns.remove(min(self.returns[:-1], key=lambda each: each[1] - each[0]))
+        self.reading, self.made_s, self.until_s = newer.reading, newer.made_s, newer.until_s
+        self.first_heard_s = min(self.first_heard_s, newer.first_heard_s)
 
 
 @dataclass
@@ -105,8 +124,11 @@ class Feed:
                 reading.status not in _LINK_FAULTS)
 
     def take(self, heard: Heard, episodes: list[Episode], had_beats: bool,
-             settings: TriageSettings) -> None:
-        """Take in the next reading, and begin, extend or end this feed's episodes."""
+             settings: TriageSettings, others: Sequence[Feed] = ()) -> None:
+        """Take in the next reading, and begin, extend or end this feed's episodes.
+
+        A recovery is the casualty's, so it counts when one of their `others` saw it.
+        """
         reading, made_s = heard.reading, max(heard.made_s, self.made_s)
         silence_s = made_s - self.made_s
         for protocol, watch in zip(PROTOCOLS, self.watches, strict=True):
@@ -126,7 +148,8 @@ class Feed:
             self.breathing_beats_per_minute = reading.beats_per_minute
         until_s = made_s + settings.stale_after_s
         if dangers or self.tallies:
-            self._follow_episodes(dangers, episodes, heard, made_s, until_s)
+            self._follow_episodes(dangers, episodes, heard, made_s, until_s,
+                                  [each for each in others if each.made_s <= until_s])
         self._follow_signs(Sighting(reading, made_s, until_s, heard.time_s), arrest)
         self.reading, self.made_s, self.current = reading, made_s, heard.arrival.current
         self.run, self.number = heard.arrival.run, heard.arrival.number
@@ -157,7 +180,7 @@ class Feed:
         return found
 
     def _follow_episodes(self, dangers: list[Danger], episodes: list[Episode], heard: Heard,
-                         made_s: float, until_s: float) -> None:
+                         made_s: float, until_s: float, others: Sequence[Feed]) -> None:
         shown = {f'{danger[0]} {danger[1]}': danger for danger in dangers}
         for key, tally in self.tallies.items():
             if tally.episode is not None:
@@ -166,19 +189,25 @@ class Feed:
                     # Not when a late reading was made: that could uncover a finding from then.
                     episode.end_s, tally.episode = min(episode.end_s, heard.time_s), None
         for key, (cause, protocol, rate) in shown.items():
-            tally = self.tallies.setdefault(key, _Tally())
-            clear = self._clear_total(cause, protocol)
+            clear = max(each.restart_tally(key, cause, protocol) for each in (self, *others))
+            tally = self.tallies[key]
             if tally.episode is None:
                 tally.episode = len(episodes)
                 episodes.append(Episode(
                     cause, protocol, self.patch_id, made_s, until_s, heard.time_s,
-                    clear_readings=clear - tally.clear, after_break=self.breaks != tally.breaks,
+                    clear_readings=clear, after_break=self.breaks != tally.breaks,
                     late=not heard.arrival.current))
             episode = episodes[tally.episode]
             episode.end_s, episode.heard_s = until_s, min(episode.heard_s, heard.time_s)
             episode.per_minute = rate
             episode.worst_per_minute = worse(cause, episode.worst_per_minute, rate)
-            tally.clear, tally.breaks = clear, self.breaks
+            tally.breaks = self.breaks
+
+    def restart_tally(self, key: str, cause: Cause, protocol: Protocol | None) -> int:
+        """How many readings have shown the opposite of a cause since it was last shown."""
+        tally, total = self.tallies.setdefault(key, _Tally()), self._clear_total(cause, protocol)
+        count, tally.clear = total - tally.clear, total
+        return count
 
     def _clear_total(self, cause: Cause, protocol: Protocol | None) -> int:
         """How many readings so far have shown the opposite of a cause."""
@@ -194,9 +223,10 @@ class Feed:
         for sign in ended:
             self.signs.pop(sign, None)
         for sign in shown:
-            first_s = min(sighting.first_heard_s, self.signs.get(sign, sighting).first_heard_s)
-            self.signs[sign] = Sighting(sighting.reading, sighting.made_s, sighting.until_s,
-                                        first_s)
+            if known := self.signs.get(sign):
+                known.go_on(sighting)
+            else:
+                self.signs[sign] = replace(sighting, returns=[])
 
 
 def signs_in(reading: Reading, arrest: bool = False) -> tuple[list[Sign], list[Sign]]:

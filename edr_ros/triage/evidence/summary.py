@@ -9,7 +9,7 @@ from edr_ros.monitor.reading import STEP_S
 from edr_ros.monitor.status import Status
 from edr_ros.triage.evidence.course import Course
 from edr_ros.triage.evidence.episode import Calm, Episode
-from edr_ros.triage.evidence.feed import Feed, Sighting, Sign, believable, signs_in
+from edr_ros.triage.evidence.feed import MAX_RETURNS, Feed, Sighting, Sign, believable, signs_in
 from edr_ros.triage.protocol import PROTOCOLS, Protocol
 from edr_ros.triage.record import Heard
 from edr_ros.triage.settings import TriageSettings
@@ -59,7 +59,7 @@ class PatchEvidence:
                               else self.warming_count + 1)
         others = [each for each in self.feeds if each is not feed][1 - MAX_FEEDS:]
         self.feeds = [*others, feed]
-        feed.take(heard, self.episodes, self.had_beats, settings)
+        feed.take(heard, self.episodes, self.had_beats, settings, others)
         self.first_s = min(self.first_s, feed.made_s)
         self.had_beats = self.had_beats or feed.beating_total > 0
         if reading.status is Status.OK and not reading.as_published and (
@@ -103,6 +103,8 @@ def _outdate(other: Feed, feed: Feed, settings: TriageSettings) -> None:
             del other.signs[sign]
             if sign in shown:  # the same danger goes on
                 new = feed.signs[sign]
+                if new.first_heard_s > old.until_s:
+                    new.returns = [*old.returns, (old.until_s, new.first_heard_s)][-MAX_RETURNS:]
                 new.first_heard_s = min(new.first_heard_s, old.first_heard_s)
 
 

@@ -1,6 +1,7 @@
 """What a journal holds about each casualty, gathered for a handover. Times are wall times."""
 from __future__ import annotations
 
+import itertools
 import math
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator
@@ -70,6 +71,7 @@ class History:
     readings: list[Sampled] = field(default_factory=list)
     missed: list[Missed] = field(default_factory=list)
     alarms: list[AlarmHistory] = field(default_factory=list)
+    is_void: bool = False  # every observation was withdrawn, and there is no patch
     _last_reading: tuple[float, Status] | None = None
 
     @property
@@ -88,6 +90,19 @@ class History:
         return sorted((each for each in self.observations
                        if each.observation.observation_id not in self.withdrawn),
                       key=lambda each: each.seen_s)
+
+    @property
+    def mistaken_changes(self) -> list[Assessed]:
+        """Those whose colour came from an observation that was then withdrawn."""
+        withdrawals_s = {each.observation.withdraws: each.time_s for each in self.observations}
+        until_s = {each.time_s: withdrawals_s.get(name, math.inf) for each in self.observations
+                   if (name := each.observation.observation_id) in self.withdrawn}
+        found: list[Assessed] = []
+        for _, run in itertools.groupby(self.changes, lambda each: each.assessment.colour):
+            changes = list(run)
+            found += [each for each in changes
+                      if each.time_s < until_s.get(changes[0].time_s, -math.inf)]
+        return found
 
     def last_rate(self, name: str) -> Measured | None:
         """The newest value of a rate of `Reading` that was not withheld."""
@@ -181,7 +196,7 @@ def _history(casualty: Casualty, time_s: float, wall_s: Callable[[float], float]
     sources = {name: notes.sources[name].event for name in notes.findings.checked()}
     findings = [Finding(name, wall_s(event.seen_s), event.observation.observer)
                 for name, event in sources.items() if name in event.observation.findings.checked()]
-    return History(state, casualty.withdrawn, findings)
+    return History(state, casualty.withdrawn, findings, is_void=casualty.is_void)
 
 
 def _show_as_recorded(histories: Iterable[History]) -> None:

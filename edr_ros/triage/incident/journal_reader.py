@@ -80,7 +80,8 @@ def last_entry_s(path: Path, now_s: float, uptime: Uptime | None = None) -> floa
         with _opened(path) as database:
             version = format_version(database, path)
             row = version and database.execute(
-                'SELECT time_s FROM entries ORDER BY number DESC LIMIT 1').fetchone()
+                "SELECT time_s FROM entries WHERE typeof(time_s) = 'real' "
+                'ORDER BY number DESC LIMIT 1').fetchone()
             if not row:
                 return None
             clock_row = version >= 3 and database.execute(
@@ -99,8 +100,15 @@ def last_entry_s(path: Path, now_s: float, uptime: Uptime | None = None) -> floa
 
 def _opened(path: Path) -> contextlib.closing[sqlite3.Connection]:
     """For writing where that is allowed, so that SQLite can undo a half-written entry."""
-    return contextlib.closing(sqlite3.connect(f'{path.resolve().as_uri()}?mode=rw', uri=True,
-                                              timeout=READ_WAIT_S, isolation_level=None))
+    database = sqlite3.connect(f'{path.resolve().as_uri()}?mode=rw', uri=True,
+                               timeout=READ_WAIT_S, isolation_level=None)
+    database.text_factory = _text
+    return contextlib.closing(database)
+
+
+def _text(data: bytes) -> str:
+    """A damaged byte spoils its own entry, and does not end the query."""
+    return data.decode(errors='replace')
 
 
 def _summaries(database: sqlite3.Connection, wanted: bool) -> list[Summarised]:

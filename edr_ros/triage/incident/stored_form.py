@@ -67,7 +67,9 @@ def encode(entry: Entry) -> Row:
 
 def decode(time_s: float, casualty_id: str, kind: str, text: str) -> Entry:
     """The entry that `encode` stored."""
-    data = json.loads(text)
+    data, time_s = json.loads(text), float(time_s)
+    if not (math.isfinite(time_s) and isinstance(casualty_id, str)):
+        raise ValueError(f'bad time or id: {time_s}, {casualty_id!r}')
     if kind == 'reading':
         return _heard(time_s, casualty_id, data)
     if kind == 'observation':

@@ -101,8 +101,10 @@ def _entries(history: History, incident: uuid.UUID) -> Iterator[Json]:
 
 def _observations(history: History) -> Iterator[tuple[str, Json]]:
     """Each Observation, with a key that stays the same as the journal grows."""
+    mistaken = history.mistaken_changes
     for number, change in enumerate(history.changes):
-        yield f'triage {number}', _triage(change)
+        yield f'triage {number}', _triage(change) | (
+            {'status': _WITHDRAWN} if change in mistaken or history.is_void else {})
     for number, sampled in enumerate(history.readings):
         for sign in (_BREATHING, _HEART):
             yield f'{sign.loinc} {number}', _from_ecg(sign, sampled)

@@ -33,12 +33,13 @@ def heading_lines(report: Report, now_s: float) -> Iterator[str]:
 
 def handover_lines(report: Report, now_s: float) -> Iterator[str]:
     """The count of each colour, then a paragraph for each casualty."""
+    histories = [each for each in report.histories if not each.is_void]
     counts = Counter('discharged' if history.state.discharged else str(history.assessment.colour)
-                     for history in report.histories)
+                     for history in histories)
     totals = ', '.join(f'{count} {name}' for name, count in counts.items())
     yield ''
     yield f'HANDOVER, most urgent first: {totals or "no casualties"}'
-    for history in report.histories:
+    for history in histories:
         discharged = ', DISCHARGED' if history.state.discharged else ''
         yield ''
         yield f'{_category(history.assessment)}{discharged}: {printable(history.casualty_id)}'

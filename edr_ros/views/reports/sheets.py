@@ -31,7 +31,8 @@ _Row = dict[str, object]
 def write_handover(report: Report, now_s: float, file: TextIO) -> None:
     """A row for each casualty."""
     times = {'last_entry_time': timestamp(report.last_entry_s), 'report_time': timestamp(now_s)}
-    rows = (_handover_row(history, now_s) | times for history in report.histories)
+    rows = (_handover_row(history, now_s) | times for history in report.histories
+            if not history.is_void)
     _write(HANDOVER_COLUMNS, rows, file)
 
 

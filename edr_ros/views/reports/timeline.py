@@ -59,9 +59,11 @@ def _moments(history: History) -> Iterator[Moment]:
     for sampled in history.readings:
         yield Moment(sampled.time_s, sampled.time_s, casualty_id, 'vitals',
                      sampled.reading.status.description, reading=sampled.reading)
+    mistaken = history.mistaken_changes
     for change in history.changes:
-        yield Moment(change.time_s, change.time_s, casualty_id, 'triage',
-                     change.assessment.reason, assessment=change.assessment)
+        why = change.assessment.reason + ' (from a withdrawn observation)' * (change in mistaken)
+        yield Moment(change.time_s, change.time_s, casualty_id, 'triage', why,
+                     assessment=change.assessment)
     for each in history.alarms:  # a silence is among the observations
         yield Moment(each.sounded_s, each.sounded_s, casualty_id, 'alarm',
                      f'raised: {each.alarm.words}')

@@ -163,7 +163,7 @@ def test_a_restart_of_triage_loses_no_alarm_and_keeps_its_time(tmp_path):
         link.run(200, radio=False)
         link.restart_triage(journal)
         link.run(260)
-        link.observe(150, discharge=True)
+        link.observe(260, discharge=True)
         link.incident.store()
         link.restart_triage(journal)
     assert (link.state.assessment.colour, link.state.colour_since_s, link.state.discharged) == (

@@ -37,7 +37,7 @@ def test_corrections_and_silences_are_named_truly_and_outlive_a_restart(post, ca
 
     restart(post)
     [alarm] = post.until('A1', colour='red', alarm_s=None)['alarms']
-    assert (alarm['cause'], alarm['silenced_by']) == ('perfusion', 'lead')
+    assert (alarm['cause'], alarm['silenced_by']) == ('no_pulse', 'lead')
     assert post.until('B1')['alarm_s']
     expected = [
         ('medic', 'set to red (burns)', False), ('medic', 'ended the override', False),
