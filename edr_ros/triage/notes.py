@@ -161,14 +161,14 @@ class Notes:
 
     def _corrects_a_slip(self, entered: Entered) -> bool:
         """Whether it takes back, at once, all the bad news since the override."""
-        event, walked = entered.event, self.sources.get('walking')
-        if (self.override is Colour.GREEN and self.findings.walking is False and walked
-                and walked.event.seen_s > self.sources[OVERRIDE].event.seen_s):
+        event, graves = entered.event, self._grave_since_override
+        if self.override is Colour.GREEN and self.findings.walking is False and any(
+                self.sources['walking'].event.seen_s >= each.event.seen_s
+                for each in graves.values()):
             return False
         return all(event.seen_s - grave.event.seen_s <= SLIP_S
                    and grave.event.observation.observer == event.observation.observer
-                   and self.sources[name] is not grave
-                   for name, grave in self._grave_since_override.items())
+                   and self.sources[name] is not grave for name, grave in graves.items())
 
     def _forget_black(self) -> None:
         """Only a check that was just made gives black. One that is uncovered must be made anew."""
