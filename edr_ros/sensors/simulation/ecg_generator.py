@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
+from edr_ros.sensors.simulation.artefacts import Artefacts
 from edr_ros.sensors.simulation.heart import AFTER_S, BEFORE_S, Heart
 from edr_ros.sensors.simulation.scenario import Body, Subject
 from edr_ros.sensors.simulation.waves import BandNoise
@@ -24,7 +25,7 @@ IRREGULAR_SHARES = (0.62, 1.38)  # of the mean interval, in atrial fibrillation
 ATRIAL_WAVE_MV = 0.03
 MUSCLE_MODULATION = 0.25  # the breathing muscles' share of the noise
 DRIFT_MV = 0.02
-SLOWEST_BEATS_PER_MINUTE = 10.0  # a slower heart has stopped
+SLOWEST_BEATS_PER_MINUTE = 4.0  # a slower heart has stopped
 FIBRILLATION_MV = 0.3
 STEP_MODULATION, STEP_MV = 0.1, 0.03  # each step's swing of the beats and of the baseline
 MAINS_HZ, MAINS_MV = 50.0, 0.02  # all that a loose patch picks up
@@ -114,7 +115,7 @@ def simulate(subject: Subject, random: np.random.Generator) -> Iterator[Simulate
     # The chest and the beats run `lead` samples ahead, because a P wave precedes its R peak.
     chest = lungs.move(subject.body.breaths_per_minute, lead, rate_hz)
     beats: list[_Beat] = []
-    steps = np.zeros(count)
+    steps, artefacts = np.zeros(count), Artefacts(rate_hz)
     for first in itertools.count(0, count):
         body = subject.body_at(subject.start_s + first / rate_hz)
         ahead_s = np.arange(first, first + count + lead) / rate_hz
@@ -138,6 +139,7 @@ def simulate(subject: Subject, random: np.random.Generator) -> Iterator[Simulate
             millivolts += FIBRILLATION_MV * fibrillation.take(count)
         elif body.atrial_fibrillation:
             millivolts += ATRIAL_WAVE_MV * fibrillation.take(count)
+        millivolts = artefacts.added_to(millivolts, body, times_s)
         if body.lead_off:
             millivolts = MAINS_MV * np.sin(2 * np.pi * MAINS_HZ * times_s)
         yield SimulatedBlock(body, body.gain * millivolts, chest[:count], steps)

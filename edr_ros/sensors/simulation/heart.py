@@ -25,6 +25,7 @@ _VENTRICULAR = np.array([
 ])
 _SPREAD = np.array([0.06, 0.12, 0.22, 0.3])  # how much each column differs between people
 _QRS_HALF_WIDTH_S = 0.1
+_J_WAVE_S, _J_WAVE_WIDTH_S = 0.075, 0.018
 _SPIKES_S, _SPIKE_WIDTH_S, _SPIKE_MV = np.array([-0.24, -0.065]), 0.002, 2.0
 
 
@@ -48,6 +49,8 @@ class Heart:
                            body.qrs_width if waves is self._normal else 1)
         distance = (from_peak_s[:, None] - centre_s * squeeze) / (width_s * squeeze)
         millivolts = bell(distance) @ (height_mv * (1 + swing * response))
+        if body.j_wave_mv and waves is self._normal:
+            millivolts += body.j_wave_mv * bell((from_peak_s - _J_WAVE_S) / _J_WAVE_WIDTH_S)
         if body.paced and not (ectopic or body.ventricular):
             distance = (from_peak_s[:, None] - _SPIKES_S) / _SPIKE_WIDTH_S
             millivolts += _SPIKE_MV * bell(distance).sum(axis=1)

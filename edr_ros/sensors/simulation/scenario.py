@@ -37,6 +37,19 @@ class Body:
     upright: bool = False
     steps_per_minute: float = 0.0  # they shake the ECG too
     rocking_g: float = 0.0  # the swing of a vehicle that rolls and heaves
+    j_wave_mv: float = 0.0  # the hump after each QRS in hypothermia
+    tremor_mv: float = 0.0  # the amplitude of shivering
+    vibration_mv: float = 0.0  # the amplitude of a steady artefact: a stretcher, engine or rotor
+    vibration_hz: float = 17.0
+    compressions_per_minute: float = 0.0  # of the chest; the accelerometer shows them too
+    compressions_mv: float = 2.0  # how far each one swings the ECG
+    jolt_mv: float = 0.0  # a knock or a fall
+    shock: bool = False  # from a defibrillator
+
+
+# These happen once, in the second for which they are given. All other fields last.
+MOMENTARY: dict[str, Any] = {'jolt_mv': 0.0, 'shock': False}
+MOMENT_S = 1.0
 
 
 BODY_RANGES = {
@@ -53,6 +66,13 @@ BODY_RANGES = {
     'chest_tilt_g': (0.0, 0.5),
     'steps_per_minute': (0.0, 240.0),
     'rocking_g': (0.0, 0.5),
+    'j_wave_mv': (0.0, 2.0),
+    'tremor_mv': (0.0, 10.0),
+    'vibration_mv': (0.0, 10.0),
+    'vibration_hz': (0.5, 60.0),
+    'compressions_per_minute': (0.0, 200.0),
+    'compressions_mv': (0.0, 20.0),
+    'jolt_mv': (-100.0, 100.0),
 }
 
 
@@ -78,6 +98,8 @@ class Subject:
     def body_at(self, time_s: float) -> Body:
         """The body once every change up to this time has had its effect."""
         body = self.body
+        momentary = ({name: getattr(body, name) for name in MOMENTARY}
+                     if time_s < self.start_s + MOMENT_S else dict(MOMENTARY))
         for change in self.changes:
             if change.at_s > time_s:
                 break
@@ -86,7 +108,10 @@ class Subject:
                 name: value if isinstance(value, bool)
                 else getattr(body, name) * (1 - done) + value * done
                 for name, value in change.values.items()})
-        return body
+            if time_s < change.at_s + MOMENT_S:
+                momentary |= {name: change.values[name] for name in MOMENTARY
+                              if name in change.values}
+        return replace(body, **momentary)
 
 
 @dataclass(frozen=True)

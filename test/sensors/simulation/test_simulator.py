@@ -84,3 +84,26 @@ def test_events_come_in_order_with_lead_off_and_radio_gaps():
     assert [(event.time_s, event.first_sample, event.lead_off) for event in events
             if isinstance(event, EcgChunk) and event.casualty_id == 'a'] == [
         (2, 0, False), (3, 250, False), (6, 1000, True), (7, 1250, True)]
+
+
+def added(*changes, **body):
+    """What some artefacts add to the same casualty's ECG."""
+    scenario = Scenario(20, (Subject('a', Body(**body), changes),))
+    return np.concatenate([chunk.millivolts for chunk in play(scenario)]) - ecg(duration_s=20)
+
+
+@pytest.mark.parametrize('event', [{'jolt_mv': 5.0}, {'shock': True}])
+def test_a_jolt_or_a_shock_happens_once_for_each_event(event):
+    high = added(Change(3, event), Change(11.5, event, over_s=5)).reshape(20, -1).max(axis=1) > 3
+    assert (np.flatnonzero(np.diff(high * 1) > 0) + 1).tolist() == [3, 12]
+    assert not high[-1]
+
+
+@pytest.mark.parametrize(('body', 'hertz', 'swing_mv'), [
+    ({'compressions_per_minute': 120.0, 'compressions_mv': 3.0}, 2, 3),
+    ({'vibration_hz': 9.0, 'vibration_mv': 0.5}, 9, 1.1), ({'tremor_mv': 1.0}, 5, 2.5)])
+def test_a_steady_artefact_has_its_rate_and_size(body, hertz, swing_mv):
+    artefact = added(**body)
+    frequencies_hz, power = signal.periodogram(artefact, RATE_HZ)
+    assert frequencies_hz[power.argmax()] == pytest.approx(hertz, abs=0.4)
+    assert np.ptp(artefact) == pytest.approx(swing_mv, rel=0.15)
