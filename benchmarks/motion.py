@@ -14,7 +14,7 @@ from benchmarks.recorded import Yardstick
 from edr_ros import Monitor, Reading, pipeline
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.chunk import cut
-from edr_ros.monitor.motion.motion_tracker import MotionFollower
+from edr_ros.monitor.motion.motion_tracker import MotionTracker
 from edr_ros.monitor.motion.state import Activity
 from edr_ros.sensors import simulation
 from edr_ros.sensors.simulation import Body, Change, Scenario, Subject
@@ -69,10 +69,10 @@ def walking_told(data: Path, breathing: str = 'breathingNormal') -> dict[str, fl
         for name in clips:
             _, activity, kind = name.split('_')
             if activity in WALKING or (activity.startswith(RESTING) and kind == breathing):
-                rows_g, follower = clips[name] / 1000, MotionFollower()
+                rows_g, tracker = clips[name] / 1000, MotionTracker()
                 truth = Activity.MOVING if activity in WALKING else Activity.STILL
                 for step in np.split(rows_g[:len(rows_g) // 125 * 125], len(rows_g) // 125):
-                    movement = follower.update(step, 5.0)
+                    movement = tracker.update(step, 5.0)
                     right.append(movement is not None and movement.activity is truth)
     return {'steps': len(right), 'right': _percent(right)}
 

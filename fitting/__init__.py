@@ -6,6 +6,8 @@ What each network learns from:
 - The rhythm network: MIT-BIH, both leads of the intensive-care alarms, chest straps, the CU and
   MIT-BIH ventricular arrhythmias, and BIDMC. Also those subjects' beats set to other rhythms,
   their runs grafted into other hearts, simulated beats, patches that come off, and drifting noise.
+  Also simulated transport, tremor, chest compressions and shocks, each over beating and still
+  hearts alike; hypothermia; and fibrillation at other speeds.
 - The breathing networks: BIDMC, Fantasia, both leads of the intensive-care records, and runners.
   Also their beats reordered to other rates or to none, and simulated ECG.
 

@@ -41,6 +41,8 @@ def main() -> None:
                         'breathing networks without each fold of subjects, and write them here')
     parser.add_argument('--size', type=float, default=1.0,
                         help='scales the examples and the steps')
+    parser.add_argument('--resume', action='store_true',
+                        help='fit the rhythm network on from the weights that it would overwrite')
     args = parser.parse_args()
     torch.set_num_threads(1)
     if 'detector' in args.parts:
@@ -49,20 +51,21 @@ def main() -> None:
     material = gather(args.data) if {'rhythm', 'breathing'} & {*args.parts} else []
     folders = {fold: folder_of(args.folds, fold) for fold in range(FOLDS) if args.folds}
     if 'rhythm' in args.parts:
-        _fit_rhythm(args.data, material, {None: RHYTHM_FILE.parent, **folders}, args.size)
+        _fit_rhythm(args.data, material, {None: RHYTHM_FILE.parent, **folders}, args.size,
+                    args.resume)
     if 'breathing' in args.parts:
         _fit_breathing(args.data, material, {None: FUSION_FOLDER, **folders}, args.size)
 
 
 def _fit_rhythm(data: Path, material: list[Material], folders: dict[int | None, Path],
-                size: float) -> None:
+                size: float, resume: bool) -> None:
     added = sources.noises(data, sources.UNSCORED_NOISE)
     alone = sources.noises(data, sources.SCORED_NOISE)[:, :sources.SCORED_NOISE_FROM]
     count = round(size * RHYTHM_EXAMPLES / SHARES)
     prepared = joined(_in_parallel(
         training_set.prepare, ((material, added, alone, count, seed) for seed in range(SHARES))))
     _in_parallel(network.train_rhythm, (
-        (prepared, fold, round(size * RHYTHM_STEPS), folder / RHYTHM_FILE.name)
+        (prepared, fold, round(size * RHYTHM_STEPS), folder / RHYTHM_FILE.name, resume)
         for fold, folder in folders.items()))
 
 

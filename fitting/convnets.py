@@ -39,6 +39,26 @@ class TrainableConvNet(nn.Module):
         return self.last(values)[:, :, 0].transpose(1, 2)
 
     @torch.no_grad()
+    def start_from(self, earlier: ConvNet, values: torch.Tensor) -> None:
+        """Take the weights of an earlier fit, which may lack the last inputs and outputs.
+
+        `values` are typical inputs. Each normalisation is set to undo itself on them.
+        """
+        values = values[:, None].permute(0, 3, 1, 2)
+        for layer, norm, old in zip(self.layers, self.norms, earlier.layers[:-1], strict=True):
+            layer.weight.zero_()
+            layer.weight[:, :old.weights.shape[1], 0] = torch.from_numpy(old.weights.T)
+            sums = layer(values)
+            norm.weight[:] = torch.sqrt(sums.var(dim=(0, 2, 3)) + norm.eps)
+            norm.bias[:] = sums.mean(dim=(0, 2, 3)) + torch.from_numpy(old.biases)
+            outputs = torch.relu_(norm(sums))
+            values = values + outputs if _is_residual(layer) else outputs
+        last = earlier.layers[-1]
+        self.last.weight.zero_()
+        self.last.weight[:len(last.biases), :, 0] = torch.from_numpy(last.weights.T)
+        self.last.bias[:len(last.biases)] = torch.from_numpy(last.biases)
+
+    @torch.no_grad()
     def frozen(self) -> ConvNet:
         """The same network for NumPy."""
         layers = []

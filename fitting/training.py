@@ -22,14 +22,15 @@ _Table = TypeVar('_Table')
 
 
 def fit(model: nn.Module, batches: Iterator[dict[str, np.ndarray]],
-        losses_of: Callable[[nn.Module, Batch], dict[str, torch.Tensor]], steps: int) -> None:
+        losses_of: Callable[[nn.Module, Batch], dict[str, torch.Tensor]], steps: int,
+        largest_step: float = LARGEST_STEP) -> None:
     """Lower the sum of the losses, with one cycle of AdamW."""
     torch.set_flush_denormal(True)
     optimiser = torch.optim.AdamW([
         {'params': [each for each in model.parameters() if each.ndim > 1], 'weight_decay': 0.05},
         {'params': [each for each in model.parameters() if each.ndim == 1], 'weight_decay': 0.0}],
         fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, LARGEST_STEP, total_steps=steps,
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, largest_step, total_steps=steps,
                                                    pct_start=0.1, final_div_factor=30)
     started_s, period, sums = time.monotonic(), max(1, steps // REPORTS), {}
     for step in range(1, steps + 1):

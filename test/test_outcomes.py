@@ -2,6 +2,8 @@
 import numpy as np
 import pytest
 
+from benchmarks import arrests
+
 
 def test_colours(yardstick):
     figures = yardstick.outcome('colours')
@@ -44,3 +46,21 @@ def test_a_rhythm_that_vanishes_from_real_beats_is_flagged_and_then_red(yardstic
     flags_s, reds_s = yardstick.shuffled_delays_s().T
     assert np.mean((flags_s > 0) & (flags_s <= 30)) >= 0.85
     assert np.mean((reds_s > 0) & (reds_s <= 60)) >= 0.75
+
+
+def test_nobody_is_red_while_a_strap_goes_on(yardstick):
+    assert yardstick.outcome('quiet')['falsely_red'] == []
+
+
+def test_a_really_still_heart_reads_no_beats(shared):
+    readings = arrests.dying(shared / 'data', 'to_asystole')
+    still = [each for each in readings if each.time_s > arrests.ASYSTOLE_FROM_S]
+    assert arrests.shares(still)['no_beats'] >= 90
+    assert np.isnan([each.beats_per_minute for each in still]).all()
+
+
+@pytest.mark.parametrize('artefact', ['jolt', 'shock', 'stretcher', 'ambulance', 'rotor'])
+def test_an_artefact_neither_hides_an_arrest_nor_feigns_one(yardstick, artefact):
+    figures = arrests.artefact_figures(yardstick, artefact)
+    assert figures['red_within_25_s'] >= 0.9 * figures['people']
+    assert figures['beating_alarm'] == 0

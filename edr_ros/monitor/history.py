@@ -51,12 +51,12 @@ class SampleHistory:
         beats = beats[beats.searchsorted(self.start):]
         self.beats = beats[~self.lost[beats - self.start]]
 
-    def distrust(self) -> None:
+    def restart_window(self) -> None:
         """Keep all that has come so far out of later windows."""
         self._usable_from = self.end
 
     def window(self) -> Window:
-        """The signal since the last that was distrusted."""
+        """The signal since the last `restart_window`."""
         first = max(self._usable_from, self.start)
         usable = slice(first - self.start, None)
         ppg = None

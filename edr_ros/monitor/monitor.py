@@ -11,12 +11,13 @@ from edr_ros.beats.peaks import REACH_S, PeakPlacer
 from edr_ros.dsp.samples import FloatArray, IntArray, checked_sample_rate, working_rate_hz
 from edr_ros.monitor.breathing.estimator import is_as_published
 from edr_ros.monitor.breathing.methods import DEFAULT_METHOD, find_method
-from edr_ros.monitor.heart.heart_tracker import HeartFollower
+from edr_ros.monitor.classifier import SignalClassifier
+from edr_ros.monitor.heart.heart_tracker import HeartTracker
+from edr_ros.monitor.heart.memory import HeartMemory
 from edr_ros.monitor.history import SampleHistory
-from edr_ros.monitor.motion.motion_tracker import MotionFollower
+from edr_ros.monitor.motion.motion_tracker import MotionTracker, Movement
 from edr_ros.monitor.motion.state import checked_axis
 from edr_ros.monitor.reading import STEP_S, Reading, Trace
-from edr_ros.monitor.screen import Screen
 from edr_ros.monitor.status import Status
 from edr_ros.monitor.steps import Step, StepCutter
 from edr_ros.monitor.witness import Witness
@@ -33,11 +34,13 @@ class Monitor:
     is bounded. `detector` replaces the method's own R-peak detector. The heart's rate and events,
     and the checks on the signal, come from the rhythm network and are the same for every method.
     `upright_axis` is the accelerometer's axis that runs from head to foot, where that is known.
+    `memory` carries what an earlier monitor of the same patch knew of the heart.
     A paper's method with `_published` after its name runs with no guard or accelerometer.
     """
 
     def __init__(self, sample_rate_hz: float, method: str = DEFAULT_METHOD, *,
-                 detector: str | None = None, upright_axis: str = '') -> None:
+                 detector: str | None = None, upright_axis: str = '',
+                 memory: HeartMemory | None = None) -> None:
         self.sample_rate_hz = checked_sample_rate(sample_rate_hz)
         self._rate_hz = rate_hz = working_rate_hz(self.sample_rate_hz)
         self.method = method
@@ -50,11 +53,12 @@ class Monitor:
         self._estimator = chosen.new_estimator(rate_hz)
         self._cutter = StepCutter(self.sample_rate_hz)
         self._history = SampleHistory(rate_hz, self._estimator.window_s)
-        self._heart = HeartFollower(rate_hz)
+        memory = memory or HeartMemory()
+        self._heart = HeartTracker(rate_hz, memory)
         self._placer = PeakPlacer(rate_hz)
         self._settled_s = 0.0
-        self._screen = Screen()
-        self._motion, self._witness = MotionFollower(), Witness()
+        self._classifier = SignalClassifier(memory)
+        self._motion, self._witness = MotionTracker(), Witness()
         self._estimated = False
         self._reading = Reading()
 
@@ -69,10 +73,12 @@ class Monitor:
         """
         readings = []
         for step in self._cutter.push(millivolts, ppg, lead_off, acceleration_g):
-            self._reading = self._read_step(step)
+            movement = None if self._as_published else self._motion.update(
+                step.acceleration_g, STEP_S, self._upright_axis)
+            self._reading = self._read_step(step, movement)
             if self._as_published:
                 self._reading = replace(self._reading, as_published=True)
-            elif movement := self._motion.update(step.acceleration_g, STEP_S, self._upright_axis):
+            elif movement:
                 self._reading = self._witness.weigh(self._reading, movement)
             readings.append(self._reading)
         return readings
@@ -97,20 +103,20 @@ class Monitor:
                      history.beats / rate_hz,
                      self._estimator.waveform() if self._estimated else None)
 
-    def _read_step(self, step: Step) -> Reading:
+    def _read_step(self, step: Step, movement: Movement | None) -> Reading:
         self._estimated = False
         ecg = self._history.add(step)
         heart = self._heart.update(ecg, np.isnan(step.ecg))
-        screening = self._screen.judge(step, ecg, heart)
-        status = screening.status
+        found = self._classifier.classify(step, heart, movement)
+        status = found.status
         if self._as_published and status is Status.NOISY:
             status = Status.OK
         self._history.add_beats(self._peaks(ecg, status, heart.beats_s))
-        reading = Reading(step.end_s, status, beats_per_minute=screening.beats_per_minute,
-                          heart_events=screening.heart_events)
+        reading = Reading(step.end_s, status, beats_per_minute=found.beats_per_minute,
+                          heart_events=found.heart_events)
         if status is not Status.OK:
             if status is not Status.WARMING_UP:
-                self._history.distrust()
+                self._history.restart_window()
             return reading
 
         window = self._history.window()

@@ -12,7 +12,8 @@ from edr_ros.monitor.status import Status
 
 STEP_S = 5.0  # ECG between two readings
 CALM_PER_MINUTE = (10.0, 26.0)
-_ALARMING = (Status.AMBIGUOUS, Status.APNOEA, Status.NO_BEATS, Status.FIBRILLATION)
+_ALARMING = (Status.AMBIGUOUS, Status.APNOEA, Status.NO_BEATS, Status.FIBRILLATION,
+             Status.NO_HEARTBEAT, Status.UNREADABLE, Status.COMPRESSIONS)
 
 
 @dataclass(frozen=True)

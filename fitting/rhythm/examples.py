@@ -11,13 +11,15 @@ from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import FloatArray
 from fitting import augmentation, heart
 from fitting.example import log_uniform, wander
-from fitting.rhythm.hearts import atria, composed, pick
+from fitting.rhythm import disturbed
+from fitting.rhythm.hearts import atria, cold, composed, pick
 from fitting.rhythm.labelled import (
     BEATING,
     BEATS_KNOWN,
     FIBRILLATING,
     RATE_HZ,
     UNREADABLE,
+    VENTRICULAR,
     WAITING,
     Labelled,
     span,
@@ -31,7 +33,7 @@ SECONDS = np.arange(COUNT) / RATE_HZ
 HARMFUL = Band(2.5, 25)  # noise in this band hides beats
 # Two levels of noise, as its standard deviation over the beats' height. Above the first a moment
 # may be labelled unreadable, and above the second it must be.
-HIDES_BEATS, HIDES_OTHERS = (0.16, 0.55), (0.07, 0.3)
+HIDES_BEATS, HIDES_OTHERS = (0.16, 0.55), (0.08, 0.3)
 
 
 class Examples:
@@ -51,15 +53,21 @@ class Examples:
             (0.09, 0.5, lambda: self._anywhere(material.ward)),
             (0.13, 0.15, lambda: self._anywhere(material.strap)),
             (0.09, 0.05, lambda: self._before_alarm(material.false_alarms)),
-            (0.015, 0.2, lambda: self._before_alarm(material.slow_alarms)),
+            (0.02, 0.2, lambda: self._before_alarm(material.slow_alarms)),
             (0.03, 0.3, lambda: self._moment(material.organised)),
-            (0.055, 0.25, lambda: self._moment(material.arrests)),
-            (0.035, 0.25, lambda: self._moment(material.runs)),
+            (0.075, 0.25, lambda: self._moment(material.arrests)),
+            (0.045, 0.25, lambda: self._moment(material.runs)),
             (0.06, 0.25, self._grafted),
             (0.29, 0.4, self._composed),
-            (0.022, 0.3, self._still),
+            (0.035, 0.2, self._still),
             (0.075, 0.0, self._coming_off),
             (0.022, 0.0, self._drifting),
+            (0.16, 0.0, lambda: disturbed.shaken(random, self._host(still_share=0.45))),
+            (0.065, 0.0, lambda: disturbed.trembling(random, self._host(still_share=0.15))),
+            (0.055, 0.05, lambda: disturbed.compressed(random, self._arrested())),
+            (0.02, 0.0, lambda: disturbed.jolted(random, self._host(still_share=0.6))),
+            (0.02, 0.1, self._other_fibrillation),
+            (0.03, 0.2, lambda: self._with_floor(cold(random, EXAMPLE_S))),
         ]
 
     def draw(self) -> Labelled:
@@ -104,11 +112,48 @@ class Examples:
     def _still(self) -> Labelled:
         """A heart that stopped some time ago."""
         ecg = atria(self._random, True, COUNT)
-        return self._with_floor(uniform(ecg, WAITING | BEATS_KNOWN, 1.0), bare_share=0)
+        return self._with_floor(uniform(ecg, WAITING | BEATS_KNOWN, 1.0), bare_share=0,
+                                coarse_share=0.25)
 
-    def _with_floor(self, example: Labelled, bare_share: float = 0.04) -> Labelled:
+    def _host(self, still_share: float) -> Labelled:
+        """A heart for an artefact to lie over: still, composed or recorded."""
+        if self._random.random() < still_share:
+            return self._still()
+        if self._random.random() < 0.5:
+            recordings = pick(self._random, [self._material.ward, self._material.ward,
+                                             self._material.annotated])
+            host = self._anywhere(recordings)
+            if host.height and np.all(host.flags & BEATS_KNOWN) and np.isfinite(host.ecg).all():
+                return host
+        return self._composed(plain=self._random.random() < 0.5)
+
+    def _arrested(self) -> Labelled:
+        """A heart that might be given compressions: still, fibrillating, or beating in vain."""
+        if self._random.random() < 0.15:
+            return self._with_floor(self._other_fibrillation())
+        return self._host(still_share=0.6)
+
+    def _other_fibrillation(self) -> Labelled:
+        """Fibrillation beyond the recordings: faster, or slow and small, as after minutes."""
+        random = self._random
+        waves = heart.fibrillation(random, EXAMPLE_S).ecg[::2]
+        recording, start_s, end_s = pick(random, pick(random, self._material.arrests))
+        part = recording.excerpt(random.uniform(start_s, end_s), EXAMPLE_S)
+        if np.all(part.flags & (FIBRILLATING | BEATING) == FIBRILLATING):
+            waves = butterworth(bridged(part.ecg), RATE_HZ, Band(0.7, 40))
+        speed = log_uniform(random, 0.4, 1.7)
+        waves = np.interp(SECONDS * speed, np.arange(2 * COUNT) / RATE_HZ,
+                          np.concatenate([waves, waves[::-1]]))
+        waves *= log_uniform(random, 0.2, 2.5) / (np.ptp(waves) + 1e-9)
+        return uniform(waves, FIBRILLATING | VENTRICULAR | WAITING * (speed < 0.7) | BEATS_KNOWN,
+                       1.0)
+
+    def _with_floor(self, example: Labelled, bare_share: float = 0.04,
+                    coarse_share: float = 0.03) -> Labelled:
         random, kind = self._random, self._random.random()
-        if kind < 0.62:
+        if random.random() < coarse_share:
+            floor = _last_bit(random)
+        elif kind < 0.62:
             floor = self._piece(self._material.quiet) * log_uniform(random, 0.4, 2)
         else:
             floor = (log_uniform(random, 0.002, 0.04) * random.normal(size=COUNT)
@@ -164,7 +209,7 @@ class Examples:
         if smooth:
             off *= log_uniform(random, 0.02, 3)
         elif throughout:
-            off *= log_uniform(random, 0.06, 3) / (butterworth(off, RATE_HZ, HARMFUL).std() + 0.02)
+            off *= log_uniform(random, 0.14, 3) / (butterworth(off, RATE_HZ, HARMFUL).std() + 0.02)
         else:
             off *= log_uniform(random, 0.1, 3)
         if not throughout and (not smooth or random.random() < 0.5):
@@ -247,6 +292,9 @@ def through_patch(random: np.random.Generator, example: Labelled) -> tuple[Float
         ecg = np.clip(ecg, *np.percentile(ecg, [random.uniform(0, 2), random.uniform(97, 100)]))
     if random.random() < 0.03:
         ecg[random.integers(COUNT, size=2)] += height * random.normal(0, 20, 2)
+    if height and random.random() < 0.05:  # a coarse converter
+        step = height * log_uniform(random, 0.005, 0.06)
+        ecg = step * np.rint(ecg / step)
     if random.random() < 0.08:
         lost |= (random.random(70) < random.uniform(0.02, 0.25))[(SECONDS / 0.2).astype(int)]
     elif random.random() < 0.05:  # the stream has only just begun
@@ -273,6 +321,15 @@ def _jolts(random: np.random.Generator) -> FloatArray:
         time_s += period_s * np.exp(unrest * random.normal())
     rattle = augmentation.band_noise(random, COUNT, RATE_HZ) * (0.5 + np.abs(noise) / noise.std())
     return noise / noise.std() + log_uniform(random, 0.1, 0.8) * rattle
+
+
+def _last_bit(random: np.random.Generator) -> FloatArray:
+    """A converter whose steps are larger than the noise, so that only its last bit flickers."""
+    times_s = SECONDS[::random.choice([1, 2, 2, 3])]
+    noise = ndimage.gaussian_filter1d(random.normal(size=len(times_s)), random.uniform(0.2, 2))
+    noise = noise / noise.std() + random.uniform(0, 1.5) * wander(random, times_s, 0.2)
+    bits = np.rint(noise / noise.std() * log_uniform(random, 0.17, 0.8) + random.normal(0, 0.1))
+    return log_uniform(random, 0.002, 0.04) * np.interp(SECONDS, times_s, bits)
 
 
 def _saturated(random: np.random.Generator, example: Labelled) -> Labelled:

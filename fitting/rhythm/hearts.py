@@ -60,6 +60,8 @@ def composed(random: np.random.Generator, material: Material, duration_s: float,
         rows = families == family
         if family == USUAL or (family == ESCAPE and random.random() < 0.5):
             shapes = _usual(random, material, rows.sum(), wide)
+            if random.random() < (0.25 if np.median(gaps_s) > 1.1 else 0.04):
+                shapes = _with_j_waves(random, shapes)
             shapes *= 1 if family == USUAL else log_uniform(random, 0.15, 1.5)
             beats[rows] = _hurried(shapes, gaps_s[rows], random.uniform(0.45, 0.8), 12)
         else:
@@ -84,12 +86,36 @@ def composed(random: np.random.Generator, material: Material, duration_s: float,
     return Labelled(ecg, flags, times_s[kept], ventricular[kept], 1.0)
 
 
+def cold(random: np.random.Generator, duration_s: float) -> Labelled:
+    """A heart in hypothermia: slow, with a J wave, a late T wave, and often no P wave."""
+    gap_s = 60 / log_uniform(random, 16, 70)
+    jitter = log_uniform(random, 0.005, 0.2)
+    times_s = np.cumsum(gap_s * np.exp(jitter * random.normal(size=40))) - MARGIN_S - gap_s
+    since_s = np.arange(round(duration_s * RATE_HZ)) / RATE_HZ - times_s[:, None]
+    width = random.uniform(0.8, 1.8)
+    # The time, the width and the height of each wave: P, Q, R, S, J and T.
+    waves = [(-random.uniform(0.15, 0.3), 0.028, random.choice([0, 0.2]) * random.random()),
+             (-0.028 * width, 0.008 * width, -random.uniform(0, 0.15)), (0, 0.01 * width, 1),
+             (0.028 * width, 0.009 * width, -random.choice([0, 0.5]) * random.random()),
+             (random.uniform(0.045, 0.14), random.uniform(0.01, 0.04), random.uniform(0.2, 1.2)),
+             (min(0.6 * gap_s, random.uniform(0.3, 0.65)), random.uniform(0.04, 0.09),
+              random.uniform(-0.45, 0.35))]
+    near = np.abs(times_s - duration_s / 2) < duration_s / 2 + 1
+    beats = sum(height * bell((since_s[near] - at_s) / width_s) for at_s, width_s, height in waves)
+    ecg = (1 + random.uniform(0, 0.12) * random.normal(size=near.sum())) @ beats
+    kept = times_s[(times_s >= 0) & (times_s < duration_s)]
+    return Labelled(ecg / np.ptp(ecg), flags_of(times_s, np.zeros(len(times_s)), len(ecg)), kept,
+                    np.zeros(len(kept)), 1.0)
+
+
 def _schedule(random: np.random.Generator, duration_s: float, plain: bool) -> _BeatSchedule:
     schedule, end_s = _BeatSchedule(), duration_s + MARGIN_S
     if plain:
         _steady(random, schedule, log_uniform(random, 50, 150), end_s)
         return schedule
     rate = log_uniform(random, 45, 160) if random.random() < 0.6 else log_uniform(random, 13, 310)
+    if random.random() < 0.06:  # a dying or a very cold heart
+        rate = log_uniform(random, 6, 40)
     kind = random.random()
     if kind < 0.08:  # ventricular throughout
         _run(random, schedule, log_uniform(random, 25, 300) if kind < 0.04
@@ -162,6 +188,15 @@ def _usual(random: np.random.Generator, material: Material, count: int,
         middle, spread = random.uniform(45, 85), random.uniform(8, 16)
         shapes += random.uniform(-0.7, 1.1) * bell((BEAT - middle) / spread)
     return shapes
+
+
+def _with_j_waves(random: np.random.Generator, shapes: FloatArray) -> FloatArray:
+    """Hypothermia: a hump just after the QRS, which may be as tall as it, and a late T wave."""
+    peak = shapes[0, QRS][np.abs(shapes[0, QRS]).argmax()]
+    middle, spread = random.uniform(10, 32), random.uniform(3, 9)
+    height = peak * random.uniform(0.2, 1.15) * random.choice([1, 1, 1, 1, -1])
+    late = random.uniform(-0.35, 0.2) * bell((BEAT - random.uniform(80, 130)) / 16)
+    return shapes + height * bell((BEAT - middle) / spread) + peak * late
 
 
 def _ectopic(random: np.random.Generator, material: Material, count: int) -> FloatArray:

@@ -10,7 +10,9 @@ from edr_ros.dsp.samples import BoolArray, FloatArray
 from edr_ros.monitor.heart.rhythm import Rhythm
 
 RATE_HZ = 250.0  # of every example, until `through_patch` resamples it
-BEATING, WAITING, VENTRICULAR, FIBRILLATING, UNREADABLE = (1 << each for each in Rhythm)
+BEATING, WAITING, VENTRICULAR, FIBRILLATING, UNREADABLE, COMPRESSIONS = (
+    1 << each for each in Rhythm)
+# Of a recording with no label. Compressions are left out, since next to none of them has any.
 ANYTHING = BEATING | WAITING | VENTRICULAR | FIBRILLATING | UNREADABLE
 BEATS_KNOWN = 1 << len(Rhythm)  # the list of beats is complete here
 LONG_GAP_S, SHORT_GAP_S = 1.35, 1.1  # a gap between the two may count as either

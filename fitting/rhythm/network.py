@@ -8,24 +8,34 @@ import numpy as np
 import torch
 from torch.nn import functional
 
+from edr_ros.dsp.convnet import load_convnet
 from edr_ros.monitor.heart.rhythm import BEAT_OUTPUTS, OUTPUTS, RHYTHM_OUTPUTS, VENTRICULAR_OUTPUT
 from edr_ros.monitor.heart.views import VIEWS
 from fitting.convnets import TrainableConvNet
 from fitting.rhythm.training_set import TrainingSet
-from fitting.training import Batch, fit, shuffled_rows
+from fitting.training import LARGEST_STEP, Batch, fit, shuffled_rows
 
 WIDTH = 48
 SHAPES = [(16, 7, 2, 1), (32, 5, 2, 1), (WIDTH, 5, 2, 1),
           *((WIDTH, 3, 1, dilation) for dilation in (1, 2, 4, 8, 16, 32, 3, 1))]
 BATCH = 32
+RESUMED_STEP = 3e-3  # smaller than at first, so that what was learnt is kept
+TYPICAL_BATCHES = 8  # enough to measure each layer's mean and spread
 BEAT_WEIGHT, VENTRICULAR_WEIGHT = 5.0, 0.15
 
 
-def train_rhythm(training_set: TrainingSet, held_out: int | None, steps: int, path: Path) -> None:
-    """Write the weights, fitted on every fold but that one."""
+def train_rhythm(training_set: TrainingSet, held_out: int | None, steps: int, path: Path,
+                 resume: bool = False) -> None:
+    """Write the weights, fitted on every fold but that one. `resume` starts from those there."""
     torch.manual_seed(0)
     model = TrainableConvNet(len(VIEWS), SHAPES, len(OUTPUTS))
-    fit(model, _batches(training_set, held_out), _losses, steps)
+    batches = _batches(training_set, held_out)
+    if resume:
+        with np.load(path) as stored:
+            earlier = load_convnet(path, *(tuple(stored[kind]) for kind in ('inputs', 'outputs')))
+        typical = np.concatenate([next(batches)['views'] for _ in range(TYPICAL_BATCHES)])
+        model.start_from(earlier, torch.from_numpy(typical))
+    fit(model, batches, _losses, steps, RESUMED_STEP if resume else LARGEST_STEP)
     model.frozen().save(path, VIEWS, OUTPUTS)
 
 

@@ -9,15 +9,22 @@ from scipy import ndimage
 from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.monitor.heart import strip, views
-from edr_ros.monitor.heart.rhythm import FRAME, Rhythm
+from edr_ros.monitor.heart.rhythm import FRAME, LONG_LOSS_COLUMNS, Rhythm
 from fitting.example import log_uniform
 from fitting.rhythm.examples import EXAMPLE_S, Examples, through_patch
-from fitting.rhythm.labelled import BEATS_KNOWN, RATE_HZ, UNREADABLE, Labelled, blurred
+from fitting.rhythm.labelled import (
+    BEATS_KNOWN,
+    COMPRESSIONS,
+    RATE_HZ,
+    UNREADABLE,
+    WAITING,
+    Labelled,
+    blurred,
+)
 from fitting.rhythm.material import Material
 
 COLUMNS = int((EXAMPLE_S - 0.1) * strip.RATE_HZ)
 SLOT = FRAME // 2
-LONG_LOSS = 75  # columns; nothing can be known of what lay in a longer loss
 NO_BEAT, USUAL, VENTRICULAR, UNKNOWN = range(4)
 # A beat's peak above its baseline, as a share of its height from trough to peak.
 REACH_PER_HEIGHT = 0.65
@@ -41,7 +48,10 @@ class TrainingSet:
             for row, first in zip(rows, firsts, strict=True)])
             for each in (self.strips, self.flags, self.beats))
         strips[:, strip.SMOOTH] *= random.choice([-1, 1], (len(rows), 1))
-        usual = self.usual_heights[rows] * (random.random(len(rows)) < 0.8)
+        usual = self.usual_heights[rows] * (random.random(len(rows)) < 0.85)
+        # With no beat in the strip and none to remember, nothing shows how large the noise is.
+        unscaled = ((usual == 0) & ~beats.any(axis=1))[:, None] & (flags & WAITING > 0)
+        flags[unscaled] |= UNREADABLE | COMPRESSIONS
         near = ndimage.maximum_filter1d(beats, FRAME + 5)[:, ::FRAME]
         shares = np.bartlett(2 * SLOT + 1) / np.bartlett(2 * SLOT + 1).max()
         return {
@@ -79,11 +89,13 @@ def _fill(training_set: TrainingSet, row: int, random: np.random.Generator,
     lost = columns[strip.LOST] > 0
     if lost.any():
         flags[ndimage.maximum_filter1d(lost, 25)] |= UNREADABLE
-        flags[ndimage.binary_opening(lost, np.ones(LONG_LOSS))] = UNREADABLE
+        flags[ndimage.binary_opening(lost, np.ones(LONG_LOSS_COLUMNS))] = UNREADABLE
     training_set.flags[row] = flags
     places = np.rint(example.beats_s * strip.RATE_HZ).astype(int)
     kinds = np.where(np.isnan(example.ventricular), UNKNOWN, example.ventricular + USUAL)
     training_set.beats[row, places[places < COLUMNS]] = kinds[places < COLUMNS]
     mistaken = log_uniform(random, 0.1, 10) if random.random() < 0.08 else 1
+    if len(places) and random.random() < 0.02:  # a first guess, for samples in another unit
+        mistaken = log_uniform(random, 1e-3, 1e3)
     training_set.usual_heights[row] = (REACH_PER_HEIGHT * example.height * mistaken
                                        * np.exp(random.normal(0, 0.25)))

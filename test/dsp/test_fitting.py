@@ -24,3 +24,13 @@ def test_a_frozen_convolutional_network_gives_the_same_logits():
     model(values)  # moves the running statistics of its normalisation
     expected = model.eval()(values)[0].detach().numpy()
     np.testing.assert_allclose(model.frozen().logits(values[0].numpy()), expected, atol=1e-4)
+
+
+def test_a_fit_resumes_where_a_network_with_fewer_inputs_and_outputs_left_off():
+    torch.manual_seed(0)
+    shapes, values = [(8, 5, 2, 1), (8, 3, 1, 4)], 2 + 3 * torch.randn(40, 50, 4)
+    earlier = convnets.TrainableConvNet(3, shapes, 2).eval().frozen()
+    model = convnets.TrainableConvNet(4, shapes, 3)
+    model.start_from(earlier, values)
+    np.testing.assert_allclose(model(values)[0, :, :2].detach().numpy(),
+                               earlier.logits(values[0, :, :3].numpy()), atol=0.01)

@@ -44,6 +44,7 @@ FAULTS = {
     'quieter': lambda part, random: part / 10,
     'inverted': lambda part, random: -part,
 }
+LIKE_AN_ARREST = {'flat'}  # a coarse converter gives the same for a still heart
 NO_ECG = {'flat': Status.FLAT_LINE, 'lost': Status.SIGNAL_LOST, 'absurd': Status.SIGNAL_LOST,
           'noise': Status.NOISY, 'hum': Status.NOISY}
 
@@ -79,13 +80,19 @@ def test_a_fault_passes_within_30_s(fault, seed, start_s, length_s):
     span = slice(max(0, end - round(length_s * RATE_HZ)), end)
     samples = good_ecg(seed)[:end + 30 * RATE_HZ].copy()
     samples[span] = FAULTS[fault](samples[span], np.random.default_rng(seed))
-    assert_reads(samples)
+    if fault in LIKE_AN_ARREST and length_s > 10:
+        readings = Monitor(RATE_HZ).push(samples)[round(end / RATE_HZ / 5) + 1:]
+        assert_right_or_withheld(readings, events=['pause', 'slow'])
+        assert readings[-1].status is Status.OK
+    else:
+        assert_reads(samples)
 
 
 @pytest.mark.parametrize('method', METHODS)
 def test_every_method_names_the_cause_and_recovers(method):
-    monitor, random = Monitor(RATE_HZ, method), np.random.default_rng(0)
+    random = np.random.default_rng(0)
     for fault, status in NO_ECG.items():
+        monitor = Monitor(RATE_HZ, method)
         reading = monitor.push(FAULTS[fault](good_ecg(0)[:10 * RATE_HZ], random))[-1]
         assert reading.status is status
         assert math.isnan(reading.breaths_per_minute)
@@ -99,7 +106,7 @@ def test_every_method_names_the_cause_and_recovers(method):
 def test_ten_minutes_of_noise_leave_no_trace():
     noise = np.random.default_rng(0).normal(size=600 * RATE_HZ)
     monitor = Monitor(RATE_HZ)
-    assert {each.status for each in monitor.push(noise)} == {Status.NOISY}
+    assert {each.status for each in monitor.push(noise)} == {Status.NOISY, Status.UNREADABLE}
     reading = monitor.push(good_ecg(0)[:20 * RATE_HZ])[-1]
     assert reading.breaths_per_minute == pytest.approx(BREATHS, abs=1)
 

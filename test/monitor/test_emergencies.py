@@ -81,18 +81,18 @@ def test_fibrillation_is_named_when_it_was_there_before_the_patch():
     assert statuses(simulated_ecg(10, fibrillation=True))[-1] is Status.FIBRILLATION
 
 
-@pytest.mark.parametrize('after', ['hum', 'constant', 'jolt', 'flagged'])
-def test_a_patch_that_comes_off_is_not_cardiac_arrest(after):
+@pytest.mark.parametrize('after', ['hum', 'rail', 'flagged'])
+def test_a_patch_that_is_seen_to_come_off_is_not_cardiac_arrest(after):
     monitor = Monitor(RATE_HZ)
     monitor.push(simulated_ecg(32))
     times_s = np.arange(0, 30, 1 / RATE_HZ)
     quiet = np.random.default_rng(0).normal(0, 0.01, len(times_s))
-    samples = {'hum': 0.02 * np.sin(2 * np.pi * 50 * times_s), 'constant': 0 * times_s,
-               'jolt': quiet + 20 * np.exp(-times_s), 'flagged': quiet}[after]
+    samples = {'hum': 0.02 * np.sin(2 * np.pi * 50 * times_s), 'rail': 20 + 0 * times_s,
+               'flagged': quiet}[after]
     readings = monitor.push(samples, lead_off=after == 'flagged')
     assert not any(reading.heart_events for reading in readings)
     found = {reading.status for reading in readings[1:]}
-    assert found <= {Status.NOISY, Status.FLAT_LINE, Status.LEAD_OFF}
+    assert found <= {Status.NOISY, Status.FLAT_LINE, Status.LEAD_OFF, Status.UNREADABLE}
     assert (Status.LEAD_OFF in found) == (after == 'flagged')
 
 

@@ -1,43 +1,46 @@
-"""Follows one casualty's heart from step to step."""
+"""Follows one casualty's heart from step to step, and gathers the evidence on it."""
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from edr_ros.dsp.samples import BoolArray, FloatArray
-from edr_ros.monitor.heart import episodes, rate, strip, views
+from edr_ros.monitor.heart import episodes, rate, stillness, strip, views
 from edr_ros.monitor.heart.event import HeartEvent
-from edr_ros.monitor.heart.rhythm import Rhythm, look_at
-from edr_ros.monitor.heart.rhythm_history import BEAT_CHANCE, CHANCE, TIME, RhythmHistory
+from edr_ros.monitor.heart.memory import HeartMemory
+from edr_ros.monitor.heart.rhythm import BEAT_PROBABILITY, Prediction, predict, unreadability
+from edr_ros.monitor.heart.rhythm_history import PROBABILITY, TIME, RhythmHistory
 
 LATE_S = 1.5  # an event at the very end of one step may be seen only in the next
-PLAIN = 0.9  # the quality of a step whose beats' height is remembered
-QUIET_SHARE = 0.25  # of that height
-HEIGHT_GROWTH = 1.5  # at most from step to step, so that noise cannot make later beats look small
+USABLE_QUALITY = 0.6  # of a step whose beats are real
+CLEAR_QUALITY = 0.9  # of a step whose beats are clean enough to measure
 
 
 @dataclass(frozen=True)
 class HeartState:
     """What one step showed. Times are in seconds since the stream began."""
 
-    beats_s: FloatArray  # of the last 25 s
+    beats_s: FloatArray  # of the last `rhythm_history.KEPT_S`
     beats_per_minute: float
     events: tuple[HeartEvent, ...]
-    quiet_s: float  # how long the pause has lasted that goes on at the step's end
+    pause_s: float  # how long the pause has lasted that goes on at the step's end
+    still_s: float  # for how much of the step a beat would have been seen, and none was
+    small: bool  # the trace is smaller than this heart's beats
     quality: float  # from 0 to 1: how far the step's beats can be trusted
-    rhythms: FloatArray  # the mean chance of each `Rhythm` in the step
+    rhythms: FloatArray  # the mean probability of each `Rhythm` in the step
 
 
-class HeartFollower:
-    """Looks at the last 10 s after each step, with bounded memory."""
+class HeartTracker:
+    """Runs the rhythm network on the last 10 s after each step, with bounded memory."""
 
-    def __init__(self, sample_rate_hz: float) -> None:
+    def __init__(self, sample_rate_hz: float, memory: HeartMemory) -> None:
+        self._memory = memory
         self._maker = strip.StripMaker(sample_rate_hz)
         self._strip = np.zeros((3, views.LENGTH))
         self._strip[strip.LOST] = 1
-        self._timeline = RhythmHistory()
-        self._height = self._quiet_s = 0.0
+        self._history = RhythmHistory()
         self._events: tuple[HeartEvent, ...] = ()
 
     def update(self, millivolts: FloatArray, lost: BoolArray) -> HeartState:
@@ -45,29 +48,42 @@ class HeartFollower:
         start_s = self._maker.made / strip.RATE_HZ
         columns = self._maker.push(millivolts, lost)
         self._strip = np.concatenate([self._strip, columns], axis=1)[:, -views.LENGTH:].copy()
-        look = look_at(_levelled(self._strip), self._height)
-        self._timeline = timeline = self._timeline.with_look(
-            look, (self._maker.made - views.LENGTH) / strip.RATE_HZ)
+        missing = self._strip[strip.LOST] > 0
+        prediction = predict(_levelled(self._strip), self._usual_height())
+        prediction = stillness.without_specks(prediction, missing, self._memory.qrs_height)
+        self._history = history = self._history.with_prediction(
+            prediction, (self._maker.made - views.LENGTH) / strip.RATE_HZ)
 
-        gaps = timeline.gaps()
-        sound = rate.sound(gaps)
-        pauses = episodes.quiet_spans(
-            timeline, self._quiet_s > 0 or look.height < QUIET_SHARE * self._height)
-        quiet_start_s, quiet_end_s = pauses[-1] if pauses else (episodes.NEVER,) * 2
-        seen_s = {HeartEvent.PAUSE: quiet_end_s, HeartEvent.SLOW: episodes.slow_s(gaps, sound),
-                  HeartEvent.FAST: episodes.fast_s(gaps, sound),
+        gaps = history.gaps()
+        valid = rate.valid(gaps)
+        pause_start_s, pause_end_s = episodes.last_pause_s(history)
+        seen_s = {HeartEvent.PAUSE: pause_end_s, HeartEvent.SLOW: episodes.slow_s(gaps, valid),
+                  HeartEvent.FAST: episodes.fast_s(gaps, valid),
                   HeartEvent.VENTRICULAR_RUN: episodes.ventricular_s(
-                      timeline, HeartEvent.VENTRICULAR_RUN in self._events),
-                  HeartEvent.FIBRILLATION: episodes.fibrillation_s(timeline)}
+                      history, HeartEvent.VENTRICULAR_RUN in self._events),
+                  HeartEvent.FIBRILLATION: episodes.fibrillation_s(history)}
         self._events = tuple(event for event, time_s in seen_s.items()
                              if time_s > start_s - LATE_S * (event not in self._events))
-        rhythms = timeline.mean(start_s, np.inf)
-        quality = _quality(timeline, start_s, rhythms)
-        if quality > PLAIN:
-            self._height = min(look.height, HEIGHT_GROWTH * self._height or np.inf)
-        self._quiet_s = quiet_end_s - quiet_start_s if quiet_end_s >= timeline.end_s else 0.0
-        return HeartState(timeline.beats_s, rate.beats_per_minute(gaps, sound, timeline.end_s),
-                          self._events, self._quiet_s, quality, rhythms)
+        rhythms, height = history.mean(start_s, np.inf), self._memory.expected_height
+        state = HeartState(
+            history.beats_s, rate.beats_per_minute(gaps, valid, history.end_s), self._events,
+            pause_end_s - pause_start_s if pause_end_s >= history.end_s else 0.0,
+            stillness.still_s(prediction, missing, columns.shape[1], height),
+            stillness.is_smaller_than_beats(prediction, height),
+            _quality(history, start_s, rhythms), rhythms)
+        self._remember_height(prediction, state)
+        return state
+
+    def _usual_height(self) -> float:
+        """Zero means unknown. The gain is only assumed once no beats were found without it."""
+        memory = self._memory
+        return memory.expected_height if memory.beatless_s else memory.qrs_height
+
+    def _remember_height(self, prediction: Prediction, state: HeartState) -> None:
+        memory = self._memory
+        needed = CLEAR_QUALITY if memory.has_seen_beats else USABLE_QUALITY
+        if state.quality > needed and math.isfinite(state.beats_per_minute):
+            memory.note_height(prediction.qrs_height())
 
 
 def _levelled(columns: FloatArray) -> FloatArray:
@@ -80,11 +96,11 @@ def _levelled(columns: FloatArray) -> FloatArray:
     return levelled
 
 
-def _quality(timeline: RhythmHistory, start_s: float, rhythms: FloatArray) -> float:
+def _quality(history: RhythmHistory, start_s: float, rhythms: FloatArray) -> float:
     """The expected F1 of the step's beats, times the share of it that is readable."""
-    chances = timeline.candidates[timeline.candidates[:, TIME].searchsorted(start_s):, CHANCE]
-    found = chances[chances >= BEAT_CHANCE]
+    first = history.candidates[:, TIME].searchsorted(start_s)
+    candidates = history.candidates[first:, PROBABILITY]
+    found = candidates[candidates >= BEAT_PROBABILITY]
     if not len(found):
         return 0.0
-    readable = 1 - rhythms[Rhythm.UNREADABLE] - rhythms[Rhythm.FIBRILLATING]
-    return float(2 * found.sum() / (len(found) + chances.sum()) * readable)
+    return float(2 * found.sum() / (len(found) + candidates.sum()) * (1 - unreadability(rhythms)))

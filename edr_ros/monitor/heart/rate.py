@@ -6,26 +6,26 @@ import math
 import numpy as np
 
 from edr_ros.dsp.samples import BoolArray
-from edr_ros.monitor.heart.rhythm import Rhythm
+from edr_ros.monitor.heart.rhythm import Rhythm, unreadability
 from edr_ros.monitor.heart.rhythm_history import Gaps
 
-SPAN_S = 12.0
-MAX_DOUBT = 0.42
-MAX_UNREADABLE = 0.6  # with fibrillation, in whose waves any beat is a guess
+SPAN_S = 12.0  # that the rate is the mean of
+MAX_DOUBT, MAX_UNREADABLE = 0.42, 0.6  # a gap with more of either is not valid
 LONG_GAP_S, LONG_GAP_WAITING = 1.45, 0.35  # a longer gap must be seen to be empty
-MURKY = 0.12  # of doubt or of unreadability: then an odd gap is put down to a mistake
-SURELY_WAITING = 0.7
-ECHO_SHARE = 0.08  # a gap this like the next but one is no mistake either: it is bigeminy
+# A gap of unusual length is taken for a missed or a false beat, unless its doubt and unreadability
+# are this low, it is surely empty, or it matches the next gap but one, as in bigeminy.
 USUAL_GAPS = (0.6, 1.6)  # of the median
-MIN_COVERED_S, MIN_COVERED_SHARE = 3.0, 0.45  # by sound gaps: of the span that has any gaps
+CLEAN, SURELY_WAITING, ECHO_SHARE = 0.12, 0.7, 0.08
+MIN_COVERED_S, MIN_COVERED_SHARE = 3.0, 0.45  # by valid gaps: of the span that has any gaps
 MIN_GAPS = 2
-OVERDUE_S, OVERDUE_GAPS = 3.5, 1.5  # with no sound gap for longer than both, a rate is history
+OVERDUE_S, OVERDUE_GAPS = 3.5, 1.5  # a rate is stale with no valid gap for longer than both
+REPEATED_PAUSE_S = 3.0  # gaps this long, when they recur, are part of the rhythm
 
 
-def sound(gaps: Gaps) -> BoolArray:
+def valid(gaps: Gaps) -> BoolArray:
     """Which gaps lie between two true beats, with none missed."""
     lengths_s, waiting = gaps.lengths_s, gaps.rhythms[:, Rhythm.WAITING]
-    unreadable = gaps.rhythms[:, Rhythm.UNREADABLE] + gaps.rhythms[:, Rhythm.FIBRILLATING]
+    unreadable = unreadability(gaps.rhythms)
     chosen = ((gaps.doubts < MAX_DOUBT) & (unreadable < MAX_UNREADABLE)
               & ((lengths_s < LONG_GAP_S) | (waiting > LONG_GAP_WAITING)))
     if chosen.any():
@@ -38,15 +38,39 @@ def sound(gaps: Gaps) -> BoolArray:
         whole = np.abs(shares[1:] + shares[:-1] - 1) < ECHO_SHARE
         recurs[1:] &= ~whole
         recurs[:-1] &= ~whole
-        chosen &= ((np.maximum(gaps.doubts, unreadable) < MURKY) | (waiting > SURELY_WAITING)
+        chosen &= ((np.maximum(gaps.doubts, unreadable) < CLEAN) | (waiting > SURELY_WAITING)
                    | recurs | ((shares > USUAL_GAPS[0]) & (shares < USUAL_GAPS[1])))
     return chosen
 
 
-def beats_per_minute(gaps: Gaps, is_sound: BoolArray, now_s: float) -> float:
-    """The mean over the last `SPAN_S`, or NaN. Every kind of beat counts."""
+def beats_per_minute(gaps: Gaps, is_valid: BoolArray, now_s: float) -> float:
+    """The mean rate, or NaN. Every kind of beat counts.
+
+    Where pauses recur, a short span may hold no gap, or only the beats between two pauses. The
+    rate is then no higher than its mean over the pauses.
+    """
+    return float(np.fmin(_recent_rate(gaps, is_valid, now_s),
+                         _rate_over_pauses(gaps, is_valid, now_s)))
+
+
+def _rate_over_pauses(gaps: Gaps, is_valid: BoolArray, now_s: float) -> float:
+    """The mean from the end of one pause to the end of the newest, while they go on."""
+    lengths_s = gaps.lengths_s
+    pauses = (is_valid & (lengths_s >= REPEATED_PAUSE_S)).nonzero()[0]
+    if len(pauses) < 2:
+        return math.nan
+    cycle_s = float(np.diff(gaps.ends_s[pauses]).max())
+    if (now_s - gaps.ends_s[pauses[-1]] > OVERDUE_GAPS * cycle_s
+            or now_s - gaps.ends_s[is_valid][-1] > OVERDUE_GAPS * lengths_s[pauses].max()):
+        return math.nan
+    cycles = slice(pauses[0] + 1, pauses[-1] + 1)
+    return 60 / float(lengths_s[cycles][is_valid[cycles]].mean())
+
+
+def _recent_rate(gaps: Gaps, is_valid: BoolArray, now_s: float) -> float:
+    """The mean over the last `SPAN_S`."""
     start_s = now_s - SPAN_S
-    chosen = is_sound & (gaps.starts_s + gaps.ends_s > 2 * start_s)
+    chosen = is_valid & (gaps.starts_s + gaps.ends_s > 2 * start_s)
     lengths_s = gaps.lengths_s[chosen]
     if len(lengths_s) < MIN_GAPS:
         return math.nan

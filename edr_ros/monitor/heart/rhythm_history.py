@@ -1,4 +1,4 @@
-"""Joins overlapping looks into one account of the last seconds."""
+"""Joins the network's predictions for overlapping strips into one history."""
 from __future__ import annotations
 
 from dataclasses import dataclass, field
@@ -6,13 +6,19 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.monitor.heart.rhythm import FRAME_S, REFRACTORY_SLOTS, SLOT_S, Look, Rhythm
+from edr_ros.monitor.heart.rhythm import (
+    BEAT_PROBABILITY,
+    FRAME_S,
+    REFRACTORY_SLOTS,
+    SLOT_S,
+    Prediction,
+    Rhythm,
+)
 
-KEPT_S = 25.0
-# A look replaces the last one from this far into its strip, where it has the better view.
+KEPT_S = 40.0  # long enough to hold two of a very slow heart's pauses
+# A prediction replaces the last one from this far into its strip, where it has more context.
 TAKES_OVER_S = 3.2
-BEAT_CHANCE = 0.5  # a candidate with this much is a beat
-TIME, CHANCE = range(2)  # the columns of the candidates
+TIME, PROBABILITY = range(2)  # the columns of the candidates
 
 
 @dataclass(frozen=True)
@@ -21,8 +27,8 @@ class Gaps:
 
     starts_s: FloatArray
     ends_s: FloatArray
-    doubts: FloatArray  # that either end is no beat, or that a beat lies between them
-    rhythms: FloatArray  # the mean chance of each `Rhythm`
+    doubts: FloatArray  # the probability that an end is no beat, or that a beat lies between them
+    rhythms: FloatArray  # the mean probability of each `Rhythm`
 
     @property
     def lengths_s(self) -> FloatArray:
@@ -46,33 +52,33 @@ class RhythmHistory:
     @property
     def beats_s(self) -> FloatArray:
         """The times of the beats."""
-        return self.candidates[self.candidates[:, CHANCE] >= BEAT_CHANCE, TIME]
+        return self.candidates[self.candidates[:, PROBABILITY] >= BEAT_PROBABILITY, TIME]
 
-    def with_look(self, look: Look, start_s: float) -> RhythmHistory:
-        """The timeline with a newer look, whose strip starts at that time."""
-        frames_s = start_s + FRAME_S * np.arange(len(look.rhythms))
+    def with_prediction(self, prediction: Prediction, start_s: float) -> RhythmHistory:
+        """The history with a newer prediction, whose strip starts at that time."""
+        frames_s = start_s + FRAME_S * np.arange(len(prediction.rhythms))
         cut_s, oldest_s = max(0.0, start_s + TAKES_OVER_S), frames_s[-1] - KEPT_S
         kept = slice(*self.frames_s.searchsorted([oldest_s, cut_s]))
         fresh = frames_s.searchsorted(cut_s)
         old = self.candidates[slice(*self.candidates[:, TIME].searchsorted([oldest_s, cut_s]))]
-        new = np.array([start_s + look.beats_s, look.beat_chances]).T
-        # The two looks may put one beat on either side of the cut.
+        new = np.array([start_s + prediction.beats_s, prediction.beat_probabilities]).T
+        # The two predictions may put one beat on either side of the cut.
         reach_s = REFRACTORY_SLOTS * SLOT_S
         after_s = max(0.0, cut_s - reach_s / 2, *(old[-1:, TIME] + reach_s))
         return RhythmHistory(np.concatenate([self.frames_s[kept], frames_s[fresh:]]),
-                             np.concatenate([self.rhythms[kept], look.rhythms[fresh:]]),
+                             np.concatenate([self.rhythms[kept], prediction.rhythms[fresh:]]),
                              np.concatenate([old, new[new[:, TIME] >= after_s]]))
 
     def mean(self, start_s: float, end_s: float) -> FloatArray:
-        """The mean chance of each `Rhythm` over a span."""
+        """The mean probability of each `Rhythm` over a span."""
         rows = self.rhythms[slice(*self.frames_s.searchsorted([start_s, end_s]))]
         return rows.sum(axis=0) / max(1, len(rows))
 
     def gaps(self) -> Gaps:
         """Every gap that has ended."""
-        times_s, chances = self.candidates.T
-        beats = (chances >= BEAT_CHANCE).nonzero()[0]
-        doubts = np.minimum(chances, 1 - chances)
+        times_s, probabilities = self.candidates.T
+        beats = (probabilities >= BEAT_PROBABILITY).nonzero()[0]
+        doubts = np.minimum(probabilities, 1 - probabilities)
         worst = np.maximum.reduceat(doubts, beats)[:-1] if len(beats) else np.empty(0)
         edges = self.frames_s.searchsorted(times_s[beats])
         sums = np.concatenate([np.zeros((1, len(Rhythm))), self.rhythms.cumsum(axis=0)])[edges]
@@ -80,10 +86,10 @@ class RhythmHistory:
         return Gaps(times_s[beats[:-1]], times_s[beats[1:]], np.maximum(worst, doubts[beats[1:]]),
                     (sums[1:] - sums[:-1]) / counts)
 
-    def stretches(self, chances: FloatArray, least: float) -> list[tuple[float, float]]:
-        """The start and end of each stretch of frames whose chance, smoothed, is that high."""
-        smooth = np.convolve(chances, _SMOOTHING, 'same') / np.convolve(
-            np.ones(len(chances)), _SMOOTHING, 'same')
+    def stretches(self, probabilities: FloatArray, least: float) -> list[tuple[float, float]]:
+        """The start and end of each stretch of frames whose smoothed probability is that high."""
+        smooth = np.convolve(probabilities, _SMOOTHING, 'same') / np.convolve(
+            np.ones(len(probabilities)), _SMOOTHING, 'same')
         high = np.concatenate([[False], smooth >= least, [False]])
         edges = (high[1:] != high[:-1]).nonzero()[0]
         return list(zip(self.frames_s[edges[::2]].tolist(),

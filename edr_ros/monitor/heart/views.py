@@ -18,17 +18,19 @@ VIEWS = (
     'roughness',  # what lies above 35 Hz
     'size',  # of the wave nearby, against the height of this casualty's last clear beats
     'lost',
+    'sharp wave',  # above about 12 Hz and evened, where beats show through a tremor or a sway
 )
 LENGTH = 1280  # columns: two steps, and a little more
 PARTS = 5  # the strip's height is that of the second highest, so one spike does not set it
 LEVEL_LENGTH = 63  # of each of two moving means
 NEARBY_LENGTH = 161
+SHARP_LENGTH = 5  # of the moving mean that is taken off twice, to leave the sharp wave
 LARGEST = 100.0  # heights; nothing is learnt from how much larger a spike is
 FLAT = 1e-30  # the height of a flat strip: far below any unit of ECG, yet within single precision
 
 
 def views_of(strip: FloatArray, usual_height: FloatArray) -> tuple[Singles, FloatArray]:
-    """The views as columns, and the strip's height. A usual height of zero means unknown."""
+    """The views as columns, and the unscaled wave. A usual height of zero means unknown."""
     waves, levels, height = _split(strip)
     usual = np.asarray(usual_height)[..., None]
     levels -= levels.sum(axis=-1, keepdims=True) / levels.shape[-1]
@@ -36,13 +38,16 @@ def views_of(strip: FloatArray, usual_height: FloatArray) -> tuple[Singles, Floa
         -LARGEST, LARGEST).astype(np.float32)
     nearby = np.sqrt(np.abs(_mean(wave * wave, NEARBY_LENGTH))) + 0.004
     growth = (height / np.where(usual > 0, usual, height)).clip(1e-3, 1e3).astype(np.float32)
-    wave, evened, level = _squashed(np.array([4 * wave, wave / nearby, level]))
+    sharp = wave - _mean(wave, SHARP_LENGTH)
+    sharp -= _mean(sharp, SHARP_LENGTH)
+    sharp /= np.sqrt(np.abs(_mean(sharp * sharp, 2 * NEARBY_LENGTH))) + 0.001
+    wave, evened, level, sharp = _squashed(np.array([4 * wave, wave / nearby, level, sharp]))
     views = np.empty((*wave.shape, len(VIEWS)), np.float32)
     for column, view in enumerate((
             wave, evened, 0.7 * level, 0.5 * np.log(rough + 0.01) + 2,
-            0.8 * np.log(nearby * growth + 0.004) + 1.5, strip[..., LOST, :])):
+            0.8 * np.log(nearby * growth + 0.004) + 1.5, strip[..., LOST, :], sharp)):
         views[..., column] = view
-    return views, height[..., 0]
+    return views, waves
 
 
 def _split(strip: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -55,7 +60,7 @@ def _split(strip: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
 
 
 def _squashed(values: np.ndarray) -> np.ndarray:
-    """The inverse hyperbolic sine, which NumPy's own takes several times as long over."""
+    """The inverse hyperbolic sine, several times faster than NumPy's own."""
     return np.copysign(np.log(np.abs(values) + np.sqrt(values * values + 1)), values)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.motion import chest, gait, grid
 from edr_ros.monitor.motion.chest import ChestRhythm
+from edr_ros.monitor.motion.compressions import are_compressions
 from edr_ros.monitor.motion.state import AXES, Activity, Posture
 
 KEPT_S, FIRST_RATE_S, GAIT_S = 40.0, 10.0, 10.0
@@ -30,9 +31,11 @@ class Movement:
     steps_per_minute: float = math.nan
     rhythm: ChestRhythm | None = None
     quiet_s: float = 0.0  # how long a chest that showed breathing has lain still
+    walking: bool = False  # steps, by a chest that the sensor's own axis shows to be upright
+    compressions: bool = False
 
 
-class MotionFollower:
+class MotionTracker:
     """Keeps the last 40 s, at ten cells a second."""
 
     def __init__(self) -> None:
@@ -54,11 +57,7 @@ class MotionFollower:
         down = cells.means_g.mean(axis=0)
         if gait.shake_g(cells) > gait.MOVING_G:
             self._forget_breathing()
-            cadence = gait.steps_per_minute(self._cells[-_count(GAIT_S):])
-            self._walked = self._walked + 1 if math.isfinite(cadence) else 0
-            if self._walked >= WALKING_STEPS:
-                self._spine = down
-            return Movement(Activity.MOVING, self._posture(down, upright_axis), cadence)
+            return self._moving(cells.means_g, down, upright_axis)
 
         self._walked = 0
         self._still_cells += len(cells.means_g)
@@ -70,6 +69,20 @@ class MotionFollower:
         self._follow_quiet(rhythm, still, down, duration_s)
         return Movement(Activity.STILL, self._posture(down, upright_axis),
                         rhythm=None if self._quiet_s else rhythm, quiet_s=self._quiet_s)
+
+    def _moving(self, means_g: FloatArray, down: FloatArray, upright_axis: str) -> Movement:
+        cadence = gait.steps_per_minute(self._cells[-_count(GAIT_S):])
+        # A spine that was learnt from steps proves nothing here: they may have been the bearers'.
+        known = self._posture(down, upright_axis) if upright_axis else Posture.UNKNOWN
+        if known is not Posture.UPRIGHT and are_compressions(means_g, cadence,
+                                                             known is Posture.LYING):
+            self._walked = 0
+            return Movement(Activity.MOVING, self._posture(down, upright_axis), compressions=True)
+        self._walked = self._walked + 1 if math.isfinite(cadence) else 0
+        if self._walked >= WALKING_STEPS:
+            self._spine = down
+        return Movement(Activity.MOVING, self._posture(down, upright_axis), cadence,
+                        walking=known is Posture.UPRIGHT and math.isfinite(cadence))
 
     def _forget_breathing(self) -> None:
         self._still_cells, self._clear, self._quiet_s = 0, [], 0.0

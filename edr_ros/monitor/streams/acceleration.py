@@ -14,11 +14,11 @@ from edr_ros.monitor.motion.state import checked_axis
 from edr_ros.support.bounded import keep_newest
 from edr_ros.support.text import MAX_ID_LENGTH
 
-RATES_HZ = (10.0, 10_000.0)
+RATES_HZ = (10.0, 10_000.0)  # the slowest that shows steps, and far above any wearable's
 MAX_SAMPLES = 100_000  # that are kept of one patch, and so also in one message
-MAX_MESSAGES = 5000  # likewise
+MAX_MESSAGES = 5000  # that are kept of one patch
 MAX_GAP_S = 0.2  # a row further than this from any sample is lost
-_ROUNDING_S = 1e-4
+_ROUNDING_S = 1e-4  # times this close are the same
 
 
 def check_acceleration(acceleration: Acceleration) -> None:
@@ -41,7 +41,7 @@ class AccelerationBuffer:
         self._samples = 0
 
     def add(self, acceleration: Acceleration) -> None:
-        """Take some that is checked."""
+        """Add a message that has passed `check_acceleration`. The oldest make room for it."""
         self.kept.append(acceleration)
         self._samples += len(acceleration.rows_g)
         while self._samples > MAX_SAMPLES or len(self.kept) > MAX_MESSAGES:
@@ -54,7 +54,7 @@ class AccelerationBuffer:
         self._samples = sum(len(each.rows_g) for each in self.kept)
 
     def falls_short(self, start_s: float, end_s: float) -> bool:
-        """Whether it has some of a span, and not yet its end."""
+        """Whether the newest sample lies within the span, so that more is still to come."""
         return start_s < max(each.end_s for each in self.kept) < end_s - _ROUNDING_S
 
     def rows(self, first_sample: int, count: int, rate_hz: float) -> FloatArray | None:
@@ -76,7 +76,7 @@ class AccelerationBuffer:
 
 
 class Carrier:
-    """Holds each patch's acceleration until its next ECG can carry it."""
+    """Holds each patch's acceleration until it can be attached to that patch's next ECG chunk."""
 
     def __init__(self, max_patches: int) -> None:
         self._max_patches = max_patches
@@ -92,6 +92,6 @@ class Carrier:
         keep_newest(self._waiting, (casualty_id, patch_id), track, self._max_patches)
 
     def loaded(self, chunk: EcgChunk) -> EcgChunk:
-        """The chunk, with what has waited for it."""
+        """The chunk, with the acceleration that has arrived since the last one."""
         track = self._waiting.pop((chunk.casualty_id, chunk.patch_id), None)
         return replace(chunk, acceleration=tuple(track.kept)) if track else chunk

@@ -9,6 +9,7 @@ from edr_ros.dsp.samples import checked_sample_rate
 from edr_ros.errors import InputError
 from edr_ros.monitor import Monitor
 from edr_ros.monitor.chunk import EcgChunk
+from edr_ros.monitor.heart.memory import HeartMemory
 from edr_ros.monitor.reading import STEP_S, Reading, Trace
 from edr_ros.monitor.status import Status
 from edr_ros.monitor.streams.acceleration import AccelerationBuffer, check_acceleration
@@ -17,9 +18,9 @@ from edr_ros.monitor.vitals import Vitals
 from edr_ros.support.text import MAX_ID_LENGTH
 
 MAX_CHUNK_SAMPLES = 250_000  # two minutes at 2000 Hz
-RESTART_S = 2.0  # ECG that must arrive with another count, and none with ours, to mean a reboot
+RESTART_S = 2.0  # this much ECG on a new sample count, and none on the old, means a reboot
 CONFLICT_S = STEP_S / 2  # stray ECG in one step that shows a second patch, not a late message
-ACCELERATION_WAIT_S = 4.0  # of further ECG, for which a reading waits for the last of its movement
+ACCELERATION_WAIT_S = 4.0  # a reading waits for late acceleration while this much ECG arrives
 
 
 def check_chunk(chunk: EcgChunk) -> None:
@@ -43,6 +44,7 @@ class Patch:
 
     def __init__(self, method: str, detector: str | None = None) -> None:
         self.losses = Losses()
+        self.memory = HeartMemory()  # shared by the monitors of all its runs
         self._method = method
         self._detector = detector
         self._run: _Run | None = None
@@ -56,11 +58,11 @@ class Patch:
         if not len(chunk.millivolts):
             return self._add_empty(chunk)
         if self._run is None:
-            self._run = _Run(chunk, self._method, self._detector, self.losses)
+            self._run = self._new_run(chunk)
         if self._run.sequence.fits(chunk):
             self.losses.discarded_chunks += len(self._strays)
             self._strays, self._stray_run_s = [], 0.0
-            return self._judged(self._run.add(chunk))
+            return self._unless_conflicting(self._run.add(chunk))
         return self._add_stray(chunk)
 
     def trace(self) -> tuple[float, Trace] | None:
@@ -73,6 +75,11 @@ class Patch:
         return Vitals(chunk.casualty_id, chunk.end_s, Reading(ecg_time_s, status), self._method,
                       chunk.patch_id)
 
+    def _new_run(self, first: EcgChunk) -> _Run:
+        monitor = Monitor(first.sample_rate_hz, self._method, detector=self._detector,
+                          memory=self.memory)
+        return _Run(first, monitor, self.losses)
+
     def _add_empty(self, chunk: EcgChunk) -> list[Vitals]:
         """Some patches stop sampling when they come off, and only say that they have."""
         if not chunk.lead_off:
@@ -81,6 +88,7 @@ class Patch:
         if abs(chunk.time_s - self._empty_reading_s) < STEP_S:
             return []
         self._empty_reading_s = chunk.time_s
+        self.memory.note_lead_off(STEP_S)
         return [self.withheld(chunk, Status.LEAD_OFF)]
 
     def _add_stray(self, chunk: EcgChunk) -> list[Vitals]:
@@ -92,17 +100,17 @@ class Patch:
         if not found and self._stray_since_reading_s >= 2 * STEP_S:
             # No run lasts long enough for a reading, as when a driver never advances its count.
             found = [self.withheld(chunk, Status.CONFLICT)]
-        return self._judged(found)
+        return self._unless_conflicting(found)
 
     def _restart(self) -> list[Vitals]:
         strays, self._strays, self._stray_run_s = self._strays, [], 0.0
         self.losses.restarts += 1
-        self._run = run = _Run(strays[0], self._method, self._detector, self.losses)
+        self._run = run = self._new_run(strays[0])
         return [vitals for chunk in strays if run.sequence.fits(chunk)
                 for vitals in run.add(chunk)]
 
-    def _judged(self, found: list[Vitals]) -> list[Vitals]:
-        """Withhold readings made while a second stream was arriving: whose they are is unsure."""
+    def _unless_conflicting(self, found: list[Vitals]) -> list[Vitals]:
+        """Withhold readings made while a second stream arrived, which may be someone else's."""
         if not found:
             return found
         conflict, self._stray_since_reading_s = self._stray_since_reading_s >= CONFLICT_S, 0.0
@@ -118,12 +126,11 @@ class _Run:
     listening at different times read the same windows.
     """
 
-    def __init__(self, first: EcgChunk, method: str, detector: str | None, losses: Losses) -> None:
+    def __init__(self, first: EcgChunk, monitor: Monitor, losses: Losses) -> None:
         rate_hz = first.sample_rate_hz
         self.origin_s = first.first_sample // (STEP_S * rate_hz) * STEP_S
-        self.monitor = Monitor(rate_hz, method, detector=detector)
+        self.monitor = monitor
         self.sequence = Sequence(first.first_sample, rate_hz, losses)
-        self._method = method
         missed = round(first.first_sample % (STEP_S * rate_hz))
         self._origin_sample = first.first_sample - missed
         self.monitor.push([math.nan] * missed)
@@ -142,14 +149,17 @@ class _Run:
         return found
 
     def _place_acceleration(self) -> bool:
-        """Give it to the step that the next part ends, if any. False while it is awaited."""
+        """Give the monitor the acceleration of the step that the next part completes, if any.
+
+        Returns False if the part must wait, because that acceleration is still arriving.
+        """
         part, (filled, lacking) = self._held[0], self.monitor.progress
         if len(part.millivolts) < lacking:
             return True
         track, rate_hz = self._track, part.sample_rate_hz
         first, end = part.first_sample - filled, part.first_sample + lacking
         newest_s = self.sequence.next_sample / rate_hz
-        track.keep_between(first / rate_hz, newest_s + MAX_GAP_S)  # or it is another run's
+        track.keep_between(first / rate_hz, newest_s + MAX_GAP_S)  # the rest is another run's
         if not track.kept:
             return True
         if (track.falls_short(first / rate_hz, end / rate_hz)
@@ -165,5 +175,5 @@ class _Run:
     def _vitals(self, chunk: EcgChunk, reading: Reading) -> Vitals:
         chunk_start_s = (chunk.first_sample - self._origin_sample) / chunk.sample_rate_hz
         return Vitals(chunk.casualty_id, chunk.time_s + reading.time_s - chunk_start_s,
-                      replace(reading, time_s=self.origin_s + reading.time_s), self._method,
-                      chunk.patch_id)
+                      replace(reading, time_s=self.origin_s + reading.time_s),
+                      self.monitor.method, chunk.patch_id)

@@ -1,4 +1,4 @@
-"""Many patches in one process: cheap buffering now, and fair turns of work later."""
+"""Many patches in one process: their chunks are buffered on arrival, and processed in turns."""
 from __future__ import annotations
 
 import math
@@ -9,17 +9,20 @@ from dataclasses import dataclass, field
 
 from edr_ros.errors import InputError
 from edr_ros.monitor.chunk import EcgChunk
+from edr_ros.monitor.heart.memory import HeartMemory
 from edr_ros.monitor.reading import STEP_S, Reading
 from edr_ros.monitor.status import Status
 from edr_ros.monitor.streams.patch import MAX_CHUNK_SAMPLES, Patch, check_chunk
 from edr_ros.monitor.vitals import Vitals
+from edr_ros.support.bounded import keep_newest
 
 MAX_MESSAGES_PER_S = 5000  # of one patch: single samples at 2000 Hz, with room for a burst
 MAX_WAITING_MESSAGES = 5000  # of one patch; beyond this or the next, its oldest are dropped
 MAX_WAITING_SAMPLES = MAX_CHUNK_SAMPLES
 MAX_WAIT_S = 15.0  # older ECG is dropped, since its reading would pass for a current one
 MAX_PATCHES_PER_CASUALTY = 8  # so that one driver with ever new patch ids cannot fill the ward
-MAX_MESSAGES_PER_TURN = 250
+MAX_MESSAGES_PER_TURN = 250  # so that a patch with tiny messages cannot hold up the others
+MAX_MEMORIES = 10_000  # of hearts, which take a few hundred bytes each
 URGENT_TURNS = 3  # for each routine turn while both kinds wait, so that nobody starves
 
 
@@ -44,7 +47,7 @@ class Bed:
     dropped: int = 0  # messages that there was no room or time for
     failures: int = 0
     failed_s: float = -math.inf  # on the patch's clock
-    second: tuple[int, int] = (0, 0)  # in which the next field is counted, on both clocks
+    second: tuple[int, int] = (0, 0)  # the present second on the wall clock and on the node's
     messages_this_second: int = 0
 
     def take(self) -> EcgChunk:
@@ -67,6 +70,8 @@ class Ward:
         self._routine: deque[Bed] = deque()
         self._turns = 0
         self._patch_counts: Counter[str] = Counter()
+        # These outlive the slots, since a sensor may be silent for long while it awaits its turn.
+        self._memories: dict[tuple[str, str], HeartMemory] = {}
 
     def offer(self, chunk: EcgChunk, now_s: float, wall_s: float) -> None:
         """Buffer a chunk, or raise an InputError that says why it is refused.
@@ -137,9 +142,16 @@ class Ward:
         if self._patch_counts[chunk.casualty_id] >= MAX_PATCHES_PER_CASUALTY:
             raise InputError(f'more than {MAX_PATCHES_PER_CASUALTY} patch ids for one casualty')
         self._patch_counts[chunk.casualty_id] += 1
-        bed = Bed(chunk.casualty_id, chunk.patch_id, self._new_patch())
+        bed = Bed(chunk.casualty_id, chunk.patch_id, self._patch_for(chunk))
         self.beds[chunk.casualty_id, chunk.patch_id] = bed
         return bed
+
+    def _patch_for(self, chunk: EcgChunk) -> Patch:
+        """A new `Patch`, which remembers the heart that the last one with these ids saw."""
+        patch, key = self._new_patch(), (chunk.casualty_id, chunk.patch_id)
+        patch.memory = self._memories.get(key, patch.memory)
+        keep_newest(self._memories, key, patch.memory, MAX_MEMORIES)
+        return patch
 
     def _queue(self, bed: Bed) -> None:
         (self._urgent if bed.reading.is_worrying else self._routine).append(bed)
@@ -149,7 +161,7 @@ class Ward:
             return bed.patch.add(chunk)
         except Exception as error:  # one casualty's fault must not stop the others' monitoring
             bed.failures += 1
-            bed.patch = self._new_patch()
+            bed.patch = self._patch_for(chunk)
             self._on_failure(bed, error)
             vitals = bed.patch.withheld(chunk, Status.ERROR)
             if abs(vitals.reading.time_s - bed.failed_s) < STEP_S:

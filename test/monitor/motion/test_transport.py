@@ -10,9 +10,10 @@ from edr_ros.monitor.motion.state import Activity, Chest
 from edr_ros.monitor.streams.acceleration import MAX_SAMPLES, Carrier
 from edr_ros.sensors import simulation
 from edr_ros.sensors.adapters.imu import ImuAligner
-from edr_ros.sensors.simulation import Body, Scenario, Subject
+from edr_ros.sensors.simulation import Body, Change, Scenario, Subject
 
-SCENE = Scenario(46, (Subject('A', Body(accelerometer=True, motion_mv=3)),))
+# The ECG soon turns to noise, so the rates come from the acceleration alone.
+SCENE = Scenario(46, (Subject('A', Body(accelerometer=True), (Change(8, {'motion_mv': 3.0}),)),))
 
 
 def readings(chunks):

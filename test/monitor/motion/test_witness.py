@@ -71,7 +71,7 @@ def test_the_chest_carries_a_noisy_ecg_and_raises_no_flag():
 
 
 def test_a_rate_that_the_ecg_never_bore_out_needs_attention():
-    last = scene(50, motion_mv=3)[-1]
+    last = scene(55, Change(8, {'motion_mv': 3.0}))[-1]
     assert last.reading.breaths_per_minute == pytest.approx(16, abs=2)
     assert last.assessment.needs_attention
     assert 'only the accelerometer' in last.assessment.reason
@@ -125,6 +125,7 @@ def test_steps_give_a_cadence_and_never_a_breathing_rate(steps, beats):
 def test_walking_shows_which_way_is_up():
     times_s = np.arange(round(40 * RATE_HZ)) / RATE_HZ
     walking = np.outer(1 + 0.3 * np.sin(2 * np.pi * 1.8 * times_s), [0, 1, 0])
+    walking[:, 0] = 0.1 * np.sin(np.pi * 1.8 * times_s)
     rows_g = np.where(times_s[:, None] < 20, walking, chest_g(40, 16))
     readings = readings_of(simulated_ecg(40), Rotation.random(random_state=1).apply(rows_g))
     assert [readings[step].motion.posture for step in (0, 3, 7)] == [
