@@ -10,7 +10,7 @@ from functools import partial
 from edr_ros.errors import InputError
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.streams.patch import Patch
-from edr_ros.monitor.streams.ward import Bed, Ward
+from edr_ros.monitor.streams.ward import PatchSlot, Ward
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.msg import BreathingRate
 from edr_ros.ros import topics
@@ -24,7 +24,7 @@ class Comparison:
     """Runs in the time that triage's method leaves over, and drops its own ECG if it lags."""
 
     def __init__(self, node: BaseNode, methods: Sequence[str], source: str,
-                 on_failure: Callable[[Bed, Exception], None]) -> None:
+                 on_failure: Callable[[PatchSlot, Exception], None]) -> None:
         self._node, self._methods, self._source = node, methods, source
         self._on_failure = on_failure
         self._topics = TopicFolder(node, topics.METHODS)
@@ -40,7 +40,7 @@ class Comparison:
     @property
     def dropped(self) -> int:
         """How many messages there was no time for."""
-        return sum(bed.dropped for ward in self._wards.values() for bed in ward.beds.values())
+        return sum(slot.dropped for ward in self._wards.values() for slot in ward.slots.values())
 
     def start_afresh(self) -> None:
         """Forget all patches."""
@@ -65,8 +65,8 @@ class Comparison:
     def forget_silent(self, since_s: float) -> None:
         """Free the places of patches that were last heard before this time."""
         for method, ward in self._wards.items():
-            for bed in ward.forget_silent(since_s):
-                self._topics.remove(method, topic_token(bed.casualty_id))
+            for slot in ward.forget_silent(since_s):
+                self._topics.remove(method, topic_token(slot.casualty_id))
 
     def _publish(self, vitals: Vitals) -> None:
         message = fill_breathing_rate(BreathingRate(), vitals)

@@ -9,7 +9,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from edr_ros import msg
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.monitor.streams.acceleration import Carrier
+from edr_ros.monitor.streams.acceleration import PendingAcceleration
 from edr_ros.recordings.bags.typestore import TOPICS, decode, encode, typestore
 from edr_ros.triage.observation import Colour, Findings, Observation, Position
 from edr_ros.wire.ecg import chunk_from, fill_ecg
@@ -29,7 +29,7 @@ SEEN = Observation('Zoë', 2.5, Findings(walking=False, capillary_refill_s=2.5),
 def test_ros_and_the_bag_read_each_others_bytes(event, kind, fill, read):
     (type_name, data), = encode(event, 0.0)
     np.testing.assert_equal(vars(read(deserialize_message(data, kind))), vars(event))
-    decoded = decode(serialize_message(fill(kind(), event)), type_name, Carrier(1))
+    decoded = decode(serialize_message(fill(kind(), event)), type_name, PendingAcceleration(1))
     np.testing.assert_equal(vars(decoded), vars(event))
 
 

@@ -75,7 +75,7 @@ class AccelerationBuffer:
         return found
 
 
-class Carrier:
+class PendingAcceleration:
     """Holds each patch's acceleration until it can be attached to that patch's next ECG chunk."""
 
     def __init__(self, max_patches: int) -> None:
@@ -91,7 +91,7 @@ class Carrier:
         track.add(acceleration)
         keep_newest(self._waiting, (casualty_id, patch_id), track, self._max_patches)
 
-    def loaded(self, chunk: EcgChunk) -> EcgChunk:
+    def attached_to(self, chunk: EcgChunk) -> EcgChunk:
         """The chunk, with the acceleration that has arrived since the last one."""
         track = self._waiting.pop((chunk.casualty_id, chunk.patch_id), None)
         return replace(chunk, acceleration=tuple(track.kept)) if track else chunk

@@ -32,7 +32,7 @@ def shard_of(casualty_id: str, shard_count: int) -> int:
 
 
 @dataclass(eq=False)
-class Bed:
+class PatchSlot:
     """One patch, the chunks that wait for it, and its counts for diagnostics."""
 
     casualty_id: str
@@ -61,13 +61,13 @@ class Ward:
     """Every patch that one monitor serves. Times passed in are only for limits and diagnostics."""
 
     def __init__(self, new_patch: Callable[[], Patch], max_patches: int,
-                 on_failure: Callable[[Bed, Exception], None]) -> None:
-        self.beds: dict[tuple[str, str], Bed] = {}
+                 on_failure: Callable[[PatchSlot, Exception], None]) -> None:
+        self.slots: dict[tuple[str, str], PatchSlot] = {}
         self._new_patch = new_patch
         self._max_patches = max_patches
         self._on_failure = on_failure
-        self._urgent: deque[Bed] = deque()
-        self._routine: deque[Bed] = deque()
+        self._urgent: deque[PatchSlot] = deque()
+        self._routine: deque[PatchSlot] = deque()
         self._turns = 0
         self._patch_counts: Counter[str] = Counter()
         # These outlive the slots, since a sensor may be silent for long while it awaits its turn.
@@ -79,72 +79,74 @@ class Ward:
         Silence is timed by `now_s`, which a replay may pause or speed up, and load by `wall_s`.
         """
         check_chunk(chunk)
-        bed = self.beds.get((chunk.casualty_id, chunk.patch_id)) or self._admit(chunk)
-        bed.heard_s, bed.sample_rate_hz = now_s, chunk.sample_rate_hz
-        bed.messages += 1
-        if bed.second != (second := (int(wall_s), int(now_s))):  # a fast replay is no flood
-            bed.second, bed.messages_this_second = second, 0
-        bed.messages_this_second += 1
-        if bed.messages_this_second > MAX_MESSAGES_PER_S:
-            bed.dropped += 1
+        slot = self.slots.get((chunk.casualty_id, chunk.patch_id)) or self._admit(chunk)
+        slot.heard_s, slot.sample_rate_hz = now_s, chunk.sample_rate_hz
+        slot.messages += 1
+        if slot.second != (second := (int(wall_s), int(now_s))):  # a fast replay is no flood
+            slot.second, slot.messages_this_second = second, 0
+        slot.messages_this_second += 1
+        if slot.messages_this_second > MAX_MESSAGES_PER_S:
+            slot.dropped += 1
             raise InputError(f'the patch sends more than {MAX_MESSAGES_PER_S} messages a second')
 
-        if not bed.waiting:
-            self._queue(bed)
-        bed.waiting.extend((wall_s, piece) for piece in _pieces(chunk))
-        bed.waiting_samples += len(chunk.millivolts)
-        while len(bed.waiting) > MAX_WAITING_MESSAGES or bed.waiting_samples > MAX_WAITING_SAMPLES:
-            bed.take()
-            bed.dropped += 1
+        if not slot.waiting:
+            self._queue(slot)
+        slot.waiting.extend((wall_s, piece) for piece in _pieces(chunk))
+        slot.waiting_samples += len(chunk.millivolts)
+        while (len(slot.waiting) > MAX_WAITING_MESSAGES
+               or slot.waiting_samples > MAX_WAITING_SAMPLES):
+            slot.take()
+            slot.dropped += 1
 
     @property
     def has_work(self) -> bool:
         """Whether any chunk is waiting."""
         return bool(self._urgent or self._routine)
 
-    def serve(self, wall_s: float) -> tuple[Bed, list[Vitals]]:
+    def serve(self, wall_s: float) -> tuple[PatchSlot, list[Vitals]]:
         """Give one waiting patch a turn, which ends at its next reading."""
         self._turns += 1
         routine_is_due = self._routine and self._turns % (URGENT_TURNS + 1) == 0
-        bed = (self._urgent if self._urgent and not routine_is_due else self._routine).popleft()
-        while bed.waiting and wall_s - bed.waiting[0][0] > MAX_WAIT_S:
-            bed.take()
-            bed.dropped += 1
+        slot = (self._urgent if self._urgent and not routine_is_due else self._routine).popleft()
+        while slot.waiting and wall_s - slot.waiting[0][0] > MAX_WAIT_S:
+            slot.take()
+            slot.dropped += 1
         found: list[Vitals] = []
-        for _ in range(min(len(bed.waiting), MAX_MESSAGES_PER_TURN)):
-            if found := self._feed(bed, bed.take()):
-                bed.reading = found[-1].reading
+        for _ in range(min(len(slot.waiting), MAX_MESSAGES_PER_TURN)):
+            if found := self._feed(slot, slot.take()):
+                slot.reading = found[-1].reading
                 break
-        if bed.waiting:
-            self._queue(bed)
-        return bed, found
+        if slot.waiting:
+            self._queue(slot)
+        return slot, found
 
     def is_monitoring(self, casualty_id: str) -> bool:
-        """Whether any patch of the casualty has a bed."""
+        """Whether any patch of the casualty has a slot."""
         return casualty_id in self._patch_counts
 
     def longest_wait_s(self, wall_s: float) -> float:
         """How long the oldest waiting chunk has waited."""
-        return max((wall_s - bed.waiting[0][0] for bed in (*self._urgent, *self._routine)),
+        return max((wall_s - slot.waiting[0][0] for slot in (*self._urgent, *self._routine)),
                    default=0.0)
 
-    def forget_silent(self, since_s: float) -> list[Bed]:
-        """Free the beds of patches that were last heard before this time, and return them."""
-        silent = [bed for bed in self.beds.values() if bed.heard_s < since_s and not bed.waiting]
-        for bed in silent:
-            del self.beds[bed.casualty_id, bed.patch_id]
-        self._patch_counts -= Counter(bed.casualty_id for bed in silent)
+    def forget_silent(self, since_s: float) -> list[PatchSlot]:
+        """Free the slots of patches that were last heard before this time, and return them."""
+        silent = [slot for slot in self.slots.values()
+                  if slot.heard_s < since_s and not slot.waiting]
+        for slot in silent:
+            del self.slots[slot.casualty_id, slot.patch_id]
+        self._patch_counts -= Counter(slot.casualty_id for slot in silent)
         return silent
 
-    def _admit(self, chunk: EcgChunk) -> Bed:
-        if len(self.beds) >= self._max_patches:
+    def _admit(self, chunk: EcgChunk) -> PatchSlot:
+        if len(self.slots) >= self._max_patches:
             raise InputError(f'already monitoring max_casualties ({self._max_patches}) patches')
         if self._patch_counts[chunk.casualty_id] >= MAX_PATCHES_PER_CASUALTY:
             raise InputError(f'more than {MAX_PATCHES_PER_CASUALTY} patch ids for one casualty')
         self._patch_counts[chunk.casualty_id] += 1
-        bed = Bed(chunk.casualty_id, chunk.patch_id, self._patch_for(chunk))
-        self.beds[chunk.casualty_id, chunk.patch_id] = bed
-        return bed
+        slot = PatchSlot(chunk.casualty_id, chunk.patch_id, self._patch_for(chunk))
+        self.slots[chunk.casualty_id, chunk.patch_id] = slot
+        return slot
 
     def _patch_for(self, chunk: EcgChunk) -> Patch:
         """A new `Patch`, which remembers the heart that the last one with these ids saw."""
@@ -153,20 +155,20 @@ class Ward:
         keep_newest(self._memories, key, patch.memory, MAX_MEMORIES)
         return patch
 
-    def _queue(self, bed: Bed) -> None:
-        (self._urgent if bed.reading.is_worrying else self._routine).append(bed)
+    def _queue(self, slot: PatchSlot) -> None:
+        (self._urgent if slot.reading.is_worrying else self._routine).append(slot)
 
-    def _feed(self, bed: Bed, chunk: EcgChunk) -> list[Vitals]:
+    def _feed(self, slot: PatchSlot, chunk: EcgChunk) -> list[Vitals]:
         try:
-            return bed.patch.add(chunk)
+            return slot.patch.add(chunk)
         except Exception as error:  # one casualty's fault must not stop the others' monitoring
-            bed.failures += 1
-            bed.patch = self._patch_for(chunk)
-            self._on_failure(bed, error)
-            vitals = bed.patch.withheld(chunk, Status.ERROR)
-            if abs(vitals.reading.time_s - bed.failed_s) < STEP_S:
+            slot.failures += 1
+            slot.patch = self._patch_for(chunk)
+            self._on_failure(slot, error)
+            vitals = slot.patch.withheld(chunk, Status.ERROR)
+            if abs(vitals.reading.time_s - slot.failed_s) < STEP_S:
                 return []
-            bed.failed_s = vitals.reading.time_s
+            slot.failed_s = vitals.reading.time_s
             return [vitals]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from edr_ros.errors import InputError
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.monitor.streams.acceleration import Carrier
+from edr_ros.monitor.streams.acceleration import PendingAcceleration
 from edr_ros.monitor.streams.patch import check_chunk
 from edr_ros.recordings.bags import typestore, zstd
 from edr_ros.recordings.bags.archive import Archive
@@ -43,10 +43,10 @@ class Bag:
         A message that the nodes would refuse is skipped, so that one bad patch stops no other.
         """
         origin_ns = None
-        skipped, carrier, duplicates = 0, Carrier(_MAX_PATCHES), DuplicateFilter()
+        skipped, pending, duplicates = 0, PendingAcceleration(_MAX_PATCHES), DuplicateFilter()
         for topic, arrival_ns, data, shift_ns in self._archive.messages(self._topics):
             try:
-                event = _checked(data, topic.type_name, carrier)
+                event = _checked(data, topic.type_name, pending)
             except InputError as error:
                 if not skipped:
                     _LOG.warning('skipping a message on %s: %s', TOPICS[topic.type_name],
@@ -64,9 +64,9 @@ class Bag:
             _LOG.warning('skipped %d bad messages in all', skipped)
 
 
-def _checked(data: bytes, type_name: str, carrier: Carrier) -> Event | None:
+def _checked(data: bytes, type_name: str, pending: PendingAcceleration) -> Event | None:
     with parsing('message'):
-        event = typestore.decode(zstd.unpack_message(data), type_name, carrier)
+        event = typestore.decode(zstd.unpack_message(data), type_name, pending)
     if isinstance(event, EcgChunk):
         check_chunk(event)
     return event

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.monitor.streams.acceleration import Carrier
+from edr_ros.monitor.streams.acceleration import PendingAcceleration
 from edr_ros.recordings.bags.stored import Topic
 from edr_ros.support.optional import require
 from edr_ros.support.resources import resource_path
@@ -60,17 +60,17 @@ def _fields(definition: str) -> list[tuple[str, str]]:
             if '=' not in line and len(words := line.split()) > 1]
 
 
-def decode(data: bytes, type_name: str, carrier: Carrier) -> Event | None:
+def decode(data: bytes, type_name: str, pending: PendingAcceleration) -> Event | None:
     """The event in a serialized message, with the time of its stamp.
 
-    Acceleration gives None: `carrier` buffers it, and attaches it to the patch's next ECG chunk.
+    Acceleration gives None: `pending` buffers it, and attaches it to the patch's next ECG chunk.
     """
     message = typestore().deserialize_cdr(data, type_name)
     if type_name == ACCELERATION_TYPE:
-        carrier.add(message.casualty_id, message.patch_id, acceleration_from(message))
+        pending.add(message.casualty_id, message.patch_id, acceleration_from(message))
         return None
     if type_name == ECG_TYPE:
-        return carrier.loaded(chunk_from(message))
+        return pending.attached_to(chunk_from(message))
     return (event_from if type_name == EVENT_TYPE else observation_from)(message)
 
 

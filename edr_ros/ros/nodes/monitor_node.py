@@ -14,9 +14,9 @@ from edr_ros.errors import InputError
 from edr_ros.monitor import STEP_S, Monitor, Reading
 from edr_ros.monitor.breathing.methods import DEFAULT_METHOD
 from edr_ros.monitor.status import Status
-from edr_ros.monitor.streams.acceleration import Carrier
+from edr_ros.monitor.streams.acceleration import PendingAcceleration
 from edr_ros.monitor.streams.patch import Patch
-from edr_ros.monitor.streams.ward import Bed, Ward, shard_of
+from edr_ros.monitor.streams.ward import PatchSlot, Ward, shard_of
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.msg import Acceleration, BreathingRateDetail, Ecg, Trace
 from edr_ros.ros import diagnostics, topics
@@ -99,7 +99,7 @@ class MonitorNode(BaseNode):
                                    'drop the newest ECG and keep the old')
         qos = (topics.reliable if params.reliable else topics.best_effort)(depth)
         self._ecg = self.create_subscription(Ecg, topics.ECG, self._buffer, qos, raw=True)
-        self._carrier = Carrier(params.max_casualties)
+        self._pending = PendingAcceleration(params.max_casualties)
         open_optional(self, self.create_subscription, Acceleration, topics.ACCELERATION,
                       self._buffer_acceleration, qos=qos)
         self._for_drivers = open_below(self, self.create_publisher, BreathingRateDetail,
@@ -110,7 +110,7 @@ class MonitorNode(BaseNode):
             self._progress = ProgressReporter(self, True, self._work_and_count)
         self._diagnostics = Diagnostics(
             self, self._health,
-            lambda: self._patch_health.report(self._ward.beds.values(), self.now_s()))
+            lambda: self._patch_health.report(self._ward.slots.values(), self.now_s()))
         gc.freeze()  # so that garbage collections do not walk through all of NumPy and SciPy
         self.get_logger().info(f'monitoring {self._ecg.topic_name} with {params.method}')
 
@@ -132,7 +132,7 @@ class MonitorNode(BaseNode):
     def _buffer_acceleration(self, message: Acceleration) -> None:
         try:
             if self._takes(message.casualty_id):
-                self._carrier.add(message.casualty_id, message.patch_id,
+                self._pending.add(message.casualty_id, message.patch_id,
                                   acceleration_from(message))
         except InputError as error:
             self.refuse('acceleration', message.casualty_id, error)
@@ -145,7 +145,7 @@ class MonitorNode(BaseNode):
             return
         if not self._takes(chunk.casualty_id):
             return
-        chunk, now_s = self._carrier.loaded(chunk), self.now_s()
+        chunk, now_s = self._pending.attached_to(chunk), self.now_s()
         if self.predates_rewind(chunk.time_s):
             return
         if not chunk.time_s:  # the driver does not stamp its messages
@@ -165,7 +165,7 @@ class MonitorNode(BaseNode):
             if not self._ward.is_monitoring(casualty_id):
                 vitals = Vitals(casualty_id, self.now_s(), Reading(status=Status.ERROR),
                                 self.params.method, source=self._source)
-                self._sender.send(vitals, len(self._ward.beds) + len(unserved))
+                self._sender.send(vitals, len(self._ward.slots) + len(unserved))
 
     def _follow_rewind(self) -> None:
         if self.take_rewind():
@@ -186,44 +186,44 @@ class MonitorNode(BaseNode):
             if time.monotonic() > deadline_s:
                 self._overruns += 1
                 return
-            bed, found = self._ward.serve(time.monotonic())
+            slot, found = self._ward.serve(time.monotonic())
             for vitals in found:
                 self._publish(replace(vitals, source=self._source))
             if found and self._traces.get_subscription_count():
-                self._publish_trace(bed, found[-1])
+                self._publish_trace(slot, found[-1])
         self._comparison.work(deadline_s)
 
     def _publish(self, vitals: Vitals) -> None:
-        message = self._sender.send(vitals, len(self._ward.beds))
+        message = self._sender.send(vitals, len(self._ward.slots))
         if self._for_drivers and self._for_drivers.get_subscription_count():
             self._for_drivers.publish(fill_breathing_rate_detail(BreathingRateDetail(), vitals))
         if self.params.per_casualty_topics:
             self._own_topics.publisher(topic_token(vitals.casualty_id)).publish(message)
 
-    def _publish_trace(self, bed: Bed, vitals: Vitals) -> None:
+    def _publish_trace(self, slot: PatchSlot, vitals: Vitals) -> None:
         try:
-            found = bed.patch.trace()
+            found = slot.patch.trace()
         except Exception as error:  # a failure to make a trace must not stop the monitoring
-            self._report_failure(bed, error)
+            self._report_failure(slot, error)
             return
         if found:
             self._traces.publish(fill_trace(Trace(), vitals, *found))
 
-    def _report_failure(self, bed: Bed, error: Exception) -> None:
+    def _report_failure(self, slot: PatchSlot, error: Exception) -> None:
         place = traceback.extract_tb(error.__traceback__)[-1]
-        self.complain(f'the estimator failed for {bed.casualty_id!r}: {error!r} in {place.name}, '
+        self.complain(f'the estimator failed for {slot.casualty_id!r}: {error!r} in {place.name}, '
                       f'line {place.lineno}')
 
     def _health(self) -> Health:
         self._forget_silent()
-        beds, now_s = self._ward.beds.values(), time.monotonic()
+        slots, now_s = self._ward.slots.values(), time.monotonic()
         wait_s = self._ward.longest_wait_s(now_s)
-        dropped = sum(bed.dropped for bed in beds)
+        dropped = sum(slot.dropped for slot in slots)
         health = Health('monitor', {
-            'Patches': len(beds), 'Messages': self._messages, 'Messages refused': self.refused,
+            'Patches': len(slots), 'Messages': self._messages, 'Messages refused': self.refused,
             'Messages dropped': dropped, 'Timer overruns': self._overruns,
             'Longest wait (s)': wait_s, 'Readings not confirmed': len(self._sender.outbox),
-        }, f'{len(beds)} patches')
+        }, f'{len(slots)} patches')
         health.errors += topics.mismatches(self, self._ecg, 'Set the parameter reliable to false.')
         if self._recent_refusals.rose(self.refused, now_s):
             health.errors.append('messages are being refused: see the log')
@@ -239,10 +239,10 @@ class MonitorNode(BaseNode):
     def _forget_silent(self) -> None:
         since_s = self.now_s() - self.params.forget_after_s
         self._comparison.forget_silent(since_s)
-        for bed in self._ward.forget_silent(since_s):
-            self.get_logger().info(f'the patch of {printable(bed.casualty_id)} is silent: '
+        for slot in self._ward.forget_silent(since_s):
+            self.get_logger().info(f'the patch of {printable(slot.casualty_id)} is silent: '
                                    'freeing its place until it is heard again')
-            self._own_topics.remove(topic_token(bed.casualty_id))
+            self._own_topics.remove(topic_token(slot.casualty_id))
 
 
 def main() -> int:

@@ -7,7 +7,7 @@ import pytest
 from edr_ros import InputError, pipeline
 from edr_ros.monitor.chunk import Acceleration, EcgChunk
 from edr_ros.monitor.motion.state import Activity, Chest
-from edr_ros.monitor.streams.acceleration import MAX_SAMPLES, Carrier
+from edr_ros.monitor.streams.acceleration import MAX_SAMPLES, PendingAcceleration
 from edr_ros.sensors import simulation
 from edr_ros.sensors.adapters.imu import ImuAligner
 from edr_ros.sensors.simulation import Body, Change, Scenario, Subject
@@ -95,16 +95,17 @@ def test_single_imu_samples_without_stamps_are_put_on_the_count(chunks, expected
             for row in rows_g[done:done + burst]:
                 aligner.add(0, 1000 + (done + burst - 1) / 25, *row * 9.81)
             done += burst
-        loaded.append(aligner.loaded(replace(chunk, time_s=chunk.time_s + 1000, acceleration=())))
+        bare = replace(chunk, time_s=chunk.time_s + 1000, acceleration=())
+        loaded.append(aligner.attached_to(bare))
     assert readings(loaded)[-1].breaths_per_minute == pytest.approx(
         expected[-1].breaths_per_minute, abs=0.3)
 
 
 def test_what_waits_for_ecg_is_bounded():
-    carrier, rows = Carrier(2), np.zeros((MAX_SAMPLES // 2, 3), np.float32)
+    pending, rows = PendingAcceleration(2), np.zeros((MAX_SAMPLES // 2, 3), np.float32)
     for casualty_id in 'ABBBBC':
-        carrier.add(casualty_id, '', Acceleration(0, 50, rows))
-    assert [len(carrier.loaded(EcgChunk(each, 0, 0, 250, rows[:1, 0])).acceleration)
+        pending.add(casualty_id, '', Acceleration(0, 50, rows))
+    assert [len(pending.attached_to(EcgChunk(each, 0, 0, 250, rows[:1, 0])).acceleration)
             for each in 'ABC'] == [0, 2, 1]
 
 
@@ -113,4 +114,5 @@ def test_what_waits_for_ecg_is_bounded():
     ({'upright_axis': 'w'}, 'upright_axis')])
 def test_a_bad_message_is_refused_with_the_cause(change, word):
     with pytest.raises(InputError, match=word):
-        Carrier(2).add('A', '', replace(Acceleration(0, 50, np.zeros((1, 3))), **change))
+        PendingAcceleration(2).add(
+            'A', '', replace(Acceleration(0, 50, np.zeros((1, 3))), **change))

@@ -16,7 +16,7 @@ def chunk(casualty_id, index=0, size=1250):
 
 
 def new_ward(max_patches=100, new_patch=lambda: Patch('fusion'), failures=None):
-    return Ward(new_patch, max_patches, lambda bed, error: failures.append(error))
+    return Ward(new_patch, max_patches, lambda slot, error: failures.append(error))
 
 
 def serve_all(ward, wall_s=0):
@@ -39,7 +39,7 @@ def test_a_bad_message_is_refused_and_takes_no_place(fields, cause):
     ward = new_ward()
     with pytest.raises(InputError, match=cause):
         ward.offer(replace(chunk('a'), **fields), 0, 0)
-    assert not ward.beds
+    assert not ward.slots
 
 
 def test_a_full_ward_refuses_newcomers_and_evicts_nobody():
@@ -49,7 +49,7 @@ def test_a_full_ward_refuses_newcomers_and_evicts_nobody():
     with pytest.raises(InputError, match='max_casualties'):
         ward.offer(chunk('c'), 50, 0)
     assert [vitals.casualty_id for vitals in serve_all(ward)] == ['a', 'b']
-    assert [bed.casualty_id for bed in ward.forget_silent(10)] == ['a']
+    assert [slot.casualty_id for slot in ward.forget_silent(10)] == ['a']
     ward.offer(chunk('c'), 60, 0)
 
 
@@ -58,9 +58,9 @@ def test_a_flood_is_bounded_and_does_not_delay_others():
     for index in range(1000):
         ward.offer(chunk('flood', index), 0, 0)
     ward.offer(chunk('b'), 0, 0)
-    bed = ward.beds['flood', '']
-    assert bed.waiting_samples <= limits.MAX_WAITING_SAMPLES
-    assert bed.dropped == 1000 - len(bed.waiting)
+    slot = ward.slots['flood', '']
+    assert slot.waiting_samples <= limits.MAX_WAITING_SAMPLES
+    assert slot.dropped == 1000 - len(slot.waiting)
     assert [ward.serve(0)[0].casualty_id for _ in range(3)] == ['flood', 'b', 'flood']
 
 
@@ -105,7 +105,7 @@ def test_the_urgent_go_first_and_nobody_starves():
         ward.offer(chunk(name), 0, 0)
     serve_all(ward)
     for name in names:
-        ward.beds[name, ''].reading = Reading(5, Status.OK, 16 if 'calm' in name else 34)
+        ward.slots[name, ''].reading = Reading(5, Status.OK, 16 if 'calm' in name else 34)
         ward.offer(chunk(name, 1), 5, 5)
     assert ward.longest_wait_s(7) == 2
     assert [vitals.casualty_id[0] for vitals in serve_all(ward)] == list('fffcfffc')
