@@ -122,7 +122,9 @@ def test_a_patch_whose_place_was_freed_is_still_known_to_have_had_beats():
 
 @pytest.mark.parametrize('artefact', STEADY)
 def test_a_patch_put_on_a_still_heart_finds_no_heartbeat(artefact):
-    assert statuses(rows_of(60, **STOPPED, **STEADY[artefact]), 25) == {Status.NO_HEARTBEAT}
+    rows = rows_of(60, **STOPPED, **STEADY[artefact])
+    assert statuses(rows, 25) == {Status.NO_HEARTBEAT}
+    assert not any('pause' in row.reading.heart_events for row in rows)
 
 
 @pytest.mark.parametrize('artefact', STEADY)

@@ -56,7 +56,9 @@ class HeartTracker:
 
         gaps = history.gaps()
         valid = rate.valid(gaps)
-        pause_start_s, pause_end_s = episodes.last_pause_s(history)
+        # Until a heart rate is found, the beat that a pause starts from may be noise.
+        pause_start_s, pause_end_s = (episodes.last_pause_s(history) if self._memory.has_seen_beats
+                                      else (episodes.NEVER, episodes.NEVER))
         seen_s = {HeartEvent.PAUSE: pause_end_s, HeartEvent.SLOW: episodes.slow_s(gaps, valid),
                   HeartEvent.FAST: episodes.fast_s(gaps, valid),
                   HeartEvent.VENTRICULAR_RUN: episodes.ventricular_s(
