@@ -34,6 +34,7 @@ ARTEFACTS: dict[str, Artefact] = {
     'jolt': lambda draw: {'jolt_mv': draw(3, 30)},
     'shock': lambda draw: {'shock': True},
     'stretcher': lambda draw: {'vibration_hz': draw(1.4, 2.4), 'vibration_mv': draw(0.05, 0.4)},
+    'footfalls': lambda draw: {'vibration_hz': draw(1.4, 2.4), 'knock_mv': draw(0.1, 0.4)},
     'ambulance': lambda draw: {'vibration_hz': draw(8, 30), 'vibration_mv': draw(0.03, 0.2),
                                'motion_mv': draw(0.02, 0.12)},
     'rotor': lambda draw: {'vibration_hz': draw(4, 24), 'vibration_mv': draw(0.05, 0.4)},
@@ -75,9 +76,17 @@ def artefact_figures(yardstick: Yardstick, name: str) -> dict[str, Any]:
 
     (reds_s, alarms_s), (false_reds_s, false_alarms_s) = delays_s(False), delays_s(True)
     return {'people': len(reds_s), 'red_within_25_s': int(np.sum(reds_s <= 25)),
-            'median_s': float(np.median(reds_s)), 'alarm_within_25_s': int(np.sum(alarms_s <= 25)),
+            'median_s': float(np.median(reds_s)), 'alarm_within_35_s': int(np.sum(alarms_s <= 35)),
             'beating_red': int(np.isfinite(false_reds_s).sum()),
             'beating_alarm': int(np.isfinite(false_alarms_s).sum())}
+
+
+def athlete_figures(yardstick: Yardstick) -> dict[str, float]:
+    """The percentages of athletes' records, and of their readings, with an urgent status."""
+    urgent = [[each.status in URGENT for each in Monitor(record.fs).push(record.ecg)]
+              for record in yardstick.records('strap')]
+    return {'records': round(100 * float(np.mean([any(each) for each in urgent])), 1),
+            'readings': round(100 * float(np.concatenate(urgent).mean()), 1)}
 
 
 def dying(data: Path, name: str) -> list[Reading]:
@@ -100,6 +109,7 @@ def main() -> None:
     yardstick = Yardstick(shared)
     for name in ARTEFACTS:
         print(name, artefact_figures(yardstick, name), flush=True)
+    print('athletes', athlete_figures(yardstick))
     readings = dying(shared / 'data', 'to_asystole')
     print('asystole', shares([each for each in readings if each.time_s > ASYSTOLE_FROM_S]))
     print('before it', shares([each for each in readings if 360 < each.time_s < ASYSTOLE_FROM_S]))

@@ -64,3 +64,9 @@ def test_an_artefact_neither_hides_an_arrest_nor_feigns_one(yardstick, artefact)
     figures = arrests.artefact_figures(yardstick, artefact)
     assert figures['red_within_25_s'] >= 0.9 * figures['people']
     assert figures['beating_alarm'] == 0
+
+
+def test_footfalls_on_a_still_heart_raise_an_alarm(yardstick):
+    figures = arrests.artefact_figures(yardstick, 'footfalls')
+    assert figures['alarm_within_35_s'] >= 0.9 * figures['people']
+    assert figures['beating_alarm'] == 0

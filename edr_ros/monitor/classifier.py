@@ -33,7 +33,7 @@ STOPPED_S = 8.0  # a pause this long, seen from the last beat on, is a heart tha
 STILL_S, STILL_STEPS = 12.0, 5
 # Noise without beats is urgent after this long: sooner where no heartbeat was ever found.
 UNREADABLE_S, UNREADABLE_AT_FIRST_S = 60.0, 25.0
-DETACHED_S = 20.0  # and where the electrodes seem to be off, since a still heart may look the same
+MAY_BE_STILL_S = 20.0  # and where loose electrodes or footsteps look as a still heart may
 # After this long without a heartbeat, it takes two usable steps or a convincing one to prove one.
 SUSPECT_S, CONVINCING_QUALITY = 15.0, 0.8
 
@@ -126,7 +126,9 @@ class SignalClassifier:
         if resuscitating:
             return Classification(Status.COMPRESSIONS, heart_events=ventricular)
         patience_s = UNREADABLE_S if memory.has_seen_beats else UNREADABLE_AT_FIRST_S
-        if memory.alarm or memory.beatless_s >= (DETACHED_S if detached else patience_s):
+        if detached or heart.knocks:
+            patience_s = MAY_BE_STILL_S
+        if memory.alarm or memory.beatless_s >= patience_s:
             return Classification(Status.UNREADABLE, heart_events=events)
         if constant or (pause_s >= STEP_S and not beating):
             return Classification(Status.FLAT_LINE, heart_events=events)

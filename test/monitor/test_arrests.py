@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from benchmarks.trials import RATE_HZ, simulated_ecg, triaged, with_lost_messages
@@ -13,6 +13,7 @@ from edr_ros.monitor.chunk import cut
 from edr_ros.monitor.streams.patch import Patch
 from edr_ros.monitor.streams.ward import Ward
 from edr_ros.sensors.simulation import Body, Change, Scenario, Subject, play
+from edr_ros.triage.attention import Attention
 from edr_ros.triage.observation import Colour, Findings, Observation
 
 STOPPED = {'beats_per_minute': 0, 'breaths_per_minute': 0}
@@ -24,11 +25,14 @@ STEADY = {'none': {}, 'stretcher': {'vibration_hz': 1.8, 'vibration_mv': 0.25},
           'ambulance': {'vibration_hz': 12.0, 'vibration_mv': 0.1, 'motion_mv': 0.06},
           'rotor': {'vibration_hz': 5.4, 'vibration_mv': 0.15},
           'blades': {'vibration_hz': 21.0, 'vibration_mv': 0.3}}
+FOOTFALLS = {'vibration_hz': 1.7, 'knock_mv': 0.3}
 # What a spell of the history does to the body, or to the stream.
 SPELLS = {**STEADY, 'jolt': {'jolt_mv': 15.0}, 'shock': {'shock': True},
           'motion': {'motion_mv': 1.5}, 'hiss': {'noise_mv': 1.0}, 'tremor': {'tremor_mv': 1.0},
           'compressions': {'compressions_per_minute': 110.0}, 'lead off': {'lead_off': True},
-          'gap': {'radio_lost': True}, 'constant': {'gain': 0.0}, 'restart': {}, 'turn': {}}
+          'gap': {'radio_lost': True}, 'constant': {'gain': 0.0}, 'restart': {}, 'turn': {},
+          'new monitor': {}, 'footfalls': FOOTFALLS}
+BREAKS = ('restart', 'turn', 'new monitor')
 TURN_S = 300.0  # that a sensor is away while others have its link
 
 
@@ -49,9 +53,18 @@ def is_red(rows, from_s):
     return {row.assessment.colour for row in rows if row.time_s >= from_s} == {Colour.RED}
 
 
+def is_urgent(row):
+    return row.assessment.attention is Attention.URGENT
+
+
 def interrupted(chunks, at_s, kind):
-    """The stream with its count back at zero from that time, or with a long wait there."""
+    """The stream with its count back at zero from that time, or with a long wait there.
+
+    Under another patch id it gets a monitor that remembers nothing, as after the node's restart.
+    """
     def moved(chunk):
+        if kind == 'new monitor':
+            return replace(chunk, patch_id=f'{chunk.patch_id} from {at_s}')
         if kind == 'turn':
             return replace(chunk, time_s=chunk.time_s + TURN_S, first_sample=chunk.first_sample
                            + round(TURN_S * chunk.sample_rate_hz))
@@ -66,14 +79,18 @@ spells = st.lists(st.tuples(st.sampled_from(sorted(SPELLS)), st.integers(1, 15))
 
 @settings(max_examples=60)
 @given(had_beats=st.booleans(), before=spells, after=spells, seed=st.integers(0, 99),
-       ending=st.sampled_from([*STEADY, 'constant', 'motion', 'hiss', 'compressions']),
+       ending=st.sampled_from([*STEADY, 'constant', 'motion', 'hiss', 'compressions',
+                               'footfalls']),
        rate_hz=st.sampled_from([125.0, 130.0, 250.0]), gain=st.sampled_from([-1, 0.5, 1, 2]))
 def test_no_history_hides_an_arrest(had_beats, before, after, seed, ending, rate_hz, gain):
+    names = {ending, *(name for name, _ in before + after)}
+    # Footfalls are told from beats only by a monitor that knows this heart's own.
+    assume('footfalls' not in names or (had_beats and 'new monitor' not in names))
     body, changes, breaks, time_s = Body(gain=gain), [], [], 15
     for name, length_s in [*before, ('arrest', 0), *after]:
         values = STOPPED if name == 'arrest' else SPELLS[name]
         changes.append(Change(time_s, values))
-        if name in ('restart', 'turn'):
+        if name in BREAKS:
             breaks.append((time_s, name))
         time_s += length_s
         if name != 'arrest':
@@ -88,8 +105,7 @@ def test_no_history_hides_an_arrest(had_beats, before, after, seed, ending, rate
     alarmed = [row for row in rows if row.time_s >= time_s + 70]
     assert alarmed
     assert statuses(alarmed) <= ALARMS
-    assert all(row.assessment.needs_attention or row.assessment.colour is Colour.RED
-               for row in alarmed)
+    assert all(map(is_urgent, alarmed))
     assert all(math.isnan(row.reading.beats_per_minute) for row in alarmed)
     if had_beats and ending in (*STEADY, 'constant'):
         assert is_red(rows, time_s + 25)
@@ -109,6 +125,31 @@ def test_a_walker_whose_heart_stops_untidily_is_red(onset):
 def test_an_arrest_while_the_stream_is_broken_is_red(kind):
     rows = list(pipeline.analyze(interrupted(scene(60, Change(30, STOPPED)), 30, kind)))
     assert statuses(rows, rows[-1].time_s - 10) == {Status.NO_BEATS}
+
+
+@pytest.mark.parametrize('artefact', STEADY)
+def test_an_arrest_across_a_restart_of_the_monitor_is_red(artefact):
+    chunks = scene(60, Change(30, STOPPED), **STEADY[artefact])
+    rows = list(pipeline.analyze(interrupted(chunks, 30, 'new monitor')))
+    assert statuses(rows, 55) == {Status.NO_HEARTBEAT}
+    assert is_red(rows, 55)
+
+
+@pytest.mark.parametrize('from_s', [0, 30, 50])
+@pytest.mark.parametrize('seed', range(3))
+def test_footfalls_on_a_still_heart_are_not_its_beats(from_s, seed):
+    rows = rows_of(100, *sorted([Change(30, STOPPED), Change(from_s, FOOTFALLS)],
+                                key=lambda change: change.at_s), seed=seed, noise_mv=0.004)
+    assert not statuses(rows[:6]) & ALARMS
+    assert statuses(rows, 60) <= ALARMS
+    assert all(is_urgent(row) and math.isnan(row.reading.beats_per_minute) for row in rows[11:])
+
+
+@pytest.mark.parametrize('seed', range(3))
+def test_beats_that_only_shrink_are_not_footfalls(seed):
+    rows = rows_of(70, Change(30, {'gain': -0.25}), seed=seed, beats_per_minute=105)
+    assert not statuses(rows) & ALARMS
+    assert rows[-1].reading.beats_per_minute == pytest.approx(105, abs=4)
 
 
 def test_a_patch_whose_place_was_freed_is_still_known_to_have_had_beats():

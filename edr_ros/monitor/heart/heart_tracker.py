@@ -2,20 +2,27 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from edr_ros.dsp.samples import BoolArray, FloatArray
-from edr_ros.monitor.heart import episodes, rate, stillness, strip, views
+from edr_ros.monitor.heart import episodes, knocks, rate, stillness, strip, views
 from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.heart.memory import HeartMemory
-from edr_ros.monitor.heart.rhythm import BEAT_PROBABILITY, Prediction, predict, unreadability
+from edr_ros.monitor.heart.rhythm import (
+    BEAT_PROBABILITY,
+    Prediction,
+    Rhythm,
+    predict,
+    unreadability,
+)
 from edr_ros.monitor.heart.rhythm_history import PROBABILITY, TIME, RhythmHistory
 
 LATE_S = 1.5  # an event at the very end of one step may be seen only in the next
 USABLE_QUALITY = 0.6  # of a step whose beats are real
 CLEAR_QUALITY = 0.9  # of a step whose beats are clean enough to measure
+VENTRICULAR_PROBABILITY = 0.3  # with this much in a step, its beats are not the ordinary ones
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,7 @@ class HeartState:
     small: bool  # the trace is smaller than this heart's beats
     quality: float  # from 0 to 1: how far the step's beats can be trusted
     rhythms: FloatArray  # the mean probability of each `Rhythm` in the step
+    knocks: bool = False  # what looks like beats may be footsteps, so it has no rate or quality
 
 
 class HeartTracker:
@@ -73,8 +81,20 @@ class HeartTracker:
             stillness.still_s(prediction, missing, columns.shape[1], height),
             stillness.is_smaller_than_beats(prediction, height),
             _quality(history, start_s, rhythms), rhythms)
+        waves = prediction.beat_waves()
+        ordinary = len(waves) > 0 and rhythms[Rhythm.VENTRICULAR] < VENTRICULAR_PROBABILITY
+        if ordinary and self._may_be_knocks(waves, state):
+            return replace(state, beats_per_minute=math.nan, quality=0.0, knocks=True)
         self._remember_height(prediction, state)
+        if ordinary and state.quality > CLEAR_QUALITY and math.isfinite(state.beats_per_minute):
+            self._memory.note_shape(knocks.median_shape(waves))
         return state
+
+    def _may_be_knocks(self, waves: FloatArray, state: HeartState) -> bool:
+        usual = self._memory.usual_shape
+        pass_for_beats = state.quality >= USABLE_QUALITY or math.isfinite(state.beats_per_minute)
+        return (pass_for_beats and usual is not None
+                and knocks.may_be_knocks(waves, usual, state.beats_per_minute))
 
     def _usual_height(self) -> float:
         """Zero means unknown. The gain is only assumed once no beats were found without it."""

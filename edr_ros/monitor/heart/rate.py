@@ -10,9 +10,9 @@ from edr_ros.monitor.heart.rhythm import Rhythm, unreadability
 from edr_ros.monitor.heart.rhythm_history import Gaps
 
 SPAN_S = 12.0  # that the rate is the mean of
-MAX_DOUBT, MAX_UNREADABLE = 0.42, 0.6  # a gap with more of either is not valid
+MAX_ERROR, MAX_UNREADABLE = 0.42, 0.6  # a gap with a higher probability of either is not valid
 LONG_GAP_S, LONG_GAP_WAITING = 1.45, 0.35  # a longer gap must be seen to be empty
-# A gap of unusual length is taken for a missed or a false beat, unless its doubt and unreadability
+# A gap of unusual length is taken for a missed or a false beat, unless both those probabilities
 # are this low, it is surely empty, or it matches the next gap but one, as in bigeminy.
 USUAL_GAPS = (0.6, 1.6)  # of the median
 CLEAN, SURELY_WAITING, ECHO_SHARE = 0.12, 0.7, 0.08
@@ -25,8 +25,8 @@ REPEATED_PAUSE_S = 3.0  # gaps this long, when they recur, are part of the rhyth
 def valid(gaps: Gaps) -> BoolArray:
     """Which gaps lie between two true beats, with none missed."""
     lengths_s, waiting = gaps.lengths_s, gaps.rhythms[:, Rhythm.WAITING]
-    unreadable = unreadability(gaps.rhythms)
-    chosen = ((gaps.doubts < MAX_DOUBT) & (unreadable < MAX_UNREADABLE)
+    errors, unreadable = gaps.error_probabilities, unreadability(gaps.rhythms)
+    chosen = ((errors < MAX_ERROR) & (unreadable < MAX_UNREADABLE)
               & ((lengths_s < LONG_GAP_S) | (waiting > LONG_GAP_WAITING)))
     if chosen.any():
         shares = lengths_s / np.sort(lengths_s[chosen])[chosen.sum() // 2]
@@ -38,7 +38,7 @@ def valid(gaps: Gaps) -> BoolArray:
         whole = np.abs(shares[1:] + shares[:-1] - 1) < ECHO_SHARE
         recurs[1:] &= ~whole
         recurs[:-1] &= ~whole
-        chosen &= ((np.maximum(gaps.doubts, unreadable) < CLEAN) | (waiting > SURELY_WAITING)
+        chosen &= ((np.maximum(errors, unreadable) < CLEAN) | (waiting > SURELY_WAITING)
                    | recurs | ((shares > USUAL_GAPS[0]) & (shares < USUAL_GAPS[1])))
     return chosen
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import ndimage, special
 
 from edr_ros.dsp.convnet import load_convnet
-from edr_ros.dsp.samples import FloatArray
+from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.dsp.small import median
 from edr_ros.monitor.heart.strip import LOST, RATE_HZ
 from edr_ros.monitor.heart.views import VIEWS, views_of
@@ -54,9 +54,16 @@ class Prediction:
 
     def qrs_height(self) -> float:
         """How far the median beat reaches from the baseline. There must be a beat."""
+        return float(median(np.abs(self._around_beats(_QRS_COLUMNS)).max(axis=1)))
+
+    def beat_waves(self) -> FloatArray:
+        """A row for each beat, from its P wave to its T wave."""
+        return self._around_beats(_BEAT_COLUMNS)
+
+    def _around_beats(self, columns: IntArray) -> FloatArray:
         beats_s = self.beats_s[self.beat_probabilities >= BEAT_PROBABILITY]
-        places = np.rint(beats_s * RATE_HZ).astype(int)[:, None] + _QRS_COLUMNS
-        return float(median(np.abs(self.wave.take(places, mode='clip')).max(axis=1)))
+        places = np.rint(beats_s * RATE_HZ).astype(int)[:, None] + columns
+        return self.wave.take(places, mode='clip')
 
 
 def predict(strip: FloatArray, usual_height: float) -> Prediction:
@@ -105,6 +112,7 @@ def _beats(by_slot: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 
 _QRS_COLUMNS = np.arange(-10, 11)  # 80 ms on either side of a beat
+_BEAT_COLUMNS = np.arange(-20, 36)  # from 160 ms before a beat to 280 ms after it
 _RAMP = np.arange(REACH, -REACH - 1, -1.0)
 _BOX = np.ones(len(_RAMP))
 _TRIANGLE = REACH + 1 - np.abs(_RAMP)

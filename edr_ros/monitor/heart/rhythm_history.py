@@ -27,7 +27,7 @@ class Gaps:
 
     starts_s: FloatArray
     ends_s: FloatArray
-    doubts: FloatArray  # the probability that an end is no beat, or that a beat lies between them
+    error_probabilities: FloatArray  # that an end is no beat, or that a beat lies between them
     rhythms: FloatArray  # the mean probability of each `Rhythm`
 
     @property
@@ -78,12 +78,12 @@ class RhythmHistory:
         """Every gap that has ended."""
         times_s, probabilities = self.candidates.T
         beats = (probabilities >= BEAT_PROBABILITY).nonzero()[0]
-        doubts = np.minimum(probabilities, 1 - probabilities)
-        worst = np.maximum.reduceat(doubts, beats)[:-1] if len(beats) else np.empty(0)
+        errors = np.minimum(probabilities, 1 - probabilities)
+        worst = np.maximum.reduceat(errors, beats)[:-1] if len(beats) else np.empty(0)
         edges = self.frames_s.searchsorted(times_s[beats])
         sums = np.concatenate([np.zeros((1, len(Rhythm))), self.rhythms.cumsum(axis=0)])[edges]
         counts = np.maximum(edges[1:] - edges[:-1], 1)[:, None]
-        return Gaps(times_s[beats[:-1]], times_s[beats[1:]], np.maximum(worst, doubts[beats[1:]]),
+        return Gaps(times_s[beats[:-1]], times_s[beats[1:]], np.maximum(worst, errors[beats[1:]]),
                     (sums[1:] - sums[:-1]) / counts)
 
     def stretches(self, probabilities: FloatArray, least: float) -> list[tuple[float, float]]:

@@ -44,7 +44,7 @@ def still_s(prediction: Prediction, lost: BoolArray, columns: int, qrs_height: f
     """
     rhythms = prediction.rhythms
     still = rhythms[:, Rhythm.WAITING] + rhythms[:, Rhythm.FIBRILLATING]
-    # Doubt between a stretcher's sway and compressions is no doubt that the beats are missing.
+    # The network may confuse a stretcher's sway with compressions, but both lack beats.
     still += np.minimum(still, rhythms[:, Rhythm.COMPRESSIONS])
     no_rhythm = 1 - rhythms[:, Rhythm.BEATING] - rhythms[:, Rhythm.VENTRICULAR]
     if no_rhythm.max() < STILL_PROBABILITY:

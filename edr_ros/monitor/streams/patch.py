@@ -134,15 +134,15 @@ class _Run:
         missed = round(first.first_sample % (STEP_S * rate_hz))
         self._origin_sample = first.first_sample - missed
         self.monitor.push([math.nan] * missed)
-        self._track = AccelerationBuffer()
+        self._acceleration = AccelerationBuffer()
         self._held: deque[EcgChunk] = deque()
 
     def add(self, chunk: EcgChunk) -> list[Vitals]:
         for each in chunk.acceleration:
-            self._track.add(each)
+            self._acceleration.add(each)
         self._held += self.sequence.add(chunk)
         found = []
-        while self._held and (not self._track.kept or self._place_acceleration()):
+        while self._held and (not self._acceleration.kept or self._place_acceleration()):
             part = self._held.popleft()
             found += [self._vitals(part, reading) for reading in self.monitor.push(
                 part.millivolts, part.ppg, lead_off=part.lead_off)]
@@ -156,17 +156,17 @@ class _Run:
         part, (filled, lacking) = self._held[0], self.monitor.progress
         if len(part.millivolts) < lacking:
             return True
-        track, rate_hz = self._track, part.sample_rate_hz
+        buffer, rate_hz = self._acceleration, part.sample_rate_hz
         first, end = part.first_sample - filled, part.first_sample + lacking
         newest_s = self.sequence.next_sample / rate_hz
-        track.keep_between(first / rate_hz, newest_s + MAX_GAP_S)  # the rest is another run's
-        if not track.kept:
+        buffer.keep_between(first / rate_hz, newest_s + MAX_GAP_S)  # the rest is another run's
+        if not buffer.kept:
             return True
-        if (track.falls_short(first / rate_hz, end / rate_hz)
+        if (buffer.falls_short(first / rate_hz, end / rate_hz)
                 and newest_s - end / rate_hz < ACCELERATION_WAIT_S):
             return False
-        self.monitor.place_acceleration(track.rows(first, end - first, rate_hz),
-                                        track.kept[-1].upright_axis)
+        self.monitor.place_acceleration(buffer.rows(first, end - first, rate_hz),
+                                        buffer.kept[-1].upright_axis)
         if len(part.millivolts) > lacking:
             self._held[0] = part.part(lacking)
             self._held.appendleft(part.part(0, lacking))

@@ -22,7 +22,7 @@ MAX_WAITING_SAMPLES = MAX_CHUNK_SAMPLES
 MAX_WAIT_S = 15.0  # older ECG is dropped, since its reading would pass for a current one
 MAX_PATCHES_PER_CASUALTY = 8  # so that one driver with ever new patch ids cannot fill the ward
 MAX_MESSAGES_PER_TURN = 250  # so that a patch with tiny messages cannot hold up the others
-MAX_MEMORIES = 10_000  # of hearts, which take a few hundred bytes each
+MAX_MEMORIES = 10_000  # of hearts, which take about 3 kB each
 URGENT_TURNS = 3  # for each routine turn while both kinds wait, so that nobody starves
 
 

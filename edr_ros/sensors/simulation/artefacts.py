@@ -13,6 +13,7 @@ JOLT_S, JOLT_RECOVERY_S = 0.3, 0.15  # how long a knock lasts, and the time cons
 RAIL_MV, SHOCK_S, SHOCK_RECOVERY_S = 5.0, 2.0, 1.2
 PUSH_SHARE = 0.6  # of each compression's cycle, for which the chest is off its resting place
 VIBRATION_HARMONICS = (1.0, 0.35, 0.15)  # the heights of its first lines
+KNOCK_HZ, KNOCK_DECAY_S = 6.0, 0.08  # an electrode rings like this after each footfall
 TREMOR_HZ, TREMOR_WANDER_HZ = 5.0, 0.4  # shivering, which is neither steady in rate nor in size
 TREMOR_WAXING, TREMOR_PERIODS_S = 0.25, (3.1, 4.7)
 
@@ -48,7 +49,9 @@ class Artefacts:
     def _vibrated(self, body: Body, count: int) -> FloatArray | float:
         cycles = self._cycles(self._vibrations, body.vibration_hz, count)
         self._vibrations = cycles[-1]
-        return body.vibration_mv * sum(
+        since_s = cycles % 1 / (body.vibration_hz or 1)
+        knocks = np.exp(-since_s / KNOCK_DECAY_S) * np.sin(2 * np.pi * KNOCK_HZ * since_s)
+        return body.knock_mv * knocks + body.vibration_mv * sum(
             height * np.sin(2 * np.pi * order * cycles + order)
             for order, height in enumerate(VIBRATION_HARMONICS, 1)
             if order * body.vibration_hz < self._rate_hz / 2)

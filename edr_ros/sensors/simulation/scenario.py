@@ -41,6 +41,7 @@ class Body:
     tremor_mv: float = 0.0  # the amplitude of shivering
     vibration_mv: float = 0.0  # the amplitude of a steady artefact: a stretcher, engine or rotor
     vibration_hz: float = 17.0
+    knock_mv: float = 0.0  # a sharp footfall in each cycle of the vibration
     compressions_per_minute: float = 0.0  # of the chest; the accelerometer shows them too
     compressions_mv: float = 2.0  # how far each one swings the ECG
     jolt_mv: float = 0.0  # a knock or a fall
@@ -70,6 +71,7 @@ BODY_RANGES = {
     'tremor_mv': (0.0, 10.0),
     'vibration_mv': (0.0, 10.0),
     'vibration_hz': (0.5, 60.0),
+    'knock_mv': (0.0, 10.0),
     'compressions_per_minute': (0.0, 200.0),
     'compressions_mv': (0.0, 20.0),
     'jolt_mv': (-100.0, 100.0),
