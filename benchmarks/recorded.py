@@ -131,7 +131,8 @@ class Yardstick:
         return np.array(delays_s)
 
     def _records(self, name: str) -> list[Any]:
-        return list({**self._corpus.BREATHING, **self._corpus.BEATS}[name](self._data))
+        sets = {**self._corpus.BREATHING, **self._corpus.BEATS, 'strap': self._corpus.strap}
+        return list(sets[name](self._data))
 
     def _runs(self, name: str, loss: float) -> list[Run]:
         random = np.random.default_rng(0)

@@ -159,7 +159,9 @@ class SignalClassifier:
         return is_open_input(ecg, memory.expected_height)
 
     def _usability(self, heart: HeartState, beating: bool) -> Status:
-        """Whether breathing can be read from the step's beats."""
+        """Whether breathing can be read from the step's beats. Never long without a heartbeat."""
+        if self._memory.beatless_s >= SUSPECT_S:
+            return Status.NOISY
         needed = STILL_USABLE_QUALITY if self._last.status is Status.OK else USABLE_QUALITY
         if heart.quality >= needed:
             return Status.OK

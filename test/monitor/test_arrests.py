@@ -107,6 +107,8 @@ def test_no_history_hides_an_arrest(had_beats, before, after, seed, ending, rate
     assert statuses(alarmed) <= ALARMS
     assert all(map(is_urgent, alarmed))
     assert all(math.isnan(row.reading.beats_per_minute) for row in alarmed)
+    assert all(math.isnan(row.reading.breaths_per_minute)
+               for row in rows if row.time_s >= time_s + 30)
     if had_beats and ending in (*STEADY, 'constant'):
         assert is_red(rows, time_s + 25)
 

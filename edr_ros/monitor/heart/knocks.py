@@ -10,7 +10,7 @@ import numpy as np
 from edr_ros.dsp.samples import FloatArray
 
 STEPS_PER_MINUTE = (75.0, 150.0)  # of people who carry a load, from a slow walk to a trot
-MAX_HEIGHT_SHARE = 0.4  # of the usual beat's; breathing and posture change a beat less
+MAX_HEIGHT_SHARE = 0.5  # of the usual beat's; breathing and posture change a beat less
 # With this many peaks of this share, the usual beats go on among the small ones, as in bigeminy.
 TALL_BEATS, TALL_SHARE = 2, 0.7
 SAME_CORRELATION = 0.85  # two shapes that correlate this well, either way up, are the same
