@@ -172,9 +172,11 @@ class SignalClassifier:
         """The status is an emergency, so it asks for more than the event does."""
         probability = heart.rhythms[Rhythm.FIBRILLATING]
         # A tachycardia so fast and changeable that its beats cannot be told apart is no better.
-        blurred = heart.quality < USABLE_QUALITY and math.isnan(heart.beats_per_minute)
+        unclear, no_rate = heart.quality < CONVINCING_QUALITY, math.isnan(heart.beats_per_minute)
         lasts = self._last.status is Status.FIBRILLATION
-        if blurred or (lasts and heart.beats_per_minute >= FLUTTER_PER_MINUTE):
+        # A ventricular rhythm ends fibrillation only with clear beats, slower than flutter.
+        organised = not (unclear or no_rate or heart.beats_per_minute >= FLUTTER_PER_MINUTE)
+        if (unclear and no_rate) or (lasts and not organised):
             probability += heart.rhythms[Rhythm.VENTRICULAR]
         if lasts:
             return bool(probability >= FIBRILLATION_LASTS)
