@@ -160,9 +160,10 @@ class SignalClassifier:
 
     def _usability(self, heart: HeartState, beating: bool) -> Status:
         """Whether breathing can be read from the step's beats. Never long without a heartbeat."""
-        if self._memory.beatless_s >= SUSPECT_S:
+        was_ok = self._last.status is Status.OK
+        if was_ok and self._memory.beatless_s >= SUSPECT_S:  # one step is too short for any rate
             return Status.NOISY
-        needed = STILL_USABLE_QUALITY if self._last.status is Status.OK else USABLE_QUALITY
+        needed = STILL_USABLE_QUALITY if was_ok else USABLE_QUALITY
         if heart.quality >= needed:
             return Status.OK
         between_slow_beats = beating and heart.still_s > STEP_S / 2

@@ -13,12 +13,19 @@ STEPS_PER_MINUTE = (75.0, 150.0)  # of people who carry a load, from a slow walk
 MAX_HEIGHT_SHARE = 0.5  # of the usual beat's; breathing and posture change a beat less
 # With this many peaks of this share, the usual beats go on among the small ones, as in bigeminy.
 TALL_BEATS, TALL_SHARE = 2, 0.7
+ALIKE_SHARE = 0.3  # by which peaks of one kind differ in height
 SAME_CORRELATION = 0.85  # two shapes that correlate this well, either way up, are the same
 
 
 def median_shape(peaks: FloatArray) -> FloatArray:
-    """The typical wave of some peaks, which are one to a row."""
-    return np.sort(peaks, axis=0)[len(peaks) // 2].copy()
+    """The typical wave of some peaks, which are one to a row.
+
+    Only those of middling height count, since a blend of two kinds would be like neither.
+    """
+    heights = np.ptp(peaks, axis=1)
+    middle = np.sort(heights)[len(heights) // 2]
+    alike = peaks[np.abs(heights - middle) <= ALIKE_SHARE * middle]
+    return np.sort(alike, axis=0)[len(alike) // 2].copy()
 
 
 def may_be_knocks(peaks: FloatArray, usual_shape: FloatArray, per_minute: float) -> bool:

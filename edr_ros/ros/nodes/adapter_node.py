@@ -152,7 +152,7 @@ class AdapterNode(BaseNode):
 
     def _publish(self) -> None:
         for chunk in self._counter.take(self.now_s()) if self._counter else ():
-            self._signals.send(self._imu.loaded(chunk))
+            self._signals.send(self._imu.attached_to(chunk))
 
     def _health(self) -> Health:
         counter = self._counter

@@ -30,7 +30,7 @@ class ImuAligner:
         """Take a sample in metres a second squared."""
         self._held.append((stamp_s if abs(now_s - stamp_s) < MAX_LAG_S else now_s, x, y, z))
 
-    def loaded(self, chunk: EcgChunk) -> EcgChunk:
+    def attached_to(self, chunk: EcgChunk) -> EcgChunk:
         """The chunk, with the acceleration that has arrived since the last chunk attached."""
         if not self._held:
             return chunk
