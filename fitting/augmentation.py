@@ -127,6 +127,20 @@ def shaken(random: np.random.Generator, example: Example) -> Example:
                    + height * np.interp(times_s, coarse_s, added))
 
 
+def vibrated(random: np.random.Generator, example: Example) -> Example:
+    """With the tones of a rotor, an engine or a railway, which beat against the heart."""
+    times_s = np.arange(len(example.ecg)) / example.sample_rate_hz
+    seconds = np.arange(times_s[-1] + 1)
+    pace = 1 + log_uniform(random, 1e-4, 0.01) * wander(random, seconds, 5)
+    clock_s = np.interp(times_s, seconds, pace.cumsum())
+    first_hz, size = log_uniform(random, 3.5, 35), log_uniform(random, 0.004, 0.2)
+    height = np.ptp(np.percentile(example.ecg, [0.3, 99.7]))
+    orders = [1, *random.choice([2, 3, 4, random.uniform(1, 6)], random.integers(3))]
+    wave = sum(random.uniform(0.3, 1) * np.sin(2 * np.pi * order * first_hz * clock_s + order)
+               for order in orders if order * first_hz < example.sample_rate_hz / 2)
+    return replace(example, ecg=example.ecg + size * height * wave)
+
+
 def _sway(random: np.random.Generator, times_s: FloatArray) -> FloatArray:
     """Slow movement of the electrodes alone: at random, or in a rhythm of their own."""
     coarse_s = np.arange(0, times_s[-1] + 0.05, 0.05)

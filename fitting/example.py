@@ -17,6 +17,8 @@ class Breathing:
     times_s: FloatArray
     counts: FloatArray
     doubtful_s: FloatArray = field(default_factory=lambda: np.empty(0))  # labels unsure here
+    # Movements that may or may not be breaths. Each leaves the count unsure by half a breath.
+    marginal_s: FloatArray = field(default_factory=lambda: np.empty(0))
 
     def count(self, times_s: FloatArray) -> FloatArray:
         """The count at each time."""
@@ -30,10 +32,15 @@ class Breathing:
         first, last = self.count(np.array([start_s, end_s]))
         return 60 * (last - first) / (end_s - start_s)
 
+    def marginal(self, start_s: float, end_s: float) -> int:
+        """How many marginal breaths the span holds."""
+        first, last = self.marginal_s.searchsorted([start_s, end_s])
+        return int(last - first)
+
     def retimed(self, start_s: float, speed: float) -> Breathing:
         """The same on a clock that starts later and runs faster."""
         return Breathing((self.times_s - start_s) / speed, self.counts,
-                         (self.doubtful_s - start_s) / speed)
+                         (self.doubtful_s - start_s) / speed, (self.marginal_s - start_s) / speed)
 
 
 @dataclass(frozen=True)

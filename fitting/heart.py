@@ -28,6 +28,7 @@ class HeartPlan:
     unrest: float  # scales all variation other than breathing: near zero in a paced heart at rest
     # How far a breath changes the beat interval; None draws it at random.
     sinus_depth: float | None = None
+    alternans: float = 0.0  # the share by which every second beat differs
 
 
 def random_plan(random: np.random.Generator, duration_s: float,
@@ -50,12 +51,13 @@ def random_plan(random: np.random.Generator, duration_s: float,
     return HeartPlan(heart, random_lungs(random, duration_s, usual, fastest, unrest), unrest)
 
 
-def simulated(random: np.random.Generator, duration_s: float) -> Example:
+def simulated(random: np.random.Generator, duration_s: float,
+              plan: HeartPlan | None = None) -> Example:
     """A clean ECG with exact labels."""
-    plan = random_plan(random, duration_s)
+    plan = plan or random_plan(random, duration_s)
     if random.random() < 0.04:
         never = Breathing(np.array([-1.0, duration_s + 20]), np.zeros(2))
-        plan = replace(plan, lungs=replace(plan.lungs, breathing=never))
+        plan = replace(plan, lungs=replace(plan.lungs, breathing=never, levels=None))
     paced = random.random() < 0.08 and 55 < plan.beats_per_minute < 130
     beats_s, ectopic = beat_times(random, replace(plan, unrest=0,
                                                   sinus_depth=0) if paced else plan,
@@ -219,7 +221,12 @@ def _modulated(random: np.random.Generator, waves: FloatArray, plan: HeartPlan,
     if random.random() < 0.5 - 0.4 * plan.unrest:  # the whole beat grows, and may stretch
         swing = 2 * (beat - random.choice([0, 1]) * BEAT_S * RATE_HZ * np.gradient(beat))
         swing *= random.choice([-0.7, 1])
-    return beat + np.outer(depth * volume, swing) + plan.unrest * changes
+    beats = beat + np.outer(depth * volume, swing) + plan.unrest * changes
+    if plan.alternans:
+        sizes = np.exp(random.choice([0, 0.3]) * wander(random, beats_s, 15))
+        beats += np.outer(plan.alternans * sizes * (-1) ** np.arange(len(beats_s)),
+                          beat if random.random() < 0.5 else deformation(1.0))
+    return beats
 
 
 def _strength(random: np.random.Generator, weakest: float, strongest: float) -> float:

@@ -19,6 +19,7 @@ class Lungs:
     depths: FloatArray  # one for each mark of the labels
     inhaling: float  # the share of a breath that is spent breathing in
     resting_s: float  # a slow breath is over after this long, and a pause follows
+    levels: FloatArray | None = None  # the air that stays in the lungs at each mark
 
     def volume(self, times_s: FloatArray) -> FloatArray:
         """From 0 when empty to about 1."""
@@ -29,7 +30,8 @@ class Lungs:
         progress = np.interp((times_s - marks_s[index]) / active_s, [0, self.inhaling, 1],
                              [0, 0.5, 1])
         breathes = counts[index + 1] - counts[index]
-        return np.sin(np.pi * progress) ** 2 * self.depths[index] * breathes
+        kept = 0 if self.levels is None else np.interp(times_s, marks_s, self.levels)
+        return kept + np.sin(np.pi * progress) ** 2 * self.depths[index] * breathes
 
 
 def any_rate(random: np.random.Generator) -> float:

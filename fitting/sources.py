@@ -14,8 +14,8 @@ from edr_ros.dsp.gaps import bridged
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.evaluation.datasets import find_entries
 from edr_ros.evaluation.labelled_record import Record
-from fitting import breath_labels
 from fitting.augmentation import NOISE_RATE_HZ
+from fitting.breathing import labels as breath_labels
 from fitting.example import Breathing, Example
 from fitting.folds import STRESS_TEST_SUBJECTS
 

@@ -77,6 +77,14 @@ def gather(data: Path) -> list[Material]:
     return folds
 
 
+def strap_motion(data: Path) -> list[list[FloatArray]]:
+    """The noise of the athletes' movement alone, for each fold."""
+    folds = [Material() for _ in range(FOLDS)]
+    for path in sorted(data.glob('strap/*.hea')):
+        _add_strap(folds[fold_of(path.stem)], path.with_suffix(''))
+    return [fold.motion for fold in folds]
+
+
 def _take_apart(material: Material, found: Decomposition) -> None:
     if len(found.usual) >= 20:
         material.usual_beats.append(found.usual)

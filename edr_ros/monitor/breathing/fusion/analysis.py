@@ -1,4 +1,4 @@
-"""From the recent beats to a rate and the evidence for it: all of the method but its verdict."""
+"""From the recent beats to a tracked rate, and all that the sequence model sees of them."""
 from __future__ import annotations
 
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from edr_ros.monitor.breathing.fusion.counting import SPAN_S, Breaths, counted
 from edr_ros.monitor.breathing.fusion.evidence import Evidence
 from edr_ros.monitor.breathing.fusion.frames import FRAME_S, NEWER_S, OLDER_S, FrameDescriber
 from edr_ros.monitor.breathing.fusion.series import Series
+from edr_ros.monitor.breathing.fusion.traces import traces_of
 from edr_ros.monitor.breathing.fusion.tracker import Track, tracked
 
 RECENT_S = 9.0  # the span of the recent rate, and the least of any
@@ -23,10 +24,12 @@ class Analysis:
 
     per_minute: float
     recent_per_minute: float
-    recent_chance: float  # that the newest frames, each by itself, are near the track
+    recent_probability: float  # that the newest frames, each by itself, are near the track
     alias_per_minute: float  # the heart rate less the rate
     breaths: Breaths
+    span_s: float  # that the rate covers
     features: Singles
+    traces: Singles
 
 
 class Analyser:
@@ -42,19 +45,20 @@ class Analyser:
     def update(self, series: Series, end_s: float) -> Analysis:
         """The analysis of the 30 s up to that time."""
         if self._track is not None and end_s - self._end_s < 1.5 * FRAME_S:
-            before, older = self._track.past, self._track.chances[1:1 + len(OLDER_S)]
+            before, older = self._track.past, self._track.probabilities[1:1 + len(OLDER_S)]
         else:
-            before, older = None, self._chances(self._describer.features(series, end_s, OLDER_S))
+            before, older = None, self._probabilities(self._describer.features(series, end_s, OLDER_S))
         newer = self._describer.features(series, end_s, NEWER_S)
-        track = tracked(np.concatenate([older, self._chances(newer)]), before)
+        track = tracked(np.concatenate([older, self._probabilities(newer)]), before)
         self._track, self._end_s = track, end_s
         breaths = counted(series, track.rates, end_s)
         span_s = min(SPAN_S, max(RECENT_S, end_s - series.times_s[0] + series.interval_s))
         evidence, alias = self._evidence.weigh(series, track, breaths, newer, end_s, span_s)
-        recent_chance = min(track.chances[frame, track.indices[frame]] for frame in (-2, -1))
+        recent_probability = min(track.probabilities[frame, track.indices[frame]] for frame in (-2, -1))
         return Analysis(breaths.per_minute(span_s)[0], breaths.per_minute(RECENT_S)[0],
-                        float(recent_chance), alias, breaths, evidence)
+                        float(recent_probability), alias, breaths, span_s, evidence,
+                        traces_of(series, track, breaths, end_s))
 
-    def _chances(self, features: Singles) -> FloatArray:
+    def _probabilities(self, features: Singles) -> FloatArray:
         logits = self._network.logits(features.reshape(len(features), -1).T)
         return special.expit(logits).reshape(features.shape[1:])

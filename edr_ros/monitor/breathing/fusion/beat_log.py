@@ -8,8 +8,9 @@ import numpy as np
 from scipy import ndimage, signal
 
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.dsp.small import TINY
+from edr_ros.dsp.small import TINY, median
 from edr_ros.monitor.breathing.estimator import Window
+from edr_ros.monitor.breathing.fusion import tones
 
 HISTORY_S = 45.0  # the 30 s that a reading covers, and context for its oldest part
 LOW_PASS_HZ, LOW_PASS_S = 40.0, 0.16  # a filter this long has stopped by the mains frequency
@@ -65,7 +66,7 @@ class BeatLog:
     def _measured(self, window: Window, first: int, last: int) -> FloatArray:
         rate_hz = window.sample_rate_hz
         start = max(0, int(window.beats[first] - LONGEST_INTERVAL_S * rate_hz))
-        ecg = window.ecg[start:]
+        ecg = _without_tones(window, start)
         centred = ecg - ecg[0]
         spline = np.convolve(centred, _taps(rate_hz), 'same') + ecg[0]
         places = (window.beats[first:last] - start).astype(np.float64)
@@ -91,6 +92,14 @@ class BeatLog:
             _means(bends, slots),
             _sampled(spline, places, SHAPE_S * rate_hz),
         ], axis=1)
+
+
+def _without_tones(window: Window, start: int) -> FloatArray:
+    """The window's ECG from that sample on. Tones are sought in a longer stretch."""
+    first = max(0, min(start, len(window.ecg) - round(tones.SPAN_S * window.sample_rate_hz)))
+    ecg, beats = window.ecg[first:], window.beats[window.beats.searchsorted(first):] - first
+    height = abs(float(median(ecg[beats])) - ecg.sum() / len(ecg))
+    return tones.without_tones(ecg, beats, window.sample_rate_hz, height + TINY)[start - first:]
 
 
 def typical(shapes: FloatArray) -> FloatArray:

@@ -52,8 +52,8 @@ class Between:
         values = self.values - self.values.mean()
         powers = np.abs(np.fft.rfft(values, PADDED)) ** 2
         whole = len(values) * float(values @ values) / 2 + TINY
-        return [float(powers[max(0, round(rate) - 1):round(rate) + 2].max()) / whole
-                for rate in rates_per_minute]
+        places = (min(max(1, round(rate)), HIGHEST_PER_MINUTE) for rate in rates_per_minute)
+        return [float(powers[place - 1:place + 2].max()) / whole for place in places]
 
 
 def between_beats(window: Window, beats_s: FloatArray, usual: BoolArray, size: float) -> Between:

@@ -33,6 +33,11 @@ class Breaths:
     products: ComplexArray  # of each two series' phasors, over the whole span
     blend: ComplexArray  # each series' weight and phase
 
+    def in_phase(self) -> FloatArray:
+        """Real weights that blend the series, in the phase of the strongest."""
+        strongest = self.blend[np.abs(self.blend).argmax()]
+        return (self.blend * (strongest.conjugate() / (abs(strongest) + TINY))).real
+
     def per_minute(self, span_s: float) -> tuple[float, float]:
         """The rate over the newest span, and how much of it the slips added to the track's."""
         first = round((SPAN_S - span_s) / GRID_STEP_S)

@@ -1,4 +1,4 @@
-"""Sums up what speaks for and against one reading, for the network that gives the verdict.
+"""Sums up what speaks for and against one reading, for the sequence model.
 
 The weights depend on the scaling of these features too: refit after any change. A small
 number added inside a logarithm is the size below which differences mean nothing.
@@ -27,12 +27,13 @@ SKIPPING = 1.6  # beats for each that is used, from which every second one is be
 MEMORY, DEPTH_MEMORY = 0.8, 0.9  # from one reading to the next
 LONG_MEMORIES = np.array([[0.75], [0.93]])  # a weak rhythm is believed once it has been steady
 FADE_SPANS_S = np.array([[8.0], [12.0], [20.0]])
-STEADY = np.r_[named_from('gain', 'sharpness'), named('t wave')]  # mean the same in every window
+# These series mean the same in every window, so their depth can be compared over time.
+STEADY = np.r_[named_from('gain', 'sharpness'), named('t wave', 'interval', 'baseline')]
 COHERENT = (*NAMES[named_from('gain', 'baseline')], 'level 2', 'noise', 'spike', 'pause',
             'common 1', 'common 2', 'quick common 1')
-BY_FRAME = ('own chance', 'own doubt', 'best rival', 'doubt a minute', 'trusted share', 'misfit',
-            'strength', 'all chances')
-SUMMED = ('own chance', 'doubt a minute', 'strength')
+BY_FRAME = ('own probability', 'own doubt', 'best rival', 'doubt a minute', 'trusted share', 'residual',
+            'strength', 'all probabilities')
+SUMMED = ('own probability', 'doubt a minute', 'strength')
 # Features of the frames, as they stand at the reading's rate and at its alias.
 AT_ALIAS = ('line size: rate', 'line contrast: rate', 'long: qrs', 'long: level', 'habit: level')
 AT_RATE = tuple(name for name in frames.LAYOUT.names if name in AT_ALIAS or name.startswith((
@@ -44,8 +45,10 @@ LAYOUT = Layout({
     'move': AGES_S[1:], 'moves': ('own', 'alias'), 'coherence': COHERENT,
     **dict.fromkeys(('phase fit', 'alias phase fit', 'usual alias phase fit'),
                     tuple(map(' to '.join, aliasing.PAIRS))),
-    **dict.fromkeys(('usual chance', 'usual best rival', 'usual change'), LONG_MEMORIES.ravel()),
-    'fade': FADE_SPANS_S.ravel(), 'at the rate': AT_RATE, 'at the alias': AT_ALIAS,
+    **dict.fromkeys(('usual probability', 'usual best rival', 'usual change'), LONG_MEMORIES.ravel()),
+    'fade': FADE_SPANS_S.ravel(), 'fade of': (NAMES[each] for each in STEADY),
+    'share between beats': ('rate', 'alias'),
+    'at the rate': AT_RATE, 'at the alias': AT_ALIAS,
     'reading': ('rate', 'breaths a beat', 'from half the heart rate', 'slip', 'largest turn',
                 'turns', 'least strength', 'span', 'alias odds', 'usual alias odds',
                 'usual clarity', 'change', 'from the expected rate'),
@@ -61,7 +64,7 @@ class Evidence:
         self._alias_fits = np.zeros(len(aliasing.PAIRS))
         self._alias_odds = 0.0
         self._habit: FloatArray | None = None  # of each of BY_FRAME
-        self._chances = np.zeros((len(LONG_MEMORIES), len(RATES)))
+        self._probabilities = np.zeros((len(LONG_MEMORIES), len(RATES)))
         self._changes = np.zeros(len(LONG_MEMORIES))
         self._depths = np.zeros(len(STEADY))  # a weighted sum of their logarithms
         self._depth_weights = np.full(len(STEADY), 1e-6)
@@ -76,8 +79,8 @@ class Evidence:
         heart = float(hearts.sum()) / len(hearts)
         aliases = np.abs(hearts - track.rates)
 
-        own = track.chances[FRAMES, track.indices]
-        rivals = track.chances[FRAMES, nearest(np.array([aliases, track.rates / 2,
+        own = track.probabilities[FRAMES, track.indices]
+        rivals = track.probabilities[FRAMES, nearest(np.array([aliases, track.rates / 2,
                                                          track.rates * 2]))]
         by_frame = _by_frame(series, track, breaths, own, in_frame)
         paths = np.array([track.rates, aliases])
@@ -104,6 +107,9 @@ class Evidence:
             'alias phase fit': alias_fits, 'usual alias phase fit': self._alias_fits,
             **self._steadiness(rate, track),
             'fade': np.tanh(fades * (0.5 if self._clarity else 0)),
+            'fade of': np.tanh((depths[1] - self._depths / self._depth_weights)
+                               * (0.5 if self._clarity else 0)),
+            'share between beats': np.sqrt(series.between.shares(rate, abs(heart - rate))),
             'at the rate': at_rate.take(_AT_RATE), 'at the alias': at_alias.take(_AT_ALIAS),
             'reading': [
                 math.log(abs(rate) + 1), min(rate / heart, 1.2),
@@ -120,12 +126,12 @@ class Evidence:
 
     def _steadiness(self, rate: float, track: Track) -> dict[str, FloatArray]:
         """How this rate and its rivals have scored in past frames, and how the rate has moved."""
-        self._chances += (1 - LONG_MEMORIES) * (track.chances[-LATE_FRAMES] - self._chances)
+        self._probabilities += (1 - LONG_MEMORIES) * (track.probabilities[-LATE_FRAMES] - self._probabilities)
         change = min(abs(rate - self._rate), LARGEST_CHANGE) if self._rate else 0.0
         self._changes += (1 - LONG_MEMORIES[:, 0]) * (change - self._changes)
         near = NEAR[nearest(np.array(rate))]
-        return {'usual chance': np.log(self._chances[:, near].max(axis=1) + 10 * FLOOR),
-                'usual best rival': np.log(self._chances[:, ~near].max(axis=1) + 10 * FLOOR),
+        return {'usual probability': np.log(self._probabilities[:, near].max(axis=1) + 10 * FLOOR),
+                'usual best rival': np.log(self._probabilities[:, ~near].max(axis=1) + 10 * FLOOR),
                 'usual change': np.log(self._changes + 0.1)}
 
     def _remember_alias(self, fits: FloatArray, odds: float, same_side: bool) -> None:
@@ -155,14 +161,14 @@ def _beats_per_minute(series: Series, in_frame: BoolArray) -> FloatArray:
 
 def _by_frame(series: Series, track: Track, breaths: Breaths, own: FloatArray,
               in_frame: BoolArray) -> FloatArray:
-    best_rival = (track.chances * _FAR[track.indices]).max(axis=1)
+    best_rival = (track.probabilities * _FAR[track.indices]).max(axis=1)
     doubt_per_minute = (track.beliefs * DISTANCES[track.indices]).sum(axis=1)
-    misfit = in_frame @ series.misfits / (in_frame.sum(axis=1) + 0.01)
+    residual = in_frame @ series.residuals / (in_frame.sum(axis=1) + 0.01)
     return np.array([
         np.log(own + FLOOR), np.log(1.001 - own), np.log(best_rival + FLOOR),
         np.log(doubt_per_minute + 0.1), in_frame @ series.trust * (series.interval_s / FRAME_S),
-        np.log(misfit + 0.005), breaths.strengths[_MIDDLES],
-        np.log(track.chances.sum(axis=1) + 0.02)])
+        np.log(residual + 0.005), breaths.strengths[_MIDDLES],
+        np.log(track.probabilities.sum(axis=1) + 0.02)])
 
 
 def _depths(series: Series, ages_s: FloatArray) -> FloatArray:

@@ -83,7 +83,7 @@ LAYOUT = Layout({
     'line size': LINES, 'line contrast': LINES,
     'best fused': ('instant', 'short', 'medium', 'long'), 'best interval': ('medium', 'long'),
     'trusted beats': ('short', 'medium', 'long', 'instant share', 'short share'),
-    'spread': ('instant common', 'short gain', 'short common', 'misfit'), 'frame': ('is newest',),
+    'spread': ('instant common', 'short gain', 'short common', 'residual'), 'frame': ('is newest',),
     'depth': SIZED, 'trait': TRAITS,
     'whole': ('shared', 'heart rate', 'cadence size', 'cadence contrast', 'habit weight'),
     'rate': ('log', 'breaths a beat', 'near half the heart rate'),
@@ -192,7 +192,7 @@ def _conditions(series: Series, spectra: Spectra) -> dict[str, FloatArray]:
         'spread': np.log([
             variances[INSTANT, :, FIRST_COMMON] + 0.01, variances[SHORT, :, GAIN] + 0.01,
             variances[SHORT, :, FIRST_COMMON] + 0.01,
-            windows[SHORT] @ series.misfits / windows[SHORT].sum(axis=1) + 0.005])[:, :, None]}
+            windows[SHORT] @ series.residuals / windows[SHORT].sum(axis=1) + 0.005])[:, :, None]}
 
 
 _ALONE, _SIZED, _UNMIXED = named(*ALONE), named(*SIZED), named(*UNMIXED)

@@ -41,8 +41,8 @@ HALVED_SHARE, HALVED_CONFIDENCE = 0.6, 0.85
 STILL_ODDS = 0.3
 # But not for a rate as slow as the pressure wave, which goes on in apnoea.
 PRESSURE_WAVE_CONFIDENCE = 0.75
-RECENT_CHANCE = 0.4  # the recent rate only helps to confirm a mean, so it may be less sure
-# The chance at which the other of a rate and its alias must be reported. It is less for the faster
+RECENT_PROBABILITY = 0.4  # the recent rate only helps to confirm a mean, so it may be less sure
+# The probability at which the other of a rate and its alias must be reported. It is less for the faster
 # of the two, because missing that one is the worse fault.
 PLAUSIBLE_SLOWER, PLAUSIBLE_FASTER = 0.1, 0.04
 # The networks can take a calm alias for the rate, even where the baseline plainly says otherwise.
@@ -53,8 +53,7 @@ FASTEST_PER_MINUTE = MAX_BREATHS_PER_MINUTE + TOLERANCE_PER_MINUTE
 LATELY_S = 15.0  # without a trusted beat in this span, older ones give no rate
 NOISY_TRUST = 0.35  # below this mean over the beats that were due lately, noise is the cause
 WAVEFORM_RATE_HZ = 8.0
-_CADENCE, _SHARE_ALIKE = evidence.LAYOUT.places('at the rate: whole: cadence size',
-                                                'at the rate: trait: share alike')
+
 
 
 class FusionEstimator:
@@ -81,16 +80,16 @@ class FusionEstimator:
 
         analysis = self._analyser.update(series, end_s)
         self._newest = series, analysis
-        chances = self._network.probabilities(analysis.features)
+        probabilities = self._network.probabilities(analysis.features)
         lately = series.times_s.searchsorted(end_s - LATELY_S)
         trust = series.trust[lately:].sum() * series.interval_s / LATELY_S
-        misfit = float(median(series.misfits[lately:]))
-        if self._apnoea.update(end_s, chances[RIGHT] + chances[ALIASED], chances[STILL], trust,
-                               misfit):
+        residual = float(median(series.residuals[lately:]))
+        if self._apnoea.update(end_s, probabilities[RIGHT] + probabilities[ALIASED], probabilities[STILL], trust,
+                               residual):
             return Estimate(Status.APNOEA)
         if self._apnoea.fading:
             return Estimate(Status.NO_RHYTHM, rhythm_fading=True)
-        if estimate := _verdict(analysis, chances):
+        if estimate := _verdict(analysis, probabilities):
             return _unless_mirrored(estimate, series, analysis)
         if warming_up:
             return Estimate(Status.WARMING_UP)
@@ -125,7 +124,7 @@ def usable_series(log: BeatLog, window: Window) -> Series | None:
 
 def _recent(analysis: Analysis) -> float:
     """The rate of the last few breaths, when they are clear by themselves."""
-    return analysis.recent_per_minute if analysis.recent_chance >= RECENT_CHANCE else math.nan
+    return analysis.recent_per_minute if analysis.recent_probability >= RECENT_PROBABILITY else math.nan
 
 
 def _needed_confidence(analysis: Analysis, slow: bool) -> float:
@@ -137,31 +136,31 @@ def _needed_confidence(analysis: Analysis, slow: bool) -> float:
     return PRESSURE_WAVE_CONFIDENCE if slow else MIN_CONFIDENCE
 
 
-def _verdict(analysis: Analysis, chances: list[float]) -> Estimate | None:
+def _verdict(analysis: Analysis, probabilities: list[float]) -> Estimate | None:
     """The rate or its alias, both when they straddle START's limit, or None when unsure."""
     rate, other = analysis.per_minute, analysis.alias_per_minute
     slow = rate < PRESSURE_WAVE_PER_MINUTE
-    total = 1 if slow else 1 - (1 - STILL_ODDS) * chances[STILL]
-    chance, other_chance = chances[RIGHT] / total, chances[ALIASED] / total
+    total = 1 if slow else 1 - (1 - STILL_ODDS) * probabilities[STILL]
+    probability, other_probability = probabilities[RIGHT] / total, probabilities[ALIASED] / total
     recent = _recent(analysis)
-    if other_chance > chance:
-        rate, other, chance, other_chance = other, rate, other_chance, chance
+    if other_probability > probability:
+        rate, other, probability, other_probability = other, rate, other_probability, probability
         recent = rate + other - recent
     needed = _needed_confidence(analysis, slow)
     low, high = sorted((rate, other))
     if high - low < TOLERANCE_PER_MINUTE:  # near half the heart rate, either will do
-        chance += other_chance
+        probability += other_probability
     plausible = PLAUSIBLE_FASTER if other > rate else PLAUSIBLE_SLOWER
-    has_rival = (other_chance >= plausible and high - low >= TOLERANCE_PER_MINUTE
+    has_rival = (other_probability >= plausible and high - low >= TOLERANCE_PER_MINUTE
                  and other < FASTEST_PER_MINUTE)
     if not has_rival:
-        return Estimate(Status.OK, rate, chance, (), recent) if chance >= needed else None
-    if chance + other_chance < needed:
+        return Estimate(Status.OK, rate, probability, (), recent) if probability >= needed else None
+    if probability + other_probability < needed:
         return None
     # When both are above the limit, withholding the likelier would lose an adult's red.
     both_fast, both_calm = low > START_LIMIT_PER_MINUTE, high <= START_LIMIT_PER_MINUTE
-    if both_fast or (both_calm and chance >= needed):
-        return Estimate(Status.OK, rate, chance, (low, high), recent)
+    if both_fast or (both_calm and probability >= needed):
+        return Estimate(Status.OK, rate, probability, (low, high), recent)
     return Estimate(Status.AMBIGUOUS, candidates_per_minute=(low, high))
 
 

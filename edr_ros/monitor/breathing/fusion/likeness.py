@@ -11,10 +11,10 @@ from edr_ros.monitor.breathing.fusion.beat_log import INTACT, SHAPE, SHAPE_S, TI
 
 MIN_BEATS = 8
 # Beyond these, a beat is ectopic or no beat at all. Its gain is a share of the template's.
-MIN_GAIN, MAX_GAIN, MAX_MISFIT_PER_GAIN = 0.25, 3.0, 1.2
-CLEAN_MISFIT = 0.02  # a beat that differs by less is as clean as any
-HALF_TRUST_RATIO = 2.2  # of a beat's misfit to that of the cleaner third
-HALF_TRUST_INTERVAL_MISFIT = 0.6  # a beat's time bears far more noise than its shape
+MIN_GAIN, MAX_GAIN, MAX_RESIDUAL_PER_GAIN = 0.25, 3.0, 1.2
+CLEAN_RESIDUAL = 0.02  # a beat that differs by less is as clean as any
+HALF_TRUST_RATIO = 2.2  # of a beat's residual to that of the cleaner third
+HALF_TRUST_INTERVAL_RESIDUAL = 0.6  # a beat's time bears far more noise than its shape
 HALF_TRUST_DEVIATION = 0.35  # of an interval from the median, at most; less in a steady heart
 SHORTEST_INTERVAL_S = 0.1
 END_S = 0.07  # this far from the R peak, the ECG is taken to be at its baseline
@@ -31,7 +31,7 @@ class Likeness:
     shapes: FloatArray  # less the straight line through their ends
     gains: FloatArray
     widths: FloatArray
-    misfits: FloatArray  # what gain, width and shift leave unexplained
+    residuals: FloatArray  # what gain, width and shift leave unexplained
     trust: FloatArray  # from 0 to 1
     intervals_s: FloatArray  # before each beat
     interval_trust: FloatArray
@@ -47,8 +47,8 @@ def compared(beats: Beats) -> Likeness | None:
         return None
     raw_shapes = table[:, SHAPE] / size
     shapes, template = raw_shapes @ _LEVELLING, beats.template / size @ _LEVELLING
-    gains, widths, misfits = _fit(shapes[:, 1:] - shapes[:, :-1], template[1:] - template[:-1])
-    alike = ((misfits < MAX_MISFIT_PER_GAIN * gains) & (gains > MIN_GAIN) & (gains < MAX_GAIN)
+    gains, widths, residuals = _fit(shapes[:, 1:] - shapes[:, :-1], template[1:] - template[:-1])
+    alike = ((residuals < MAX_RESIDUAL_PER_GAIN * gains) & (gains > MIN_GAIN) & (gains < MAX_GAIN)
              & (table[:, INTACT] > 0))
     count = np.count_nonzero(alike)
     if count < MIN_BEATS:
@@ -57,15 +57,15 @@ def compared(beats: Beats) -> Likeness | None:
     intervals_s = table[1:, TIME] - table[:-1, TIME]
     intervals_s = np.concatenate([intervals_s[:1], intervals_s])
     interval_s = max(float(median(intervals_s)), SHORTEST_INTERVAL_S)
-    interval_trust = _interval_trust(intervals_s / interval_s, misfits, alike)
+    interval_trust = _interval_trust(intervals_s / interval_s, residuals, alike)
     kept = alike if count < len(alike) else slice(None)
     return Likeness(table[kept], size, template, raw_shapes[kept] @ _ENDS[0], shapes[kept],
-                    gains[kept], widths[kept], misfits[kept], _trust(misfits[kept]),
+                    gains[kept], widths[kept], residuals[kept], _trust(residuals[kept]),
                     intervals_s[kept], interval_trust[kept], interval_s, alike)
 
 
 def _fit(slopes: FloatArray, template: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Each beat's gain, width and misfit, from its slopes and the template's."""
+    """Each beat's gain, width and residual, from its slopes and the template's."""
     shift = template @ _DERIVATIVE
     basis = np.array([template, template + shift * _FROM_MIDDLE, shift])
     gram = basis @ basis.T
@@ -76,17 +76,17 @@ def _fit(slopes: FloatArray, template: FloatArray) -> tuple[FloatArray, FloatArr
     return matches[0] / energy, shares[1], np.sqrt((left * left).sum(axis=1) / energy)
 
 
-def _trust(misfits: FloatArray) -> FloatArray:
+def _trust(residuals: FloatArray) -> FloatArray:
     """Less for beats that fit worse than the cleaner ones do, or lie among such beats."""
-    around = np.concatenate([misfits[:1], misfits, misfits[-1:]])
-    noise = np.maximum(misfits, np.minimum(around[:-2], around[2:]))
-    clean = np.sort(noise)[len(noise) // 3] + CLEAN_MISFIT
+    around = np.concatenate([residuals[:1], residuals, residuals[-1:]])
+    noise = np.maximum(residuals, np.minimum(around[:-2], around[2:]))
+    clean = np.sort(noise)[len(noise) // 3] + CLEAN_RESIDUAL
     return 1 / (1 + (noise / (HALF_TRUST_RATIO * clean)) ** 3)
 
 
-def _interval_trust(intervals: FloatArray, misfits: FloatArray, alike: BoolArray) -> FloatArray:
+def _interval_trust(intervals: FloatArray, residuals: FloatArray, alike: BoolArray) -> FloatArray:
     """None for an interval with an early, missed or odd beat at either end."""
-    sound = alike / (1 + (misfits / HALF_TRUST_INTERVAL_MISFIT) ** 4)
+    sound = alike / (1 + (residuals / HALF_TRUST_INTERVAL_RESIDUAL) ** 4)
     sound = np.concatenate([[0], sound[1:] * sound[:-1]])
     deviations = np.abs(intervals - 1)
     allowed = min(HALF_TRUST_DEVIATION, 6 * float(median(deviations)) + 0.02)

@@ -41,12 +41,13 @@ def named_from(first: str, last: str) -> slice:
     return slice(NAMES.index(first), NAMES.index(last) + 1)
 
 
-INTERVAL, PAUSE = named('interval', 'pause')
+GAIN, INTERVAL, PAUSE = named('gain', 'interval', 'pause')
 MIXED = named_from('gain', 'baseline')
 QUICKENED = named('gain', 'shape 1', 'common 1', 'common 2', 'interval')
 COMMON_COUNT = 9
 
-TRAITS = ('median unevenness', 'mean unevenness', 'spikiness', 'share alike')
+TRAITS = ('median unevenness', 'mean unevenness', 'spikiness', 'share alike', 'alternation',
+          'alternans size')
 LONGEST_GAP_INTERVALS = 3.0  # a longer gap is lost signal, and not the heart's doing
 TREND_S = 15.0  # one term of the trend for each stretch this long: slower than any breathing
 TREND_RIDGE = 0.05  # keeps the trend flat across a stretch with no trusted beats
@@ -67,7 +68,7 @@ class Series:
     values: FloatArray  # without trend, and of unit spread
     weights: FloatArray
     trust: FloatArray  # of the whole beat, from 0 to 1
-    misfits: FloatArray  # how far each beat is from the template, as a share of its size
+    residuals: FloatArray  # how far each beat is from the template, as a share of its size
     spreads: FloatArray  # of each series before scaling, as a share of the beat's size
     shared: float  # the share of the series' variance that one cause explains
     unscaled: FloatArray  # with trend, less the median, and cut only where far out
@@ -101,19 +102,25 @@ def series_of(beats: Beats, window: Window) -> Series | None:
     every_s = beats.table[:, TIME]
     gaps_s = every_s[1:] - every_s[:-1]
     gaps_s = gaps_s[gaps_s < LONGEST_GAP_INTERVALS * likeness.interval_s + 1e-6]
-    return Series(times_s, values, weights, trust, likeness.misfits, spreads, shared, unscaled,
+    return Series(times_s, values, weights, trust, likeness.residuals, spreads, shared, unscaled,
                   likeness.intervals_s,
                   max(float(median(times_s[1:] - times_s[:-1])), SHORTEST_INTERVAL_S),
                   60 * len(gaps_s) / max(float(gaps_s.sum()), SHORTEST_INTERVAL_S),
-                  _traits(likeness), between_beats(window, every_s, likeness.alike, likeness.size))
+                  _traits(likeness, unscaled[:, GAIN]),
+                  between_beats(window, every_s, likeness.alike, likeness.size))
 
 
-def _traits(likeness: Likeness) -> FloatArray:
+def _traits(likeness: Likeness, gains: FloatArray) -> FloatArray:
+    # Alternans keeps step with the beats for the whole window, which breathing hardly ever does.
+    signs = 1 - 2 * (likeness.alike.nonzero()[0] % 2)
+    steps = gains[1:] - gains[:-1]
+    alternans = abs(float(steps @ signs[1:])) / len(steps)
     changes = np.abs(likeness.intervals_s[1:] - likeness.intervals_s[:-1]) / likeness.interval_s
     return np.array([
         math.log(float(median(changes)) + 0.002), math.log(changes.sum() / len(changes) + 0.002),
         math.log(float(median(likeness.table[:, SPIKE])) / likeness.size + 0.01),
-        np.count_nonzero(likeness.alike) / len(likeness.alike)])
+        np.count_nonzero(likeness.alike) / len(likeness.alike),
+        alternans / math.sqrt(steps @ steps / len(steps) + 1e-12), math.log(alternans + 0.002)])
 
 
 def _measures(likeness: Likeness) -> FloatArray:

@@ -9,7 +9,8 @@ from edr_ros.dsp.network import Singles
 from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.monitor.breathing.fusion.series import Series
 
-RATES = np.arange(3.0, 64.0)  # a minute; a little beyond the range of 4 to 60, at both ends
+# A minute: a little beyond the range of 4 to 90. Fast breathing is never steady to one a minute.
+RATES = np.concatenate([np.arange(3.0, 48.0), np.arange(48.0, 64.0, 1.5), np.arange(65.0, 94.0, 2)])
 SPREADS_S = np.array([1.5, 3.0, 5.5, 12.0])  # short windows follow change; long ones beat noise
 INSTANT, SHORT, MEDIUM, LONG = range(4)
 PRIOR_BEATS = 0.3  # without a rhythm, so that one or two beats cannot look like one
@@ -49,8 +50,9 @@ def spectra_of(series: Series, end_s: float, frame_ages_s: FloatArray) -> Spectr
 
 def nearest(rates: FloatArray) -> IntArray:
     """The index of each in RATES."""
-    return np.minimum(np.maximum(rates + (0.5 - RATES[0]), 0), len(RATES) - 1).astype(np.int64)
+    return _EDGES.searchsorted(rates)
 
 
+_EDGES = (RATES[1:] + RATES[:-1]) / 2
 _PER_SPREAD = (1 / SPREADS_S[:, None, None]).astype(np.float32)
 _RADIANS_PER_S = (2 * np.pi / 60 * RATES).astype(np.float32)

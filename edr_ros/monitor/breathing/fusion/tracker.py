@@ -10,7 +10,7 @@ from edr_ros.monitor.breathing.fusion.spectra import RATES
 
 EVIDENCE_WEIGHT = 1.5  # above one, so that a clear frame outweighs the habit of a steady rate
 FLOOR = 0.001  # no rate is ever ruled out
-# From one frame to the next: the chance of a move, its spread in breaths a minute, and what the
+# From one frame to the next: the probability of a move, its spread in breaths a minute, and what the
 # spread gains as a share of the rate.
 MOVES = ((0.78, 0.7, 0.033), (0.17, 1.5, 0.15), (0.05, 25.0, 0.0))
 DISTANCES = np.abs(RATES - RATES[:, None])
@@ -24,32 +24,32 @@ class Track:
     rates: FloatArray
     indices: IntArray  # into RATES
     beliefs: FloatArray  # by frame and rate
-    chances: FloatArray  # by frame and rate: that the breathing is near it, from that frame alone
+    probabilities: FloatArray  # by frame and rate: that the breathing is near it, from that frame alone
     past: FloatArray  # the belief at the oldest frame from that frame and all before it
 
 
-def tracked(chances: FloatArray, before: FloatArray | None) -> Track:
+def tracked(probabilities: FloatArray, before: FloatArray | None) -> Track:
     """The track through the frames, given the belief at the frame before them."""
-    evidence = (chances + FLOOR) ** EVIDENCE_WEIGHT
+    evidence = (probabilities + FLOOR) ** EVIDENCE_WEIGHT
     forward, backward = evidence.copy(), np.ones(evidence.shape)
     if before is not None:
         forward[0] *= before @ _TRANSITIONS
-    for frame in range(1, len(chances)):
+    for frame in range(1, len(probabilities)):
         forward[frame] *= forward[frame - 1] @ _TRANSITIONS
         backward[-1 - frame] = _TRANSITIONS @ (backward[-frame] * evidence[-frame])
     beliefs = forward * backward
     beliefs /= beliefs.sum(axis=1, keepdims=True)
     indices = beliefs.argmax(axis=1)
     near = beliefs * NEAR[indices]
-    return Track(near @ RATES / near.sum(axis=1), indices, beliefs, chances,
+    return Track(near @ RATES / near.sum(axis=1), indices, beliefs, probabilities,
                  forward[0] / forward[0].sum())
 
 
 def _transitions() -> FloatArray:
     total = np.zeros_like(DISTANCES)
-    for chance, spread, share in MOVES:
+    for probability, spread, share in MOVES:
         move = np.exp(-0.5 * (DISTANCES / (spread + share * RATES[:, None])) ** 2)
-        total += chance * move / move.sum(axis=1, keepdims=True)
+        total += probability * move / move.sum(axis=1, keepdims=True)
     return total
 
 

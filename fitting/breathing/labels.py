@@ -13,6 +13,8 @@ RATE_HZ = 10.0
 BELT_BAND, IMPEDANCE_BAND = Band(0.06, 0.8), Band(0.07, 1.2)
 FASTEST_PER_MINUTE = 52.0  # a faster ripple in the impedance is often the heart's
 ECHO = 0.45  # the least correlation of a breath with one of its neighbours
+NOISE_SHARE = 0.4  # of seven breaths in a row, that are odd
+LONGEST_S = 14.0  # a longer wait may be a stop or a sensor's fault, and nobody has said which
 
 
 def agreed(first_s: FloatArray, second_s: FloatArray) -> Breathing:
@@ -26,16 +28,17 @@ def agreed(first_s: FloatArray, second_s: FloatArray) -> Breathing:
 
 
 def from_belt(belt: FloatArray, sample_rate_hz: float) -> Breathing:
-    """The belt's clear peaks, in doubt around each marginal one."""
+    """The belt's peaks, however uneven."""
     _, peaks, marginal = _peaks(belt, sample_rate_hz, BELT_BAND)
-    return _counted(peaks / RATE_HZ, marginal / RATE_HZ)
+    return _counted(peaks / RATE_HZ, _within(peaks, np.diff(peaks) > LONGEST_S * RATE_HZ),
+                    marginal / RATE_HZ)
 
 
 def from_restless_signal(values: FloatArray, sample_rate_hz: float) -> Breathing | None:
     """Like `from_belt`, for impedance or a belt on someone who moves, where a peak may be noise.
 
-    A breath is also in doubt unless it is about as long as those around it, and its shape
-    correlates with that of a neighbour.
+    A breath is marginal unless it is about as long as those around it, and its shape correlates
+    with that of a neighbour. Where most breaths are like that, the signal is taken for noise.
     """
     wave, peaks, marginal = _peaks(values, sample_rate_hz, IMPEDANCE_BAND)
     if len(peaks) < 10:
@@ -46,10 +49,13 @@ def from_restless_signal(values: FloatArray, sample_rate_hz: float) -> Breathing
     shapes -= shapes.mean(axis=1, keepdims=True)
     shapes /= np.linalg.norm(shapes, axis=1, keepdims=True)
     echoes = (shapes[1:] * shapes[:-1]).sum(axis=1)
-    odd = ((np.abs(np.log(lengths / usual)) > 0.5) | (usual < 60 * RATE_HZ / FASTEST_PER_MINUTE)
+    odd = ((np.abs(np.log(lengths / usual)) > 0.5)
            | (np.maximum(np.append(echoes, 0), np.append(0, echoes)) < ECHO))
-    doubts = [marginal, *map(np.arange, peaks[:-1][odd], peaks[1:][odd])]
-    return _counted(peaks / RATE_HZ, np.unique(np.concatenate(doubts)) / RATE_HZ)
+    noise = ((ndimage.uniform_filter1d(odd * 1.0, 7) > NOISE_SHARE) | (lengths > LONGEST_S * RATE_HZ)
+             | (usual < 60 * RATE_HZ / FASTEST_PER_MINUTE))
+    middles = (peaks[:-1] + lengths / 2)[odd]
+    return _counted(peaks / RATE_HZ, _within(peaks, noise),
+                    np.sort(np.concatenate([marginal, middles])) / RATE_HZ)
 
 
 def from_rates(per_minute: FloatArray) -> Breathing:
@@ -72,5 +78,12 @@ def _peaks(values: FloatArray, sample_rate_hz: float,
     return wave, peaks[sizes > 0.27 * usual], peaks[marginal]
 
 
-def _counted(marks_s: FloatArray, doubtful_s: FloatArray) -> Breathing:
-    return Breathing(marks_s, np.arange(len(marks_s), dtype=np.float64), doubtful_s)
+def _within(peaks: np.ndarray, chosen: np.ndarray) -> FloatArray:
+    """Times all through the chosen intervals between the peaks."""
+    return np.concatenate([[], *map(np.arange, peaks[:-1][chosen], peaks[1:][chosen])]) / RATE_HZ
+
+
+def _counted(marks_s: FloatArray, doubtful_s: FloatArray,
+             marginal_s: FloatArray | None = None) -> Breathing:
+    return Breathing(marks_s, np.arange(len(marks_s), dtype=np.float64), doubtful_s,
+                     np.empty(0) if marginal_s is None else marginal_s)

@@ -8,9 +8,11 @@ from scipy import signal
 
 from edr_ros.dsp.bands import Band, butterworth, resampled
 from fitting import heart
-from fitting.example import Breathing, Example
+from fitting.breathing.people import awake_lungs
+from fitting.example import Breathing, Example, log_uniform
 
 SOURCE_S = 100.0
+AWAKE_SHARE = 0.6
 ABOVE_WANDER = Band(0.7, np.inf)
 
 
@@ -37,9 +39,13 @@ def rebreathed(random: np.random.Generator, example: Example, duration_s: float)
     beats[:, inside] *= signal.windows.tukey(inside.sum(), 0.3)
 
     plan = heart.random_plan(random, duration_s, 60 / interval_s * random.uniform(0.6, 1.05))
+    if random.random() < AWAKE_SHARE:
+        usual = min(random.uniform(9, 28), 0.4 * plan.beats_per_minute)
+        plan = replace(plan, lungs=awake_lungs(random, duration_s, usual))
     times_s, _ = heart.beat_times(random, plan, duration_s)
     apart = plan.lungs.breathing.count(times_s)[:, None] - source.breathing.count(beats_s)
-    closeness = np.cos(2 * np.pi * apart) + 0.03 * random.normal(size=apart.shape)
+    blur = log_uniform(random, 0.03, 0.2)  # so that a stop is not one beat over and over
+    closeness = np.cos(2 * np.pi * apart) + blur * random.normal(size=apart.shape)
     ecg = heart.summed(beats[closeness.argmax(axis=1)], times_s, duration_s)
     ecg += 0.5 * np.ptp(np.median(beats, axis=0)) * heart.chest(random, plan, duration_s)
     return Example(example.subject, ecg, heart.RATE_HZ, times_s, plan.lungs.breathing)
@@ -60,6 +66,7 @@ def shuffled(random: np.random.Generator, example: Example) -> Example:
     mixed = np.concatenate([first, *(beats[index] for index in order), last])
     times_s = np.append(np.linspace(-1, cuts_s[0], 200), example.duration_s + 20)
     counts = example.breathing.count(np.minimum(times_s, cuts_s[0] if from_s else -1))
-    doubtful_s = example.breathing.doubtful_s
+    doubtful_s, marginal_s = example.breathing.doubtful_s, example.breathing.marginal_s
     return replace(example, ecg=mixed, beats_s=None,
-                   breathing=Breathing(times_s, counts, doubtful_s[doubtful_s < from_s]))
+                   breathing=Breathing(times_s, counts, doubtful_s[doubtful_s < from_s],
+                                       marginal_s[marginal_s < from_s]))
