@@ -11,6 +11,7 @@ find_package(std_msgs REQUIRED)
 rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Acceleration.msg
   msg/Alarm.msg
+  msg/IncidentState.msg
   msg/BreathingRate.msg
   msg/BreathingRateDetail.msg
   msg/Ecg.msg

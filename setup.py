@@ -18,7 +18,7 @@ setup(
     python_requires='>=3.10',
     packages=[*find_packages(include=['edr_ros', 'edr_ros.*']), *SHARED_FOLDERS],
     package_dir=SHARED_FOLDERS,
-    package_data={'': ['*.msg', '*.npz', '*.yaml', 'py.typed', 'page/*']},
+    package_data={'': ['*.css', '*.msg', '*.npz', '*.yaml', 'py.typed', 'page/*']},
     # What `edr` needs to read every format and run every method. A robot needs only the first
     # three: the others are imported when they are used.
     install_requires=(HERE / 'requirements' / 'library.txt').read_text().splitlines(),

@@ -1,6 +1,7 @@
 # The simulated scene of `make demo`. docs/simulator.md lists every key.
 seed: 1
 duration_s: 240
+robot: [0, 0]
 
 casualties:
   # Stable at first, then goes into shock: the change that the patch is there to catch.
@@ -10,6 +11,7 @@ casualties:
     beats_per_minute: 96
     events:
       - {at_s: 90, over_s: 4, breaths_per_minute: 38, beats_per_minute: 124}
+      - {at_s: 135, observe: {claim: yes, observer: Medic 1}}
 
   # Stable, and fully assessed by a responder.
   - id: A2
@@ -19,6 +21,7 @@ casualties:
     events:
       - at_s: 40
         observe: {walking: no, breathing: yes, pulse: yes, mental_status: obeys}
+      - {at_s: 45, observe: {description: 'grey coat, broken ankle', spo2_percent: 97}}
 
   # The patch comes off.
   - id: A3
@@ -93,3 +96,39 @@ casualties:
     beats_per_minute: 66
     events:
       - {at_s: 140, over_s: 5, beats_per_minute: 32}
+
+  # Walks, and bleeds badly. Gets a tourniquet and a sensor, and leaves in an ambulance.
+  - id: D1
+    has_patch: no
+    position: [-2, 5]
+    events:
+      - {at_s: 20, observe: {walking: yes, bleeding: yes, observer: Medic 2}}
+      - {at_s: 28, observe: {treatment: tourniquet, observer: Medic 2}}
+      - {at_s: 32, observe: {patch: '0F9E8D7C', observer: Medic 2}}
+      - at_s: 150
+        observe: {departure: {vehicle: M4, destination: City Hospital}, observer: Medic 2}
+
+  # A sensor from the kit. It is on D1, and then on D2.
+  - id: '0F9E8D7C'
+    start_s: 30
+    breaths_per_minute: 22
+    beats_per_minute: 118
+    events:
+      - {at_s: 145, lead_off: yes}
+      - {at_s: 165, lead_off: no, breaths_per_minute: 15, beats_per_minute: 74}
+
+  - id: D2
+    has_patch: no
+    start_s: 160
+    position: [-5, 3]
+    events:
+      - {at_s: 162, observe: {patch: '0F9E8D7C', walking: no, observer: Medic 2}}
+
+  # Alive, and cannot be saved with what is at hand.
+  - id: D3
+    has_patch: no
+    start_s: 75
+    position: [7, 6]
+    events:
+      - at_s: 80
+        observe: {override_colour: black, expectant: yes, override_reason: burns, observer: Medic 1}

@@ -42,6 +42,7 @@
             <topic>triage</topic>
             <topic>triage/detail</topic>
             <topic>triage/state</topic>
+            <topic>triage/incident</topic>
             <topic>breathing_rate/receipts</topic>
             <topic>observations/accepted</topic>
             <topic>observations/events/accepted</topic>
@@ -78,6 +79,7 @@
             <topic>triage</topic>
             <topic>triage/detail</topic>
             <topic>triage/state</topic>
+            <topic>triage/incident</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
@@ -98,6 +100,7 @@
             <topic>triage</topic>
             <topic>triage/detail</topic>
             <topic>triage/state</topic>
+            <topic>triage/incident</topic>
             <topic>fix</topic>
             <topic>pose</topic>
             <topic>/clock</topic>
@@ -142,6 +145,7 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>ecg/readings</topic>
+            <topic>observations/events/accepted</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
@@ -186,6 +190,7 @@
             <topic>triage</topic>
             <topic>triage/detail</topic>
             <topic>triage/state</topic>
+            <topic>triage/incident</topic>
             <topic>observations/accepted</topic>
             <topic>observations/events/accepted</topic>
             <topic>ecg</topic>
@@ -215,6 +220,7 @@
             <topic>triage</topic>
             <topic>triage/detail</topic>
             <topic>triage/state</topic>
+            <topic>triage/incident</topic>
             <topic>observations/accepted</topic>
             <topic>observations/events/accepted</topic>
             <topic>ecg</topic>
@@ -291,6 +297,7 @@
             <topic>triage</topic>
             <topic>triage/detail</topic>
             <topic>triage/state</topic>
+            <topic>triage/incident</topic>
             <topic>/diagnostics</topic>
             <topic>/clock</topic>
             <topic>/parameter_events</topic>

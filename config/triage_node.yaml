@@ -1,6 +1,8 @@
 # The parameters of triage_node, at their defaults.
 /**/triage_node:
   ros__parameters:
+    # start, with JumpSTART for children, or the NHS's mitt.
+    protocol: start
     # Readings in a row beyond a limit that make a casualty red. From 1 to 12.
     confirm_readings: 2
     # Time without a reading before a casualty is stale. From 1 to 3600.
@@ -37,6 +39,17 @@
     heart_drift_percent: 30.0
     # Likewise for the breathing rate. From 0 to 90.
     breathing_drift_percent: 45.0
+    # A reported SpO2 under this needs attention. From 0 to 100.
+    low_spo2_percent: 90.0
+    # A claim lapses this long after its responder's last report on them. From 1 to 86400.
+    claim_s: 300.0
+    # Someone red or not assessed, with no working patch, is due for a recheck after this long.
+    # From 1 to 86400.
+    recheck_red_s: 300.0
+    # Likewise for yellow. From 1 to 86400.
+    recheck_yellow_s: 900.0
+    # Likewise for green, and for the expectant. From 1 to 86400.
+    recheck_green_s: 1800.0
     # Time between repeats of an unchanged casualty. Viewers take 10 s without one for silence.
     # From 0.1 to 4.
     repeat_period_s: 2.0
@@ -44,6 +57,10 @@
     max_casualties: 10000
     # The incident's journal file, which is resumed if it exists. Empty keeps none.
     journal: ''
+    # The name of a new incident. Empty means its journal's.
+    incident: ''
+    # Mark the incident as an exercise.
+    exercise: false
     # The journal of a recent incident that is not being resumed, to warn of its living casualties.
     unresumed_journal: ''
     # How far from the casualty the pose on next_casualty lies. From 0.1 to 100.

@@ -9,7 +9,8 @@ from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.reading import Reading, Trace
 from edr_ros.monitor.streams.patch import Patch, check_chunk
 from edr_ros.triage.assessment import Assessment
-from edr_ros.triage.casualty import Casualty
+from edr_ros.triage.casualties import Casualties
+from edr_ros.triage.incident.scratch import ScratchReadings
 from edr_ros.triage.incident_clock import IncidentClock
 from edr_ros.triage.observation import Findings, Observation, upgraded
 from edr_ros.triage.record import Heard, Observed
@@ -41,33 +42,44 @@ def analyze(events: Iterable[EcgChunk | Observation], method: str = DEFAULT_METH
             child: bool = False) -> Iterator[Row]:
     """A row for each 5 s of each casualty's ECG. `child` starts everyone on JumpSTART."""
     patches: dict[tuple[str, str], Patch] = {}
-    cases: dict[str, tuple[Casualty, IncidentClock]] = {}
+    readings = ScratchReadings()
+    casualties = Casualties(settings or TriageSettings(), readings.of)
+    # Each id has a clock, since a caller may give one's events after another's.
+    clocks: dict[str, IncidentClock] = {}
     for number, event in enumerate(events):
-        if event.casualty_id not in cases:
-            cases[event.casualty_id] = _new_case(event, settings or TriageSettings(), child)
-        casualty, clock = cases[event.casualty_id]
+        if isinstance(event, Observation) and event.incident:
+            casualties.follow_recording(event.incident)
+            casualties.refold()
+            continue
+        if child and event.casualty_id not in clocks and isinstance(event, EcgChunk):
+            casualties.observe(Observed(0.0, Observation(
+                event.casualty_id, findings=Findings(child=True), observation_id='age'), 0.0))
         if isinstance(event, Observation):
-            seen_s = event.time_s + clock.offset_s if event.time_s else max(0.0, clock.latest_s)
-            named = replace(event, observation_id=event.observation_id or f'event {number}')
-            casualty.append(Observed(max(seen_s, clock.latest_s), upgraded(named), seen_s))
+            _observe(casualties, event, clocks.get(event.casualty_id) or IncidentClock(), number)
             continue
         check_chunk(event)
         key = (event.casualty_id, event.patch_id)
         if key not in patches:
             patches[key] = Patch(method, detector)
+        clock = clocks.get(event.casualty_id) or clocks.setdefault(event.casualty_id,
+                                                                   IncidentClock())
         for vitals in patches[key].add(event):
-            time_s = clock.now_s(vitals.time_s)
-            casualty.append(Heard(time_s, vitals.casualty_id, vitals.reading, vitals.patch_id))
-            state = casualty.state(time_s, clock.offset_s)
-            yield Row(vitals.time_s, vitals.casualty_id, vitals.reading, state.assessment,
-                      patches[key], state.colour_since_s)
+            heard = Heard(clock.now_s(vitals.time_s), vitals.casualty_id, vitals.reading,
+                          vitals.patch_id)
+            readings.extend([heard])
+            if casualty := casualties.hear(heard):
+                state = casualty.state(heard.time_s, clock.offset_s)
+                yield Row(vitals.time_s, casualty.casualty_id, vitals.reading, state.assessment,
+                          patches[key], state.colour_since_s)
 
 
-def _new_case(event: EcgChunk | Observation, settings: TriageSettings,
-              child: bool) -> tuple[Casualty, IncidentClock]:
-    """Each casualty has a clock, since a caller may give one's events after another's."""
-    casualty = Casualty(event.casualty_id, settings)
-    if child:
-        known = Observation(event.casualty_id, findings=Findings(child=True), observation_id='age')
-        casualty.append(Observed(0.0, known, 0.0))
-    return casualty, IncidentClock()
+def _observe(casualties: Casualties, observation: Observation, clock: IncidentClock,
+             number: int) -> None:
+    name = observation.observation_id or f'event {number}'
+    if name in casualties[observation.casualty_id].record:
+        return
+    seen_s = (observation.time_s + clock.offset_s if observation.time_s
+              else max(0.0, clock.latest_s))
+    casualties.observe(Observed(max(seen_s, clock.latest_s),
+                                upgraded(replace(observation, observation_id=name)), seen_s))
+    casualties.refold()

@@ -1,6 +1,8 @@
 // The JSON of the routes below /api, as edr_ros/views/web/ writes and reads it.
 
 type Colour = 'red' | 'unknown' | 'yellow' | 'green' | 'black';
+type Category = Colour | 'expectant';
+type Protocol = 'start' | 'jumpstart' | 'mitt';
 type Role = 'report' | 'view';
 
 // records.py
@@ -32,6 +34,7 @@ interface Casualty {
   reading_s: number | null;
   status: string | null;
   breaths_per_minute: number | null;
+  breaths_range_per_minute?: [low: number, high: number] | null;
   beats_per_minute: number | null;
   heart_events: string[];
   last_breaths_per_minute: number | null;
@@ -42,7 +45,39 @@ interface Casualty {
   counted_per_minute: number | null;
   found: string;
   alarm_s: number | null;
-  alarms?: Alarm[];  // absent from a list that the page of an earlier release saved
+  alarms: Alarm[];
+  protocol: Protocol;
+  expectant: boolean;
+  local?: boolean;
+  description: string;
+  counted_beats_per_minute: number | null;
+  treatments: {treatment: string, time_s: number}[];
+  tourniquet_s: number | null;
+  claim: {by: string, until_s: number} | null;
+  departure: (Departure & {time_s: number}) | null;
+  recheck_s: number | null;
+  sensors: string[];
+  merged_ids: string[];
+  leave_rank: (number | boolean)[] | null;
+}
+
+interface Departure {
+  vehicle: string;
+  destination: string;
+}
+
+interface Incident {
+  incident_id: string;
+  name: string;
+  exercise: boolean;
+  closed: boolean;
+  protocol: 'start' | 'mitt';
+}
+
+/** An id that is nobody. */
+interface Unlisted {
+  same_as: string | null;
+  sensors: string[];
 }
 
 interface Alarm {
@@ -87,10 +122,14 @@ interface Frame {
   now_s: number;
   steady_s: number;
   triage_silent_s: number | null;
-  robot: (Position & {yaw_rad: number}) | null;
+  triage_heard: boolean;
+  robots: (Position & {name: string, yaw_rad: number})[];
+  problems: string[];
 }
 
 interface StreamEvent extends Frame {
+  incident: Incident;
+  unlisted?: Record<string, Unlisted>;
   casualties?: Casualty[];  // in a snapshot
   changes?: Record<string, Partial<Casualty>>;  // otherwise, by id. A new casualty comes whole.
 }
@@ -108,6 +147,11 @@ interface Findings {
   capillary_refill_s?: number;
   breaths_per_minute?: number;
   rate_estimated?: boolean;
+  bleeding?: boolean;
+  infant?: boolean;
+  beats_per_minute?: number;
+  pulse_estimated?: boolean;
+  spo2_percent?: number;
 }
 
 interface Reported extends Findings {
@@ -121,6 +165,17 @@ interface Reported extends Findings {
   end_override?: boolean;
   returned?: boolean;
   silences?: string[];
+  robot?: string;
+  position?: Position;
+  expectant?: boolean;
+  treatment?: string;
+  description?: string;
+  patch?: string;
+  patch_off?: string;
+  same_as?: string;
+  claim?: boolean;
+  departure?: Departure;
+  incident?: {name?: string, exercise?: boolean, closed?: boolean};
 }
 
 interface Observation extends Reported {
@@ -129,6 +184,7 @@ interface Observation extends Reported {
   observer?: string;
   time_s: number | null;
   age_s?: number;
+  incident_id?: string;
 }
 
 // routes.py
@@ -140,10 +196,11 @@ interface Question {
 
 interface Answer {
   label: string;
+  short: string;
   findings: Findings;
   then: Question | null;
   colour: Colour | null;
-  by_patch: boolean;
+  by_patch: 'breaths_per_minute' | 'beats_per_minute' | null;
 }
 
 interface ColourSymbol {
@@ -156,9 +213,11 @@ interface ColourSymbol {
 interface Setup {
   version: string;
   title: string;
-  questions: Question;
+  questions: Record<Incident['protocol'], Question>;
   symbols: Record<Colour, ColourSymbol>;
-  limits: {adult: number[], child: number[]};
+  limits: Record<Protocol, number[]>;
+  treatments: Record<string, string>;
+  utc_offset_s: number;
   role: Role;
 }
 

@@ -2,10 +2,11 @@
 
 /** The elements of index.html, by id. */
 interface Elements extends Record<
-  'title' | 'trouble' | 'alarm' | 'sound' | 'pending' | 'tally' | 'rows' | 'empty' | 'find' | 'closer'
-  | 'further' | 'fit' | 'unplaced' | 'casualty' | 'test-alarm' | 'share' | 'links', HTMLElement> {
-  sought: HTMLInputElement;
-  observer: HTMLInputElement;
+  'status' | 'title' | 'pending' | 'alarm' | 'alarmed' | 'silence' | 'trouble' | 'sound' | 'calm' | 'add'
+  | 'tally' | 'hidden' | 'list' | 'rows' | 'empty' | 'chooser' | 'unplaced' | 'closer' | 'further' | 'fit'
+  | 'casualty' | 'like' | 'add-go' | 'evacuation' | 'more', HTMLElement>,
+  Record<'sought' | 'new-id' | 'name', HTMLInputElement>,
+  Record<'find' | 'add-form' | 'naming', HTMLFormElement> {
   ground: SVGSVGElement;
 }
 
@@ -14,13 +15,35 @@ type Child = Node | string | false | 0 | null | undefined;
 type Children = Child | Child[];
 
 /** A function listens for the event of its name. */
-type Attributes = Record<
-  string, string | number | false | null | undefined | (() => void) | Partial<CSSStyleDeclaration>>;
+type Attributes = Record<string, string | number | boolean | null | undefined | (() => void)>;
 
-/** A finding that triage has not stored yet. */
-interface Pending {
+type Filter = Category | 'flagged';
+type Theme = 'auto' | 'day' | 'night';
+
+/** What the page's address asks for. */
+interface Route {
+  view: string;
+  id: string | null;
+  isScanned: boolean;
+  isLeaving: boolean;
+  sensorId: string | null;
+  placing: string | null;
+}
+
+/** Only Safari has it. */
+interface Navigator {
+  audioSession?: {type: string};
+}
+
+/** A finding that this phone has sent, with the colour that it gives by itself. */
+interface Sent {
   body: Observation;
   words: string;
+  colour?: Colour | null;
+}
+
+/** A finding that triage has not stored yet. */
+interface Pending extends Sent {
   dateMs: number;
   order: number;
   refusal?: string;
@@ -40,6 +63,12 @@ interface Kept {
   contact: Contact;
   observer: string;
   muted: string[];
+  offered: string;
+  incident: Incident;
+  theme: Theme;
+  own: [id: string, time_s: number][];
+  drafts: [id: string, text: string][];
+  awaitsSensor: {id: string, dateMs: number};
   [finding: `finding ${string}`]: Pending;
 }
 
@@ -50,6 +79,12 @@ interface Store {
   contact: Contact | null;
   heardMs: number | null;
   frame: Partial<Frame>;
-  refused: boolean;
+  remembered: Set<string>;
+  unlisted: Map<string, Unlisted>;
+  incident: Incident | null;
+  refusal: number;
+  keyNews: string;
+  observer: string | null;
+  heard: () => void;
   changed: () => void;
 }

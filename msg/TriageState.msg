@@ -9,8 +9,35 @@ uint8 ATTENTION_CHECK=2
 # The casualty may be dying now.
 uint8 ATTENTION_URGENT=3
 
-# number 1: the breaths_per_minute that was observed is an estimate.
-string RATE_ESTIMATED=rate_estimated
+# The names of `fields`. Times are in seconds, on the clock of the stamp. The findings that
+# Observation has no field for are named as in Event.
+
+# number 1: they are black, and alive.
+string EXPECTANT=expectant
+# number 1: this id is nobody, so do not list it. It is also `discharged`.
+string UNLISTED=unlisted
+# text: the id that this one was merged into; and each id that was merged into this one.
+string SAME_AS=same_as
+string MERGED_ID=merged_id
+# number 1: the incident is an exercise.
+string EXERCISE=exercise
+# text: mitt, where that applies. Triage.protocol then tells only whether they are a child.
+string PROTOCOL=protocol
+# text
+string DESCRIPTION=description
+# text and time, for each treatment.
+string TREATMENT=treatment
+# time: when the first tourniquet that is still on was put on.
+string TOURNIQUET_S=tourniquet_s
+# text and time: who is going to them, and when that lapses.
+string CLAIM=claim
+# time: when they are due for a recheck. It is absent while a patch shows their heartbeat.
+string RECHECK_S=recheck_s
+# text, for each sensor that they wear.
+string SENSOR=sensor
+# text and time; text. They have left the scene.
+string VEHICLE=vehicle
+string DESTINATION=destination
 
 TriageDetail detail
 

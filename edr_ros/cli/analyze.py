@@ -27,6 +27,8 @@ from edr_ros.monitor.status import Status
 from edr_ros.pipeline import Row
 from edr_ros.recordings.source import is_scenario
 from edr_ros.support.text import cell, printable, spreadsheet_safe
+from edr_ros.triage.protocol import PROTOCOL_NAMES
+from edr_ros.triage.settings import TriageSettings
 from edr_ros.views.legend import attention_mark
 
 COLUMNS = ('time_s', 'casualty_id', 'breaths_per_minute', 'beats_per_minute', 'status', 'colour',
@@ -48,7 +50,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--detector', metavar='NAME',
                         help=f"the R-peak detector: {', '.join(DETECTORS)} "
                         "(default: the method's own)")
-    parser.add_argument('--child', action='store_true', help='triage by JumpSTART, not START')
+    parser.add_argument('--protocol', choices=PROTOCOL_NAMES, type=str.lower, default='start',
+                        help="START with JumpSTART, or the NHS's MITT (default: %(default)s)")
+    parser.add_argument('--child', action='store_true',
+                        help='they are children, so that JumpSTART applies in place of START')
     parser.add_argument('--format', choices=list(_WRITERS), default='table',
                         help='how to print the rows (default: %(default)s)')
     parser.add_argument('--plot', metavar='PICTURE', nargs='?', const='',
@@ -72,8 +77,9 @@ def run(args: argparse.Namespace) -> int:
     chunk_s = CHUNK_S if is_scenario(args.file) else _LONG_CHUNK_S
     source, statistics = source_from(args, always_tell=True, chunk_s=chunk_s), InputStatistics()
     with contextlib.closing(with_progress(source)) as events:
-        for row in pipeline.analyze(statistics.counted(events), args.method,
-                                    detector=args.detector, child=args.child):
+        for row in pipeline.analyze(statistics.counted(events), args.method, child=args.child,
+                                    detector=args.detector,
+                                    settings=TriageSettings(protocol=args.protocol)):
             statistics.add(row)
             write = write or _WRITERS[args.format](row)
             write(row)

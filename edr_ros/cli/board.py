@@ -45,5 +45,6 @@ def show(title: str, gui: bool, keep_open: Callable[[], bool], ros_args: Sequenc
           TerminalBoard(title, sys.stdout, notes) as board):
         roster = running.node.roster
         running.node.every(REDRAW_S, lambda: board.show(
-            [listing.state for listing in roster.listings(time.monotonic())]))
+            [listing.state for listing in roster.listings(time.monotonic())], roster.about,
+            roster.now_s(time.monotonic())))
         running.spin_until(lambda: not keep_open())

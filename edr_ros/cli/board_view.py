@@ -1,7 +1,6 @@
 """Draws the triage board in a terminal, or prints its changes where there is none."""
 from __future__ import annotations
 
-import collections
 import os
 import shutil
 import textwrap
@@ -13,7 +12,9 @@ from typing import TextIO
 from edr_ros.monitor.reading import Reading
 from edr_ros.support.text import cell, printable
 from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.incident.about import About
 from edr_ros.triage.observation import Colour
+from edr_ros.views.evacuation import count_words, counts, destination_words
 from edr_ros.views.legend import (
     ATTENTION_LEGEND,
     attention_mark,
@@ -45,6 +46,8 @@ class TerminalBoard:
         self._live = stream.isatty() and os.environ.get('TERM') != 'dumb'
         self._coloured = self._live and not os.environ.get('NO_COLOR')
         self._states: dict[str, CasualtyState] = {}
+        self._incident: list[str] = []
+        self._now_s: float | None = None
         self._rung: set[tuple[str, str]] = set()
         self._started_s = time.monotonic()
 
@@ -57,8 +60,12 @@ class TerminalBoard:
         width = shutil.get_terminal_size((120, 0)).columns
         self._write('\n'.join(self.lines(width)) + '\n')
 
-    def show(self, states: Sequence[CasualtyState]) -> None:
+    def show(self, states: Sequence[CasualtyState], about: About | None = None,
+             now_s: float | None = None) -> None:
         """Redraw the board with these casualties, in this order, or print what has changed."""
+        self._now_s, told = now_s, self._incident
+        self._incident = [printable(each) for each in (about.title, *about.problems)
+                          if each] if about else []
         before, self._states = self._states, {state.casualty_id: state for state in states}
         sounding = {(state.casualty_id, each.alarm_id) for state in states
                     for each in state.sounding}
@@ -70,10 +77,11 @@ class TerminalBoard:
             lines = self.lines(width - 1, height)
             self._write(_HOME + f'{_CLEAR_LINE}\n'.join(lines) + _CLEAR_REST)
             return
+        self._write(''.join(f'{line}\n' for line in self._incident if line not in told))
         for state in states:
             earlier = before.get(state.casualty_id)
             if (earlier is None or earlier.assessment != state.assessment
-                    or earlier.discharged != state.discharged):
+                    or _done(earlier) != _done(state)):
                 self._print_change(state)
 
     def lines(self, width: int, height: int = 1_000_000) -> list[str]:
@@ -81,20 +89,22 @@ class TerminalBoard:
         states = [state for state in self._states.values() if not state.discharged]
         id_width = min(MAX_ID_WIDTH, max(map(_width, ['ID', *(
             printable(state.casualty_id) for state in states)])))
-        counts = collections.Counter(state.assessment.colour for state in states)
-        tally = ', '.join(f'{counts[colour]} {colour}' for colour in _STYLES if counts[colour])
+        left = destination_words(self._states.values())
         header = f'   {"COLOUR":<9} {"ID":<{id_width}}  {"BREATHS":>{BREATHS_WIDTH}}  BEATS  '
         places = [position_text(state) for state in states if state.position]
         place_width = min(MAX_PLACE_WIDTH, max(map(_width, ['X, Y', *places]))) if places else 0
         header += f'{"X, Y":<{place_width}}  ' if places else ''
         top = [_fit(text, width).rstrip() for text in (
-            *self._heading, tally or 'Waiting for casualties...', '', header + 'REASON')]
+            *self._heading, *self._incident,
+            count_words(counts(states)) or 'Waiting for casualties...',
+            *(printable(f'Left for {each}') for each in left), '', header + 'REASON')]
         room = max(1, height - len(top) - 2)
         reason_width = max(MIN_REASON_WIDTH, width - len(header))
 
         rows = []
         for state in states:
-            first, *more = textwrap.wrap(reason_with_traits(state), reason_width) or ['']
+            reason = reason_with_traits(state, self._now_s)
+            first, *more = textwrap.wrap(reason, reason_width) or ['']
             rows.append([self._columns(state, id_width, place_width) + first,
                          *(' ' * len(header) + line for line in more)])
         body = [line for row in rows for line in row]
@@ -105,7 +115,9 @@ class TerminalBoard:
         return [*top, *body, '', _fit(LEGEND, width).rstrip()]
 
     def _print_change(self, state: CasualtyState) -> None:
-        reason = 'discharged' if state.discharged else reason_with_traits(state)
+        reason = 'discharged' if state.discharged else reason_with_traits(state, self._now_s)
+        if state.discharged and (departure := state.care.departure):
+            reason = printable(f'left in {departure.vehicle} for {departure.destination}')
         place_width = _width(position_text(state)) if state.position else 0
         id_width = max(4, _width(printable(state.casualty_id)))
         elapsed_s = time.monotonic() - self._started_s
@@ -125,6 +137,13 @@ class TerminalBoard:
     def _write(self, text: str) -> None:
         self._stream.write(text)
         self._stream.flush()
+
+
+def _done(state: CasualtyState) -> tuple[object, ...]:
+    """What has been done for them, as far as it is worth a line."""
+    care = state.care
+    return (state.discharged, care.tourniquet_s is None, care.claim and care.claim.by,
+            care.description)
 
 
 def _width(text: str) -> int:

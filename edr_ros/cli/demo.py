@@ -21,6 +21,7 @@ from edr_ros.monitor.breathing.methods import DEFAULT_METHOD, find_method
 from edr_ros.recordings.source import is_scenario
 from edr_ros.support.resources import resource_path
 from edr_ros.support.text import printable
+from edr_ros.triage.protocol import PROTOCOL_NAMES
 from edr_ros.views.web import qr
 from edr_ros.views.web.addresses import is_local
 from edr_ros.views.web.keys import read_keys
@@ -39,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--speed', type=float, help='seconds of ECG in each second '
                         '(default: enough to take about a minute)')
     parser.add_argument('--method', default=DEFAULT_METHOD, help='the breathing method')
+    parser.add_argument('--protocol', choices=PROTOCOL_NAMES, type=str.lower, default='start')
     parser.add_argument('--gui', action='store_true', help='open the board in a window')
     parser.add_argument('--web', action='store_true', help="also serve the responders' page")
     parser.add_argument('--host', default='127.0.0.1', metavar='ADDRESS',
@@ -70,9 +72,10 @@ def run(args: argparse.Namespace) -> int:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         # The demo has its own keys, so that a phone from a demo cannot report to a real incident.
         key_file = scratch / 'keys.json'
-        web = {'host': args.host, 'title': f'Demo: {what}', 'key_file': str(key_file)}
+        web = {'host': args.host, 'title': what, 'key_file': str(key_file)}
         plan = plan_private_demo(args.file, float(speed), args.method, recording,
-                                 web if args.web else None)
+                                 web if args.web else None,
+                                 {'protocol': args.protocol, 'journal': str(scratch / 'demo.db')})
         children = [
             stack.enter_context(contextlib.closing(ChildProcess(planned_command(node, scratch))))
             for node in plan.nodes]

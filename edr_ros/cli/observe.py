@@ -13,18 +13,17 @@ import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from edr_ros.cli.ros_options import add_namespace_argument, require_ros, ros_arguments
+from edr_ros.cli.observe_options import add_arguments, observation_from_arguments
+from edr_ros.cli.ros_options import require_ros, ros_arguments
 from edr_ros.errors import InputError
 from edr_ros.support.text import printable
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import (
-    OVERRIDES,
-    YES_NO_FINDINGS,
-    Colour,
-    Findings,
-    Mental,
     Observation,
-    Position,
 )
+from edr_ros.triage.urgency import next_to_leave
+from edr_ros.views.evacuation import destination_words
+from edr_ros.views.legend import care_words, colour_word, reason_with_traits, twin_of
 from edr_ros.views.observation_log import LogLine
 from edr_ros.views.wording import timestamp
 from edr_ros.wire.events import OLDER_TRIAGE, needs_new_triage
@@ -36,85 +35,17 @@ if TYPE_CHECKING:
 EXIT_UNCONFIRMED = 1
 PATIENCE_S = 4.0  # after this long, tell the user what we are waiting for
 POSE_S = 5.0  # the longest wait for the robot's pose
-# Long enough for triage_node to repeat every casualty, which reveals a known id that differs from
-# the typed one only by case.
-ROUND_S = 3.2
+ROUND_S = 3.2  # long enough for triage_node to repeat every casualty
 QUIET_S = 1.0  # without one more of the incident's observations, they have all come
 SHORT_ID = 8
 _NO_TRIAGE = 'Is it running, in this namespace and with this ROS_DOMAIN_ID?'
-_ANSWERS = {'yes': True, 'no': False}
-_QUESTIONS = {
-    'walking': 'can walk',
-    'breathing': 'is breathing now, after any help that is reported with this',
-    'airway_opened': 'the airway had to be opened',
-    'rescue_breaths': 'five rescue breaths were given',
-    'pulse': 'has a radial pulse; for a child, any palpable pulse',
-    'child': 'is a child, so JumpSTART applies',
-}
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add this command's arguments."""
-    parser.add_argument('casualty_id', metavar='CASUALTY', help="the casualty's id")
-    for name in YES_NO_FINDINGS:
-        parser.add_argument(f'--{name.replace("_", "-")}', choices=list(_ANSWERS), type=str.lower,
-                            help=_QUESTIONS[name])
-    parser.add_argument('--mental-status', choices=list(map(str, Mental)), type=str.lower,
-                        help='obeys commands (a child: alert); only responds to voice or pain; '
-                        'responds wrongly to pain; or does not respond')
-    parser.add_argument('--capillary-refill', type=float, metavar='SECONDS')
-    parser.add_argument('--breaths-per-minute', type=float, metavar='RATE', help='as counted')
-    parser.add_argument('--rate-estimated', action='store_true',
-                        help='that rate was judged by eye, and not counted')
-    place = parser.add_mutually_exclusive_group()
-    place.add_argument('--position', type=float, nargs='+', metavar='METRES', help='X Y [Z]')
-    place.add_argument('--here', action='store_true', help="at the robot's present pose")
-    parser.add_argument('--frame', default=Position.frame_id,
-                        help='the frame of the position (default: %(default)s)')
-    parser.add_argument('--override-colour', choices=list(map(str, OVERRIDES)), type=str.lower,
-                        help="the responder's own colour")
-    parser.add_argument('--override-reason', default='', metavar='TEXT', help='why that colour')
-    parser.add_argument('--end-override', action='store_true', help='end it, and nothing else')
-    parser.add_argument('--reassessed', action='store_true',
-                        help="end the sensor's held red, and any earlier override")
-    parser.add_argument('--discharge', action='store_true', help='the casualty has left the scene')
-    parser.add_argument('--returned', action='store_true', help='they are back at the scene')
-    parser.add_argument('--history', action='store_true',
-                        help='list their observations, each with its id, and send nothing')
-    parser.add_argument('--withdraw', '--withdraws', default='', metavar='ID',
-                        help="take an observation back, by the start of its id, or as 'last'. Any "
-                        'finding that is given with this is its correction.')
-    parser.add_argument('--silence', action='store_true', help='silence their alarms everywhere')
-    parser.add_argument('--observer', default='', help='who saw it')
-    parser.add_argument('--note', default='', help='free text for the journal')
-    parser.add_argument('--timeout', type=float, default=60.0, metavar='SECONDS',
-                        help='how long to keep trying (default: %(default)g)')
-    add_namespace_argument(parser)
-
-
-def observation_from_arguments(args: argparse.Namespace) -> Observation:
-    """The observation that the arguments describe."""
-    if args.position and len(args.position) not in (2, 3):
-        raise InputError('--position takes X Y, or X Y Z')
-    findings = Findings(
-        **{name: _ANSWERS.get(getattr(args, name)) for name in YES_NO_FINDINGS},
-        mental_status=args.mental_status and Mental[args.mental_status.upper()],
-        capillary_refill_s=args.capillary_refill, breaths_per_minute=args.breaths_per_minute,
-        rate_estimated=args.rate_estimated or None)
-    position = replace(Position(*args.position), frame_id=args.frame) if args.position else None
-    override = args.override_colour and Colour[args.override_colour.upper()]
-    observation = Observation(
-        args.casualty_id, 0.0, findings, position, override, args.reassessed, args.discharge,
-        args.observer, args.note, withdraws=args.withdraw, override_reason=args.override_reason,
-        end_override=args.end_override, returned=args.returned)
-    if args.history == bool(not observation.is_empty or args.here or args.silence):
-        raise InputError('--history sends nothing, so give it alone' if args.history else
-                         'nothing to report: give at least one finding, such as --walking yes')
-    return observation
+__all__ = ['add_arguments', 'observation_from_arguments', 'run']
 
 
 def run(args: argparse.Namespace) -> int:
     """Send the observation, and wait for its acknowledgement."""
+    if args.overview:
+        return _overview(args)
     observation = observation_from_arguments(args)
     if not 0 < args.timeout <= math.inf:
         raise InputError(f'--timeout must be above 0, not {args.timeout:g}')
@@ -129,10 +60,14 @@ def run(args: argparse.Namespace) -> int:
         if history or args.silence:
             _learn_of_casualty(running, args, history)
         if args.history:
-            print(*map(_history_line, reversed(node.log.lines())), sep='\n')
+            print(*map(_history_line, reversed(node.lines)), sep='\n')
             return 0
         if args.withdraw:
-            observation = replace(observation, withdraws=_withdrawn_id(node, args.withdraw))
+            target = _withdrawn(node, args.withdraw)
+            observation = replace(observation, withdraws=target.observation_id,
+                                  casualty_id=target.casualty_id)
+        if args.same_as:
+            _check_known(running, args.same_as, args.timeout)
         if args.silence and node.state:
             observation = replace(observation,
                                   silences=tuple(each.alarm_id for each in node.state.sounding))
@@ -145,22 +80,59 @@ def run(args: argparse.Namespace) -> int:
         return _send(running, observation, args.timeout)
 
 
+def _overview(args: argparse.Namespace) -> int:
+    require_ros('observe')
+    from edr_ros.ros.observer import ObserverNode
+    from edr_ros.ros.runner import session
+
+    with session(lambda: ObserverNode('', False, False), ros_arguments(args.namespace)) as running:
+        roster = running.node.roster
+        running.spin_until(lambda: bool(roster.now_s(0.0)), min(args.timeout, 2 * PATIENCE_S))
+        if roster.now_s(0.0) is None:
+            raise InputError(f'triage_node is not heard. {_NO_TRIAGE}')
+        running.spin_until(lambda: False, ROUND_S)
+        listings = roster.listings(time.monotonic())
+    states, now_s = [each.state for each in listings], roster.now_s(time.monotonic()) or 0.0
+    parts = {
+        'Problems': roster.about.problems,
+        'Next to leave': [f'{colour_word(each.assessment):<8}{each.casualty_id}  '
+                          f'{reason_with_traits(each, now_s)}' for each in next_to_leave(states)],
+        'Destinations': destination_words(states),
+        'Sensors': [f'{sensor}: on {each.casualty_id}' for each in states
+                    for sensor in each.care.sensors]}
+    print(printable(roster.about.title or 'The incident has no name'))
+    for heading, lines in parts.items():
+        print(f'\n{heading}:', *(f'  {printable(line)}' for line in lines or ['none']), sep='\n')
+    return 0
+
+
+def _check_known(running: Session[ObserverNode], casualty_id: str, timeout_s: float) -> None:
+    """A merge into a mistyped id would only make a new casualty."""
+    roster = running.node.roster
+
+    def is_known() -> bool:
+        return bool(roster.state(casualty_id) or twin_of(casualty_id, [
+            each.state.casualty_id for each in roster.listings(time.monotonic())]))
+    running.spin_until(is_known, min(timeout_s, PATIENCE_S + ROUND_S))
+    if not is_known():
+        raise InputError(f'--same-as: triage_node has not reported {casualty_id!r}')
+
+
 def _learn_of_casualty(running: Session[ObserverNode], args: argparse.Namespace,
                        history: bool) -> None:
     """Wait for their state, and for the end of the incident's observations so far."""
     node = running.node
     running.spin_until(lambda: bool(node.state), min(args.timeout, PATIENCE_S + ROUND_S))
     if node.state is None:
-        hint = f'Did you mean {node.twin}?' if node.twin else _NO_TRIAGE
-        raise InputError(f'triage_node has not reported {args.casualty_id!r}. {hint}')
+        raise InputError(f'triage_node has not reported {args.casualty_id!r}. {_NO_TRIAGE}')
     heard_s = time.monotonic()
     running.spin_until(lambda: not history or (
         time.monotonic() - max(heard_s, node.logged_s) > QUIET_S), args.timeout)
 
 
-def _withdrawn_id(node: ObserverNode, typed: str) -> str:
+def _withdrawn(node: ObserverNode, typed: str) -> Observation:
     """The one that is meant. `last` is never a withdrawal, so that it can be used again."""
-    lines = node.log.lines()
+    lines = node.lines
     if typed == 'last':
         found = [each for each in lines if each.observation.reports and not each.withdrawn][:1]
     else:
@@ -170,7 +142,7 @@ def _withdrawn_id(node: ObserverNode, typed: str) -> str:
         raise InputError(f'--withdraw: {typed!r} names {len(found) or "none"} of their '
                          'observations. List them with --history')
     print(printable(f'Withdrawing: {found[0].words}'))
-    return found[0].observation.observation_id
+    return found[0].observation
 
 
 def _history_line(line: LogLine) -> str:
@@ -189,19 +161,32 @@ def _send(running: Session[ObserverNode], observation: Observation, timeout_s: f
     if not (node.confirmed or running.interrupted) and timeout_s > PATIENCE_S:
         print('Waiting for triage_node to confirm...', file=sys.stderr)
         running.spin_until(lambda: node.confirmed, timeout_s - PATIENCE_S)
-    if node.confirmed and node.state and node.state.reading is None and not observation.withdraws:
-        running.spin_until(lambda: bool(node.twin), ROUND_S)
-    if (state := node.state) is None or not node.confirmed:
-        advice = ('It knows this casualty, so see its log: the journal may not be writable'
-                  if state else _NO_TRIAGE)
+    if not node.confirmed:
+        advice = ('It is running, so see its log: the journal may not be writable'
+                  if node.roster.now_s(0.0) else _NO_TRIAGE)
         print(f'edr: NOT CONFIRMED by triage_node. {advice}', file=sys.stderr)
         return EXIT_UNCONFIRMED
-    colour = 'discharged' if state.discharged else state.assessment.colour
-    print(printable(f'{state.casualty_id} is {colour}: {state.assessment.reason}'))
-    if state.reading is None:
-        print('No patch has reported under this id.')
-    if node.twin and not observation.withdraws:
-        print(printable(f'Did you mean {node.twin}? If so, send it again for them.'))
-    print(printable(f'To take it back: edr observe {shlex.quote(state.casualty_id)} --withdraw '
-                    f'{observation_id[:SHORT_ID]}'))
+    if observation.incident:
+        print(printable(f'The incident is now: {node.roster.about.title}'))
+        return 0
+    running.spin_until(lambda: bool(node.state), ROUND_S)  # of the id that they were merged into
+    if state := node.state:
+        _print_result(state, observation, node.roster.now_s(time.monotonic()))
+    print(printable(f'To take it back: edr observe {shlex.quote(observation.casualty_id)} '
+                    f'--withdraw {observation_id[:SHORT_ID]}'))
     return 0
+
+
+def _print_result(state: CasualtyState, observation: Observation, now_s: float | None) -> None:
+    name, departure = observation.casualty_id, state.care.departure
+    if state.casualty_id != name:
+        print(printable(f'{name} is taken to be {state.casualty_id}. If it is someone else: '
+                        f'edr observe {shlex.quote(name)} --same-as {shlex.quote(name)}'))
+    colour = str(state.assessment.colour) if departure or not state.discharged else 'discharged'
+    print(printable(f'{state.casualty_id} is {colour}: {state.assessment.reason}'))
+    facts = [*care_words(state, now_s or 0.0),
+             f'left in {departure.vehicle} for {departure.destination}' if departure else '']
+    if any(facts):
+        print(printable('; '.join(filter(None, facts))))
+    if state.reading is None and not (state.care.sensors or state.discharged):
+        print('No patch has reported under this id.')

@@ -1,4 +1,4 @@
-"""Turn an incident's journal into a handover list, a timeline or a FHIR bundle.
+"""Turn an incident's journal into a handover list, a timeline, a review or a FHIR bundle.
 
 It gives the colours that triage_node gives, and works while the journal is being written. Times
 are in this machine's zone, with their offset from UTC.
@@ -18,9 +18,8 @@ from typing import TextIO
 from edr_ros.errors import InputError
 from edr_ros.support.text import printable
 from edr_ros.triage.incident.catalogue import Catalogue
-from edr_ros.triage.incident.histories import Report, gather
-from edr_ros.triage.incident.journal_reader import read_journal
-from edr_ros.views.reports import fhir, pages, sheets
+from edr_ros.triage.incident.histories import Report, report_of
+from edr_ros.views.reports import fhir, pages, review, sheets
 
 _OWNER_ONLY = 0o600  # this is health data
 _FHIR = ('fhir', 'fhir-transaction')
@@ -32,9 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="an incident's name, or the journal file that triage_node keeps")
     parser.add_argument('--journal-dir', type=Path, metavar='FOLDER',
                         help='where to look for that name (default: edr_ros in ROS_HOME)')
-    parser.add_argument('--format', choices=('text', 'csv', *_FHIR), default='text',
-                        help='text to read (the default), CSV for a spreadsheet, or a FHIR R4 '
-                             'bundle for a hospital: to keep, or to post to its server')
+    parser.add_argument('--format', choices=('text', 'html', 'csv', *_FHIR), default='text',
+                        help='text to read (the default), a page to print with the review and '
+                             'the cards, CSV for a spreadsheet, or a FHIR R4 bundle for a '
+                             'hospital: to keep, or to post to its server')
     parser.add_argument('--part', choices=('handover', 'timeline'),
                         help='only this part (default: both as text, the handover list as CSV)')
     parser.add_argument('--casualty-id', action='append', default=[], metavar='ID',
@@ -46,8 +46,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Print or write the report."""
     if args.part and args.format in _FHIR:
-        raise InputError('--part is for text and CSV: a FHIR bundle holds everything')
-    report = gather(read_journal(_journal(args), summarised=True), args.casualty_id)
+        raise InputError('--part is for text, HTML and CSV: a FHIR bundle holds everything')
+    report = report_of(_journal(args), args.casualty_id)
     if args.output is None:
         _write(report, args, sys.stdout)
         return 0
@@ -80,6 +80,9 @@ def _write(report: Report, args: argparse.Namespace, file: TextIO) -> None:
         if args.part != 'handover':
             lines += pages.timeline_lines(report)
         file.writelines(f'{line}\n' for line in lines)
+    elif args.format == 'html':
+        part = args.part or ('handover' if args.casualty_id else None)
+        file.write(review.page(report, now_s, part).encode('ascii', 'xmlcharrefreplace').decode())
     elif args.format in _FHIR:
         bundle = fhir.bundle(report, now_s, transaction=args.format == 'fhir-transaction')
         json.dump(bundle, file, indent=2, allow_nan=False)

@@ -33,20 +33,26 @@ class ObservationEcho:
 
     def publish(self, observation: Observation) -> None:
         """Publish one that has an id, and is stamped with when it was seen."""
-        plain = plain_form(observation)
-        if self._events and needs_event(observation):
+        is_event = self._events and needs_event(observation)
+        if is_event:
             self._events.publish(fill_event(msg.Event(), observation, msg.Field))
-            plain = stand_in(observation)
+        if observation.incident:  # of which earlier releases know nothing
+            return
+        plain = stand_in(observation) if is_event else plain_form(observation)
         if publisher := self._positions if observation.is_only_a_position else self._findings:
             publisher.publish(fill_observation(msg.Observation(), plain))
 
 
-def follow_echo(node: BaseNode, take: Callable[[Observation], None]) -> None:
-    """A viewer's side: call `take` for each observation of the incident, past and to come."""
+def follow_echo(node: BaseNode, take: Callable[[Observation], None],
+                plain: bool = True) -> list[Any]:
+    """A viewer's side: call `take` for each observation of the incident, past and to come.
+
+    Without `plain`, only for those that need an `Event`. Returns the subscriptions.
+    """
     def hear(read: Callable[[Any], Observation], message: Any, casualty_id: str) -> None:
         try:
             observation = upgraded(read(message))
-            if not (events and is_stand_in(observation)):
+            if observation.casualty_id and not (events and is_stand_in(observation)):
                 take(observation)
         except InputError as error:
             node.refuse('an observation', casualty_id, error)
@@ -54,6 +60,7 @@ def follow_echo(node: BaseNode, take: Callable[[Observation], None]) -> None:
     events = open_below(
         node, node.create_subscription, msg.Event, topics.OBSERVATIONS, topics.ACCEPTED_EVENTS,
         lambda each: hear(event_from, each, each.observation.casualty_id), qos=topics.kept())
-    open_below(node, node.create_subscription, msg.Observation, topics.OBSERVATIONS,
-               topics.ACCEPTED, lambda each: hear(observation_from, each, each.casualty_id),
-               qos=topics.kept())
+    others = plain and open_below(
+        node, node.create_subscription, msg.Observation, topics.OBSERVATIONS, topics.ACCEPTED,
+        lambda each: hear(observation_from, each, each.casualty_id), qos=topics.kept())
+    return [each for each in (events, others) if each]

@@ -83,9 +83,7 @@ class PlaybackNode(BaseNode):
                and time.monotonic() < deadline_s):
             if isinstance(self._next, EcgChunk):
                 self._signals.send(self._next, started_s)
-            else:
-                # Stamp it now and clear its id, so that a triage_node that has seen this file
-                # before takes it as new.
+            elif not self._next.incident:  # a recording must not rename or close a live incident
                 self._sender.send(self._as_new(self._next))
             self._next = next(self._events, None)
 

@@ -16,10 +16,10 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
-from ament_index_python import get_package_prefix
+from ament_index_python import PackageNotFoundError, get_package_prefix
 
 from edr_ros.errors import InputError
-from edr_ros.ros.launching.plan import PlannedNode
+from edr_ros.ros.launching.plan import PACKAGE, PlannedNode
 
 DOMAINS = range(60, 100)  # away from the low numbers that people pick, and below ephemeral ports
 STOP_S = 10.0
@@ -47,9 +47,12 @@ def private_domain() -> Iterator[dict[str, str]]:
 
 
 def node_command(executable: str, parameters: Mapping[str, object] | None = None,
-                 ros_args: Sequence[str] = ()) -> list[str]:
+                 ros_args: Sequence[str] = (), package: str = PACKAGE) -> list[str]:
     """The command line of an installed node."""
-    path = Path(get_package_prefix('edr_ros'), 'lib', 'edr_ros', executable)
+    try:
+        path = Path(get_package_prefix(package), 'lib', package, executable)
+    except PackageNotFoundError:
+        raise InputError(f'the ROS package {package} is not installed') from None
     command = [str(path), '--ros-args']
     for name, value in (parameters or {}).items():
         command += ['-p', f'{name}:={json.dumps(value, ensure_ascii=False)}']  # JSON is YAML
@@ -57,7 +60,7 @@ def node_command(executable: str, parameters: Mapping[str, object] | None = None
 
 
 def planned_command(node: PlannedNode, scratch: Path) -> list[str]:
-    """The command line of one of our nodes in a plan. It writes a file into `scratch`."""
+    """The command line of a node in a plan. It writes a file into `scratch`."""
     # Only values that are filed under the node's full name are sure to win over the parameter
     # file's, and a command line cannot give that name.
     full_name = f'{node.namespace.rstrip("/")}/{node.executable}'
@@ -69,7 +72,8 @@ def planned_command(node: PlannedNode, scratch: Path) -> list[str]:
         ros_args += ['--params-file', path]
     for source, target in node.remappings:
         ros_args += ['-r', f'{source}:={target}']
-    return node_command(node.executable, ros_args=ros_args)
+    path, *words = node_command(node.executable, ros_args=ros_args, package=node.package)
+    return [path, *node.arguments, *words]
 
 
 def ending_with_parent() -> Callable[[], object]:

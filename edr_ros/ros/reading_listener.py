@@ -49,6 +49,10 @@ class ReadingListener:
         """The readings from a gap that are still to come."""
         return self._inbox.awaited(uptime_s() - ACTIVE_S)
 
+    def is_inherited(self, arrival: Arrival) -> bool:
+        """Whether the reading's monitor was already running for some other incident."""
+        return self._inbox.is_inherited(arrival.run)
+
     def start_afresh(self) -> None:
         """Forget every monitor."""
         self._copies = Copies()

@@ -35,6 +35,7 @@ BACKLOG = 'backlog'
 RECEIPTS = 'receipts'
 ACCEPTED = 'accepted'
 STATE = 'state'
+INCIDENT = 'incident'
 EVENTS = 'events'
 ACCEPTED_EVENTS = 'events/accepted'
 READINGS = 'readings'  # below `ecg`: the readings of the patches on that topic, for their drivers

@@ -11,14 +11,15 @@ from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 
 from edr_ros.errors import InputError
-from edr_ros.msg import Triage, TriageDetail, TriageState
+from edr_ros.msg import IncidentState, Triage, TriageDetail, TriageState
 from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_below, open_detail
 from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.incident.about import About
 from edr_ros.wire.stamps import seconds_from
 from edr_ros.wire.triage import detailed_state_from, state_from
-from edr_ros.wire.triage_state import whole_state_from
+from edr_ros.wire.triage_state import about_from, whole_state_from
 
 REPEATED_WITHIN_S = 5.0  # longer than the longest period at which triage repeats a state
 CHECK_PERIOD_S = 1.0
@@ -42,7 +43,8 @@ def is_triage_older(node: Node) -> bool:
 class TriageListener:
     """Passes on each casualty's state once, in the fullest form in which it comes."""
 
-    def __init__(self, node: BaseNode, take: Callable[[CasualtyState, float], None]) -> None:
+    def __init__(self, node: BaseNode, take: Callable[[CasualtyState, float], None],
+                 take_about: Callable[[About, float], None] | None = None) -> None:
         self._node, self._take = node, take
         self._forms: dict[str, tuple[int, float]] = {}  # each casualty's fullest, and when it came
         self._fuller_s = self._awaited_s = -math.inf
@@ -52,6 +54,11 @@ class TriageListener:
                                  topics.STATE, self._hear_whole)
         self.subscription: Subscription = node.create_subscription(
             Triage, topics.TRIAGE, self._hear_plain, topics.reliable(), raw=True)
+        if take_about:
+            open_below(node, node.create_subscription, IncidentState, topics.TRIAGE,
+                       topics.INCIDENT, lambda message: take_about(
+                           about_from(message), seconds_from(message.header.stamp)),
+                       qos=topics.reliable(topics.SHALLOW))
         node.every(CHECK_PERIOD_S, self._check_senders)
 
     def _check_senders(self) -> None:

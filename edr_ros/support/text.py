@@ -1,6 +1,7 @@
 """Keeps users' text as text in terminals, spreadsheets and topic names."""
 from __future__ import annotations
 
+import functools
 import hashlib
 import math
 import re
@@ -11,6 +12,7 @@ MAX_ID_LENGTH = 128
 _MAX_TOKEN_LENGTH = 80  # a whole topic name may have about 250 characters
 _FORMULA_STARTS = ('=', '+', '-', '@')
 _JOINERS = '\u200c\u200d'  # invisible, but part of ordinary Persian and Indic spelling
+_ACCENTS = range(0x300, 0x370)  # other scripts' marks, such as vowel signs, make another word
 _UNSAFE_CATEGORIES = {'Cc', 'Cf', 'Cs', 'Zl', 'Zp'}  # controls, direction marks, line breaks
 
 
@@ -23,6 +25,14 @@ def printable(text: str) -> str:
         if unicodedata.category(character) in _UNSAFE_CATEGORIES and character not in _JOINERS
         else character
         for character in text)
+
+
+@functools.lru_cache(maxsize=4096)
+def folded(text: str) -> str:
+    """The text without case, spaces or accents, to tell whether two ids were meant to be one."""
+    return ''.join(character for character in unicodedata.normalize('NFKD', text).casefold()
+                   if not (character.isspace() or ord(character) in _ACCENTS
+                           or unicodedata.category(character) == 'Cf'))
 
 
 def spreadsheet_safe(text: str) -> str:
@@ -39,6 +49,11 @@ def topic_token(text: str) -> str:
         escaped = escaped[:_MAX_TOKEN_LENGTH].rstrip(b'_') + b'_' + digest.encode()
     # ROS forbids two underscores in a row, so an escape at the start takes another prefix.
     return ('idx' if escaped.startswith(b'_') else 'id_') + escaped.decode()
+
+
+def sentence(text: str) -> str:
+    """The text with a capital letter and a full stop."""
+    return printable(text[:1].upper() + text[1:].rstrip('.') + '.')
 
 
 def cell(value: float, decimals: int = 0) -> str:

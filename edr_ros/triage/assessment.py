@@ -1,6 +1,7 @@
 """Puts a casualty's colour and concerns into words."""
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -18,7 +19,7 @@ from edr_ros.triage.concerns import STOP_WORDS, Concern, Situation, is_called_ba
 from edr_ros.triage.evidence.feed import Sign
 from edr_ros.triage.evidence.watch import RECOVERY_READINGS, breach
 from edr_ros.triage.observation import Colour
-from edr_ros.triage.protocol import Protocol, Verdict, undecided_yellow
+from edr_ros.triage.protocol import Protocol, Verdict, heart_breach, undecided_yellow
 
 
 class Threat(Named):
@@ -41,6 +42,7 @@ class Assessment:
     protocol: Protocol = Protocol.START
     threat: Threat = Threat.NONE
     attention: Attention = Attention.NONE  # the most pressing kind
+    expectant: bool = False  # they are black, and alive
 
     def __post_init__(self) -> None:
         """Earlier releases say only that attention is needed, and not of which kind."""
@@ -60,10 +62,21 @@ def assess(situation: Situation, concerns: Sequence[Concern]) -> Assessment:
     else:
         words = [*said, verdict.reason]
     if standing.worse_after_discharge or is_called_back(standing, concerns):
-        words.append('got worse after their discharge')
+        words.insert(0 if standing.departure else len(words),
+                     left_words(situation) or 'got worse after their discharge')
     attention = concerns[0].attention if concerns else Attention.NONE
     return Assessment(verdict.colour, verdict.provisional, bool(concerns), '; '.join(words),
-                      verdict.unchecked, standing.protocol, _threat(situation), attention)
+                      verdict.unchecked, standing.protocol, _threat(situation), attention,
+                      standing.notes.is_expectant)
+
+
+def left_words(situation: Situation) -> str:
+    """Such as 'left at 18:54 in M4 for St Mary'. It is empty without a departure."""
+    entered = situation.standing.departure
+    if not (entered and (departure := entered.event.observation.departure)):
+        return ''
+    clock = time.strftime('%H:%M', time.localtime(entered.event.seen_s - situation.offset_s))
+    return f'left at {clock} in {departure.vehicle} for {departure.destination}'
 
 
 def _threat(situation: Situation) -> Threat:
@@ -84,7 +97,9 @@ def _verdict(situation: Situation) -> Verdict:
     """The standing's colour, with its reason and the steps that are still to check."""
     standing, last = situation.standing, situation.evidence.last_per_minute
     verdict = standing.notes.verdict(
-        last is not None and not breach(last, standing.protocol, situation.settings))
+        last is not None and not breach(last, standing.protocol, situation.settings),
+        situation.evidence.had_beats and not heart_breach(
+            situation.evidence.last_beats_per_minute, standing.protocol))
     if standing.colour is not Colour.RED:
         if verdict.colour is Colour.UNKNOWN and standing.colour is Colour.YELLOW:
             return undecided_yellow(verdict.unchecked)
@@ -93,7 +108,8 @@ def _verdict(situation: Situation) -> Verdict:
     if verdict.colour is Colour.RED:
         return Verdict(Colour.RED, '; '.join([verdict.reason, *words]), verdict.unchecked)
     unchecked = ['breathing' if cause is Cause.APNOEA else 'pulse' for cause in PATCH_REDS
-                 if cause in standing.reds and cause not in BREATHING_RATES]
+                 if cause in standing.reds and cause not in BREATHING_RATES and not (
+                     cause is Cause.FAST_HEART and standing.protocol is Protocol.MITT)]
     return Verdict(Colour.RED, '; '.join(words), tuple(dict.fromkeys(unchecked)))
 
 
@@ -113,6 +129,9 @@ def _patch_reds(situation: Situation) -> list[str]:
             limit = rate and breach(rate, standing.protocol, situation.settings)
             words.append(f'breathing rate {"is" if episode else "was"} '
                          f'{limit or "beyond the limits"}')
+        elif cause is Cause.FAST_HEART and rate and (
+                limit := heart_breach(rate, standing.protocol)):
+            words.append(f'heart rate {"is" if episode else "was"} {limit}')
         elif cause not in HEART_FAULTS:
             words.append(earlier + STOP_WORDS[cause])
         elif episode or cause is not Cause.VENTRICULAR_TACHYCARDIA or (

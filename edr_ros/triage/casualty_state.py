@@ -8,10 +8,13 @@ from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.status import Status
 from edr_ros.triage.alarms import Alarm, with_silences
-from edr_ros.triage.assessment import Assessment, assess
+from edr_ros.triage.assessment import Assessment, assess, left_words
+from edr_ros.triage.care import NO_CARE, Care, Departed
 from edr_ros.triage.causes import Cause
 from edr_ros.triage.concerns import Concern, Situation, concerns_in, is_called_back
+from edr_ros.triage.evidence.feed import is_beating
 from edr_ros.triage.observation import Colour, Findings, Position
+from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.record import Observed
 
 LAST_RATE_S = 300.0  # an older rate is not worth showing, even with its age
@@ -43,6 +46,18 @@ class CasualtyState:
     override_colour: Colour | None = None
     last_rate: LastRate | None = None  # never beside a rate, a silent patch or a sign of arrest
     alarms: tuple[Alarm, ...] = ()  # the gravest first
+    care: Care = NO_CARE
+    # An id that is nobody is not listed: it was merged, or all that was said of it is withdrawn,
+    # or it is a sensor that someone else wears. It is also `discharged`, for earlier releases.
+    listed: bool = True
+    same_as: str = ''  # the id that it was merged into
+    exercise: bool = False
+    sensor_id: str = ''  # under which `reading` arrived; it does not travel
+
+    @property
+    def is_child(self) -> bool:
+        """Whether a responder has said so."""
+        return self.assessment.protocol is Protocol.JUMPSTART or bool(self.findings.child)
 
     @property
     def sounding(self) -> tuple[Alarm, ...]:
@@ -50,10 +65,10 @@ class CasualtyState:
         return tuple(each for each in self.alarms if each.silenced_s is None)
 
 
-def state_in(situation: Situation, casualty_id: str, position: Position | None,
-             silences: Sequence[Observed]) -> CasualtyState:
-    """The state of a casualty in this situation."""
-    standing, feeds, shown = situation.standing, situation.evidence.feeds, situation.shown
+def state_in(situation: Situation, casualty_id: str, placed: Observed | None,
+             silences: Sequence[Observed], care: Care) -> CasualtyState:
+    """The state of a casualty in this situation. `placed` is their newest position."""
+    standing, feeds, shown = situation.standing, situation.feeds, situation.shown
     concerns = concerns_in(situation)
     assessment = assess(situation, concerns)
     reading, made_s = None, situation.offset_s
@@ -66,17 +81,39 @@ def state_in(situation: Situation, casualty_id: str, position: Position | None,
     if standing.colour is Colour.UNKNOWN:
         since_s = situation.first_s
     is_away = standing.discharge is not None and not is_called_back(standing, concerns)
+    # Someone who has left is not at their old place, whatever their colour.
+    has_moved = bool(placed and placed.seen_s <= standing.left_s
+                     and (standing.departure or not is_away))
+    position = placed.observation.position if placed and not has_moved else None
     return CasualtyState(
         casualty_id, assessment, since_s - situation.offset_s, reading,
         made_s - situation.offset_s, bool(feeds) and not shown, position,
         is_away, (), standing.notes.findings, standing.notes.override,
         None if assessment.threat else _last_rate(situation),
-        () if is_away else _alarms(situation, concerns, silences))
+        () if is_away else _alarms(situation, concerns, silences), _care(situation, care),
+        sensor_id=shown.sensor_id if shown else '')
+
+
+def _care(situation: Situation, care: Care) -> Care:
+    """With what depends on the time and on their standing."""
+    shown, entered, departed = situation.shown, situation.standing.departure, None
+    if entered and (departure := entered.event.observation.departure):
+        departed = Departed(departure.vehicle, departure.destination, entered.event.seen_s)
+    claim = care.claim if care.claim and situation.now_s < care.claim.until_s else None
+    recheck_s = None if shown and is_beating(shown.reading) else situation.recheck_s
+    if shown and shown.sensor_id != care.sensors[0]:
+        care = replace(care, sensors=tuple(sorted(care.sensors,
+                                                  key=lambda each: each != shown.sensor_id)))
+    if (claim, departed, recheck_s) != (care.claim, care.departure, care.recheck_s):
+        care = replace(care, claim=claim, departure=departed, recheck_s=recheck_s)
+    return care.earlier_by(situation.offset_s) if situation.offset_s else care
 
 
 def _alarms(situation: Situation, concerns: Sequence[Concern],
             silences: Sequence[Observed]) -> tuple[Alarm, ...]:
     found = [*situation.standing.alarms.newest(), *(each.alarm for each in concerns if each.alarm)]
+    if found and (left := left_words(situation)):
+        found = [replace(each, words=f'{each.words}; {left}') for each in found]
     if not found:
         return ()
     newest = {each.cause: each for each in sorted(found, key=lambda each: each.raised_s)}

@@ -17,13 +17,16 @@ class Cause(str, enum.Enum):
     FAST_BREATHING = 'fast_breathing'
     SLOW_BREATHING = 'slow_breathing'
     # A responder does for these.
+    BLEEDING = 'bleeding'
     NOT_BREATHING = 'not_breathing'
     AIRWAY = 'airway'
     UNRESPONSIVE = 'unresponsive'
     NO_PULSE = 'no_pulse'
     PERFUSION = 'perfusion'
     COUNTED_RATE = 'counted_rate'
+    COUNTED_PULSE = 'counted_pulse'
     MIND = 'mind'
+    INFANT = 'infant'
     OVERRIDE = 'override'
     # These are urgent, and change no colour.
     NO_HEARTBEAT_FOUND = 'no_heartbeat_found'
@@ -49,13 +52,17 @@ STOPS = (*ARRESTS, Cause.APNOEA)
 HEART_FAULTS = (Cause.VENTRICULAR_TACHYCARDIA, Cause.SLOW_HEART, Cause.FAST_HEART)
 BREATHING_RATES = (Cause.FAST_BREATHING, Cause.SLOW_BREATHING)
 PATCH_REDS = (*STOPS, *HEART_FAULTS, *BREATHING_RATES)
-RESPONDER_REDS = (Cause.NOT_BREATHING, Cause.AIRWAY, Cause.UNRESPONSIVE, Cause.NO_PULSE,
-                  Cause.PERFUSION, Cause.COUNTED_RATE, Cause.MIND, Cause.OVERRIDE)
+RESPONDER_REDS = (Cause.BLEEDING, Cause.NOT_BREATHING, Cause.AIRWAY, Cause.UNRESPONSIVE,
+                  Cause.NO_PULSE, Cause.PERFUSION, Cause.COUNTED_RATE, Cause.COUNTED_PULSE,
+                  Cause.MIND, Cause.INFANT, Cause.OVERRIDE)
 
 _WORDS = {
     Cause.NO_BEATS: 'no heartbeats',
     Cause.APNOEA: 'no breathing rhythm',
     Cause.VENTRICULAR_TACHYCARDIA: 'possible ventricular tachycardia',
+    Cause.BLEEDING: 'life-threatening bleeding',
+    Cause.COUNTED_PULSE: 'pulse beyond the limits',
+    Cause.INFANT: 'aged 2 or under',
     Cause.AIRWAY: 'airway at risk',
     Cause.PERFUSION: 'poor perfusion',
     Cause.COUNTED_RATE: 'breathing rate beyond the limits',

@@ -5,6 +5,7 @@ noise, a loose patch or a silence can add a technical concern, and can take none
 """
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -62,7 +63,22 @@ class Situation:
     settings: TriageSettings
     now_s: float
     first_s: float  # of the record
-    offset_s: float = 0.0  # of the incident's clock, for times in words
+    offset_s: float  # of the incident's clock, for times in words
+    sensors: tuple[str, ...]  # the ids of those that they wear now
+
+    @property
+    def feeds(self) -> list[Feed]:
+        """Those of the sensors that they wear now."""
+        return [each for each in self.evidence.feeds if each.sensor_id in self.sensors]
+
+    @property
+    def recheck_s(self) -> float | None:
+        """When someone should next look at them, were no patch to show a heartbeat until then."""
+        standing, is_black = self.standing, self.standing.colour is Colour.BLACK
+        if math.isfinite(standing.left_s) or (is_black and not standing.notes.is_expectant):
+            return None
+        watched_s = max(standing.checked_s, self.evidence.last_beats_s, self.first_s)
+        return watched_s + self.settings.recheck_after_s(standing.colour)
 
     def sightings(self, sign: Sign) -> list[tuple[Feed, Sighting]]:
         """Those that no responder has dealt with."""
@@ -82,10 +98,12 @@ def dated(words: str, wall_s: float) -> str:
 def concerns_in(situation: Situation) -> list[Concern]:
     """Every concern, the most pressing first, since boards cut long reasons short."""
     if situation.standing.colour is Colour.BLACK:
-        found = [*_signs_of_life(situation)]
+        found = [] if situation.standing.notes.is_expectant else [*_signs_of_life(situation)]
     else:
         found = [*_stopped(situation), *_doubts(situation), *_heart(situation),
-                 *_drifts(situation), *_breathing(situation)]
+                 *_drifts(situation), *_breathing(situation), *_measurements(situation)]
+    if (recheck_s := situation.recheck_s) is not None and situation.now_s >= recheck_s:
+        found.append(Concern(Attention.CHECK, 'recheck is overdue'))
     found += (Concern(Attention.TECHNICAL, words) for words in _faults_of_the_patch(situation))
     return sorted(found, key=lambda each: -each.attention) if len(found) > 1 else found
 
@@ -145,13 +163,13 @@ def _heart(situation: Situation) -> Iterator[Concern]:
     standing = situation.standing
     told = set(standing.reds)
     for feed, _ in situation.sightings(Sign.HEART):
-        heart = feed.watches[standing.protocol].heart
+        heart = feed.watches[standing.limits].heart
         if heart.fault in told or heart.fault is Cause.VENTRICULAR_TACHYCARDIA:
             yield Concern(Attention.CHECK, '')  # a run is also among the spells
         elif heart.fault:
             told.add(heart.fault)
             yield Concern(Attention.CHECK, described(heart.fault, heart.beats_per_minute))
-    if spells := situation.evidence.course.unseen_spells(standing.protocol, standing.reassessed_s,
+    if spells := situation.evidence.course.unseen_spells(standing.by_age, standing.reassessed_s,
                                                          situation.settings):
         known = {event for cause in told for event in _SPELLS_TOLD_BY.get(cause, ())}
         if words := [SPELL_WORDS[event] for event in spells if event not in known]:
@@ -162,7 +180,7 @@ def _drifts(situation: Situation) -> Iterator[Concern]:
     """Each lasting drift. That of the breathing adds nothing to a red for its rate."""
     standing = situation.standing
     heart, breathing = situation.evidence.course.unseen_drifts(
-        standing.protocol, standing.reassessed_s, situation.settings)
+        standing.by_age, standing.reassessed_s, situation.settings)
     if heart:
         yield Concern(Attention.CHECK, heart.words('heart rate'))
     if breathing and standing.reds.keys().isdisjoint(BREATHING_RATES):
@@ -180,8 +198,18 @@ def _breathing(situation: Situation) -> Iterator[Concern]:
     yield from (Concern(Attention.CHECK, words) for words in dict.fromkeys(doubts) if words)
 
 
+def _measurements(situation: Situation) -> Iterator[Concern]:
+    """What a responder has measured that is in no protocol."""
+    findings, settings = situation.standing.notes.findings, situation.settings
+    if findings.spo2_percent and findings.spo2_percent < settings.low_spo2_percent:
+        yield Concern(Attention.CHECK, f'SpO2 of {findings.spo2_percent:g} %')
+    if (findings.walking and settings.heart_rule and (findings.beats_per_minute or 0)
+            > settings.heart_limits(situation.standing.by_age)[1]):
+        yield Concern(Attention.CHECK, findings.pulse_words)
+
+
 def _doubt_of_the_rate(reading: Reading, situation: Situation) -> str | None:
-    protocol, settings = situation.standing.protocol, situation.settings
+    protocol, settings = situation.standing.limits, situation.settings
     if reading.status is Status.AMBIGUOUS:
         return _ambiguity(reading)
     if limit := breach(reading.breaths_per_minute, protocol, settings):
@@ -233,7 +261,10 @@ def _signs_of_life(situation: Situation) -> Iterator[Concern]:
 def _faults_of_the_patch(situation: Situation) -> Iterator[str]:
     evidence, feed, standing = situation.evidence, situation.shown, situation.standing
     if feed is None:
-        yield from [_STALE] * bool(evidence.feeds)
+        if situation.feeds:
+            yield _STALE
+        elif situation.sensors:
+            yield f'no readings yet from the sensor {situation.sensors[0]}'
         return
     reading = feed.reading
     if standing.colour is Colour.BLACK:
@@ -241,11 +272,12 @@ def _faults_of_the_patch(situation: Situation) -> Iterator[str]:
                         or Sign.LIFE in signs_in(reading)[0])
     else:
         is_fault = not (reading.status in _TOLD_ELSEWHERE or reading.rhythm_fading
-                        or feed.watches[standing.protocol].is_short_lapse(situation.settings))
+                        or feed.watches[standing.limits].is_short_lapse(situation.settings))
     if is_fault and not evidence.is_starting:
         yield reading.status.description
     if len(evidence.feeds) > 1 and len({
-            each.patch_id for each in evidence.feeds
-            if each.patch_id and each.is_fresh(situation.now_s, situation.settings)
+            each.patch for each in situation.feeds
+            if (each.patch_id or len(situation.sensors) > 1)
+            and each.is_fresh(situation.now_s, situation.settings)
             and each.reading.status is not Status.LEAD_OFF}) > 1:
         yield 'several patches share this id'

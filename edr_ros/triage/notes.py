@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from edr_ros.triage.causes import ARRESTS, Cause
-from edr_ros.triage.observation import Colour, Findings, Mental
-from edr_ros.triage.protocol import Verdict, decide, red_findings
+from edr_ros.triage.observation import ESTIMATES, Colour, Findings, Mental
+from edr_ros.triage.protocol import Verdict, decide, protocol_for, red_findings
 from edr_ros.triage.record import Observed
 from edr_ros.triage.settings import TriageSettings
 
@@ -20,7 +20,8 @@ _HELP = ('airway_opened', 'rescue_breaths')
 _CAUSES = {'breathing': Cause.NOT_BREATHING, 'airway_opened': Cause.AIRWAY,
            'rescue_breaths': Cause.AIRWAY, 'breaths_per_minute': Cause.COUNTED_RATE,
            'pulse': Cause.PERFUSION, 'capillary_refill_s': Cause.PERFUSION,
-           'mental_status': Cause.MIND}
+           'mental_status': Cause.MIND, 'bleeding': Cause.BLEEDING, 'infant': Cause.INFANT,
+           'beats_per_minute': Cause.COUNTED_PULSE}
 _CANNOT_WALK = 'cannot walk'
 
 
@@ -54,23 +55,30 @@ class Notes:
         self._was_child = False  # at any time so far
         self._grave_since_override: dict[str, Entered] = {}
 
-    def verdict(self, rate_within_limits: bool = False) -> Verdict:
+    @property
+    def is_expectant(self) -> bool:
+        """Whether a responder's black stands, and says that they are alive."""
+        return self.override is Colour.BLACK and self.sources[OVERRIDE].event.observation.expectant
+
+    def verdict(self, rate_within_limits: bool = False,
+                heart_within_limits: bool = False) -> Verdict:
         """The responders' own colour, or else the protocol's."""
-        verdict = decide(self.findings, rate_within_limits)
-        if self._is_too_slow(self.findings) and verdict.colour not in _GRAVE:
-            verdict = Verdict(Colour.RED, slow_count_words(self.findings))  # even if they walk
+        verdict = decide(self.findings, rate_within_limits, self._settings.protocol,
+                         heart_within_limits)
+        if verdict.colour not in _GRAVE and (reds := self._beyond_the_protocol(self.findings)):
+            verdict = Verdict(Colour.RED, ', '.join(reds.values()))
         if not self.override or self._override_gives_way(verdict):
             return verdict
         why = self.sources[OVERRIDE].event.observation.override_reason
-        return Verdict(self.override, f'set to {self.override} by a responder'
-                       + f' ({why})' * bool(why), overridden=True)
+        what = f'{self.override}{" as expectant" * self.is_expectant}'
+        return Verdict(self.override, f'set to {what} by a responder' + f' ({why})' * bool(why),
+                       overridden=True)
 
     def grave_steps(self, findings: Findings | None = None) -> dict[str, str]:
         """Each finding that by itself calls for red or black, with its words."""
         findings = findings or self.findings
-        steps = red_findings(findings)
-        if self._is_too_slow(findings):
-            steps.setdefault('breaths_per_minute', slow_count_words(findings))
+        steps = self._beyond_the_protocol(findings) | red_findings(
+            findings, protocol_for(findings, self._settings.protocol))
         if findings.breathing is False:
             steps['breathing'] = 'not breathing'
         for name, words in zip(_HELP, ('airway had to be opened', 'rescue breaths were given'),
@@ -115,7 +123,7 @@ class Notes:
         child = answers.get('child', self.findings.child)
         self._was_child |= bool(child)
         brings = self.grave_steps(Findings(**{**answers, 'child': child}))
-        if brings and not observation.findings.walking:
+        if brings.keys() - {'bleeding'} and not observation.findings.walking:
             self.forget_walking()
         elif brings.keys() & {'breathing'} or answers.get('mental_status') in (
                 Mental.INAPPROPRIATE, Mental.UNRESPONSIVE):
@@ -133,7 +141,9 @@ class Notes:
         self._follow_override(entered)
         if observation.reassessed:
             self.reassessment = entered
-        if self.is_black and not (was_black or self._can_give_black(entered)):
+        # Whoever bleeds has a circulation, so that is newer than the check that gave black.
+        if (observation.findings.bleeding and self.findings.breathing is False) or (
+                self.is_black and not (was_black or self._can_give_black(entered))):
             self._forget_black()
 
     @property
@@ -184,10 +194,17 @@ class Notes:
                 and all(self.sources[name].number <= entered.number for name in basis
                         if getattr(self.findings, name) is not None))
 
-    def _is_too_slow(self, findings: Findings) -> bool:
-        counted = findings.breaths_per_minute
-        return (self._settings.slow_is_red and counted is not None
-                and counted < self._settings.slow_per_minute)
+    def _beyond_the_protocol(self, findings: Findings) -> dict[str, str]:
+        """The counts that call for red by the settings, as the patch's rates would."""
+        settings, found = self._settings, {}
+        counted, pulse = findings.breaths_per_minute, findings.beats_per_minute
+        if settings.slow_is_red and counted is not None and counted < settings.slow_per_minute:
+            found['breaths_per_minute'] = slow_count_words(findings)  # even if they walk
+        lowest, highest = settings.heart_limits(protocol_for(findings))
+        if settings.heart_rule and pulse and (
+                pulse < lowest or (pulse > highest and not findings.walking)):
+            found['beats_per_minute'] = findings.pulse_words
+        return found
 
     def _follow_doubts(self, entered: Entered, changes: dict[str, Any],
                        brings: dict[str, str]) -> None:
@@ -244,7 +261,8 @@ def slow_count_words(findings: Findings) -> str:
 
 def signs_of_life(findings: Findings) -> list[str]:
     """Those among the findings."""
-    signs = {'walking': findings.walking, 'pulse': findings.pulse,
+    signs = {'walking': findings.walking, 'pulse': findings.pulse or findings.beats_per_minute,
+             'bleeding': findings.bleeding,
              'breathing': findings.breathing or findings.breaths_per_minute,
              'a response': findings.mental_status not in (None, Mental.UNRESPONSIVE)}
     return [name for name, shown in signs.items() if shown]
@@ -255,7 +273,7 @@ def disproves(seen: Findings, cause: Cause) -> bool:
     if cause in (Cause.APNOEA, Cause.VANISHING_BREATHING):
         return bool(seen.breathing) or _implies_breathing(seen)
     return cause in (*ARRESTS, Cause.NO_HEARTBEAT_FOUND, Cause.COMPRESSIONS) and bool(
-        seen.pulse or seen.walking or seen.mental_status in _ANSWERS)
+        seen.pulse or seen.beats_per_minute or seen.walking or seen.mental_status in _ANSWERS)
 
 
 def _answers(seen: Findings) -> dict[str, Any]:
@@ -263,8 +281,11 @@ def _answers(seen: Findings) -> dict[str, Any]:
     answers = seen.checked()
     if _implies_breathing(seen):
         answers.setdefault('breathing', True)
-    if seen.breaths_per_minute:
-        answers['rate_estimated'] = seen.rate_estimated or None
+    if seen.infant:
+        answers.setdefault('child', True)
+    for flag, rate in ESTIMATES.items():
+        if getattr(seen, rate):
+            answers[flag] = getattr(seen, flag) or None
     return answers
 
 
@@ -281,6 +302,8 @@ def _ruled_out(earlier: Findings, answers: dict[str, Any]) -> dict[str, None]:
     if answers.get('breathing') is False:
         names += ['breaths_per_minute', 'rate_estimated']
         names += ['mental_status'] * (earlier.mental_status in _ANSWERS)
+    if answers.get('child') is False and earlier.infant:
+        names.append('infant')
     return dict.fromkeys(names)
 
 

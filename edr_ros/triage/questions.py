@@ -1,6 +1,6 @@
-"""START and JumpSTART as questions to a responder, one at a time.
+"""A protocol's table as questions to a responder, one at a time.
 
-No path takes more than five taps, with the confirmation of black.
+No path of START or JumpSTART takes more than five taps, with the confirmation of black.
 """
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from edr_ros.triage.observation import Colour, Findings, Mental
-from edr_ros.triage.protocol import decide, protocol_for, rate_breach
+from edr_ros.triage.protocol import RULES, decide, heart_breach, protocol_for, rate_breach
 
 RATES_PER_MINUTE = (8.0, 12.0, 20.0, 27.0, 36.0, 50.0)  # some on either side of every limit
+PULSES_PER_MINUTE = (60.0, 85.0, 110.0, 140.0)
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class Answer:
     findings: Findings  # all so far
     then: Question | None
     colour: Colour | None
-    by_patch: bool = False  # offered only while the patch has a rate
+    by_patch: str = ''  # the rate that the patch must have for this to be offered
 
 
 @dataclass(frozen=True)
@@ -32,69 +33,107 @@ class Question:
     answers: tuple[Answer, ...]
 
 
-def first_question() -> Question:
-    """The whole tree."""
-    return Question('Can they walk?', tuple(
-        _answer(f'{who}: {"walks" if walking else "cannot walk"}',
-                Findings(walking=walking, child=who == 'Child'))
-        for who in ('Adult', 'Child') for walking in (True, False)))
+def first_question(name: str = 'start') -> Question:
+    """The whole tree of the protocol with that name."""
+    path = _Path(name, Findings())
+    ages = {'Adult: ': False, 'Child: ': True} if name == 'start' else {'': None}
+    return Question('Bleeding badly? Can they walk?', (
+        path.answer('Life-threatening bleeding', bleeding=True),
+        *(path.answer(f'{who}{label}' if who else label.capitalize(), walking=walking, child=child)
+          for who, child in ages.items()
+          for label, walking in (('walks', True), ('cannot walk', False)))))
 
 
-def _answer(label: str, known: Findings, by_patch: bool = False, **found: Any) -> Answer:
-    findings = replace(known, **found)
-    then = _next(findings)
-    return Answer(label, findings, then, None if then else decide(findings, True).colour, by_patch)
+@dataclass(frozen=True)
+class _Path:
+    """The answers so far."""
+
+    name: str
+    known: Findings
+    by_patch: tuple[str, ...] = ()  # the rates that were left to the patch
+
+    def answer(self, label: str, by_patch: str = '', **found: Any) -> Answer:
+        """The button that adds these findings."""
+        path = _Path(self.name, replace(self.known, **found), (*self.by_patch, by_patch))
+        verdict = decide(path.known, 'breaths_per_minute' in path.by_patch, self.name,
+                         'beats_per_minute' in path.by_patch)
+        then = path._question(next(iter(verdict.unchecked), ''))
+        return Answer(label, path.known, then, None if then else verdict.colour, by_patch)
+
+    def _question(self, step: str) -> Question | None:
+        if step and self.known.breathing is None:
+            return self._breathing()
+        return {'rate': self._rate, 'airway': self._airway, 'rescue_breaths': self._rescue_breaths,
+                'perfusion': self._perfusion, 'mind': self._mind, 'age': self._age,
+                'heart': self._heart}[step]() if step else None
+
+    def _breathing(self) -> Question:
+        """Where the rate is the next step, one tap answers both."""
+        unaided = {'breathing': True, 'airway_opened': False, 'rescue_breaths': False}
+        absent = self.answer('Not breathing', breathing=False)
+        if RULES[protocol_for(self.known, self.name)].steps[0] != 'rate':
+            return Question('Breathing without help?', (self.answer('Yes', '', **unaided), absent))
+        rates = replace(self, known=replace(self.known, breathing=True, airway_opened=False,
+                                            rescue_breaths=False))._rate()
+        return Question('Breathing without help? How many a minute?', (*rates.answers, absent))
+
+    def _rate(self) -> Question:
+        protocol = protocol_for(self.known, self.name)
+        return Question('How many breaths a minute?', (
+            self.answer('As the patch says', 'breaths_per_minute'),
+            *(self.answer(_about(rate, rate_breach(rate, protocol)), breaths_per_minute=rate,
+                          rate_estimated=True) for rate in RATES_PER_MINUTE)))
+
+    def _heart(self) -> Question:
+        protocol = protocol_for(self.known, self.name)
+        return Question('How many heartbeats a minute?', (
+            self.answer('As the patch says', 'beats_per_minute'),
+            *(self.answer(_about(rate, heart_breach(rate, protocol)), beats_per_minute=rate,
+                          pulse_estimated=True) for rate in PULSES_PER_MINUTE)))
+
+    def _airway(self) -> Question:
+        opened = replace(self, known=replace(self.known, airway_opened=True))
+        text = 'Open the airway. Breathing now?'
+        if RULES[protocol_for(self.known, self.name)].rescue_breaths:
+            without = [opened.answer('No, but has a pulse', pulse=True),
+                       opened.answer('No, and no pulse', pulse=False)]
+        else:
+            without = [opened.answer('No')]
+        if self.name == 'mitt':
+            text = ('Open the airway. Under 12, after water or smoke: five rescue breaths. '
+                    'Breathing now?')
+        return Question(text, (opened.answer('Yes', breathing=True), *without))
+
+    def _rescue_breaths(self) -> Question:
+        return Question('Give five rescue breaths. Breathing now?', (
+            self.answer('Yes', rescue_breaths=True, breathing=True),
+            self.answer('No', rescue_breaths=True)))
+
+    def _perfusion(self) -> Question:
+        text = 'Can you feel any pulse?' if self.known.child else 'Is there a pulse at the wrist?'
+        return Question(text, (self.answer('Yes', pulse=True), self.answer('No', pulse=False)))
+
+    def _age(self) -> Question:
+        return Question('Older than 2 years?', (self.answer('Yes', infant=False),
+                                                self.answer('No', infant=True)))
+
+    def _mind(self) -> Question:
+        text, labels = _MINDS[str(protocol_for(self.known, self.name))]
+        return Question(text, tuple(self.answer(label, mental_status=status)
+                                    for status, label in labels.items()))
 
 
-def _next(known: Findings) -> Question | None:
-    if known.walking:
-        return None
-    if known.breathing is None:
-        return _breathing(known)
-    verdict = decide(known, rate_within_limits=True)
-    step = next(iter(verdict.unchecked), None)
-    return _QUESTIONS[step](known) if step else None
+def _about(rate: float, breach: str | None) -> str:
+    return ', '.join(filter(None, [f'About {rate:g}', breach]))
 
 
-def _breathing(known: Findings) -> Question:
-    unaided = replace(known, breathing=True, airway_opened=False, rescue_breaths=False)
-    protocol = protocol_for(known)
-    return Question('Breathing without help? How many a minute?', (
-        _answer('Yes, as the patch says', unaided, by_patch=True),
-        *(_answer(', '.join(filter(None, [f'About {rate:g}', rate_breach(rate, protocol)])),
-                  unaided, breaths_per_minute=rate, rate_estimated=True)
-          for rate in RATES_PER_MINUTE),
-        _answer('Not breathing', known, breathing=False)))
-
-
-def _airway(known: Findings) -> Question:
-    opened = replace(known, airway_opened=True)
-    without = ((_answer('No, but has a pulse', opened, pulse=True),
-                _answer('No, and no pulse', opened, pulse=False)) if known.child
-               else (_answer('No', opened),))
-    return Question('Open the airway. Breathing now?',
-                    (_answer('Yes', opened, breathing=True), *without))
-
-
-def _rescue_breaths(known: Findings) -> Question:
-    return Question('Give five rescue breaths. Breathing now?', (
-        _answer('Yes', known, rescue_breaths=True, breathing=True),
-        _answer('No', known, rescue_breaths=True)))
-
-
-def _perfusion(known: Findings) -> Question:
-    return Question('Can you feel any pulse?' if known.child else 'Is there a pulse at the wrist?',
-                    (_answer('Yes', known, pulse=True), _answer('No', known, pulse=False)))
-
-
-def _mind(known: Findings) -> Question:
-    labels = ({Mental.OBEYS: 'Alert', Mental.RESPONDS: 'To voice, or rightly to pain',
-               Mental.INAPPROPRIATE: 'Wrongly to pain', Mental.UNRESPONSIVE: 'Not at all'}
-              if known.child else {Mental.OBEYS: 'Yes', Mental.RESPONDS: 'No, but responds',
-                                   Mental.UNRESPONSIVE: 'No, unresponsive'})
-    return Question('How do they respond?' if known.child else 'Do they obey commands?', tuple(
-        _answer(label, known, mental_status=status) for status, label in labels.items()))
-
-
-_QUESTIONS = {'airway': _airway, 'rescue_breaths': _rescue_breaths, 'perfusion': _perfusion,
-              'mind': _mind}
+_MINDS = {
+    'start': ('Do they obey commands?', {
+        Mental.OBEYS: 'Yes', Mental.RESPONDS: 'No, but responds',
+        Mental.UNRESPONSIVE: 'No, unresponsive'}),
+    'jumpstart': ('How do they respond?', {
+        Mental.OBEYS: 'Alert', Mental.RESPONDS: 'To voice, or rightly to pain',
+        Mental.INAPPROPRIATE: 'Wrongly to pain', Mental.UNRESPONSIVE: 'Not at all'}),
+    'mitt': ('Do they respond to voice?', {
+        Mental.OBEYS: 'Yes, and obey', Mental.RESPONDS: 'Yes, but do not obey',
+        Mental.UNRESPONSIVE: 'No'})}

@@ -45,11 +45,16 @@ class Heard:
     """One monitor's reading of one patch."""
 
     time_s: float  # when it arrived
-    casualty_id: str
+    casualty_id: str  # under which it arrived; `Links` say whose it is
     reading: Reading
     patch_id: str = ''
     source: str = ''
     arrival: Arrival = PROMPT
+
+    @property
+    def patch(self) -> str:
+        """What tells its patch from a casualty's others."""
+        return self.patch_id or self.casualty_id
 
     @property
     def made_s(self) -> float:

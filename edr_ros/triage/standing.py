@@ -13,8 +13,8 @@ from edr_ros.triage.causes import Cause, worse
 from edr_ros.triage.evidence.episode import Calm, Episode
 from edr_ros.triage.evidence.summary import PatchEvidence
 from edr_ros.triage.notes import CLOCK_SLACK_S, OVERRIDE, Entered, Notes, disproves, signs_of_life
-from edr_ros.triage.observation import Colour
-from edr_ros.triage.protocol import Protocol, protocol_for
+from edr_ros.triage.observation import Colour, Findings
+from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.record import Observed
 from edr_ros.triage.settings import TriageSettings
 
@@ -34,6 +34,7 @@ class Held:
     patch_ids: set[str] = field(default_factory=set)
     late: list[Episode] = field(default_factory=list)
     while_walking: bool = True  # each began in someone who was walking
+    spares_walkers: bool = True  # each of them does
     disproved: bool = False  # by a responder, since the newest ended
 
 
@@ -42,7 +43,8 @@ class Standing:
 
     def __init__(self, entered: Sequence[Entered], settings: TriageSettings) -> None:
         self._ages = list(filter(_tells_age, entered))
-        self.protocol = protocol_of(self._ages)
+        self.by_age = protocol_by_age(self._ages)
+        self.protocol = Protocol.MITT if settings.protocol == 'mitt' else self.by_age
         self.notes = Notes(settings)
         self.verdict = self.notes.verdict()
         self.colour, self.since_s = Colour.UNKNOWN, math.inf
@@ -52,7 +54,10 @@ class Standing:
         self.overlooked: list[Episode] = []  # ended by a reassessment before triage heard of them
         self.life_reported: Entered | None = None  # since black was given
         self.discharge: Entered | None = None  # while they are away
+        self.departure: Entered | None = None  # until they return, also if they get worse
         self.worse_after_discharge = False
+        self.left_s = -math.inf  # when they last left, unless a responder has had them back since
+        self.checked_s = -math.inf  # when a responder last assessed them
         self.reached: tuple[float, ...] = (-math.inf,)  # the order of the last step
         self._observed: list[Entered] = []
         self._going_on: list[Episode] = []
@@ -69,12 +74,20 @@ class Standing:
         return standing
 
     @property
+    def limits(self) -> Protocol:
+        """The protocol whose limits their rates must be within now."""
+        return self.by_age if self.notes.findings.walking else self.protocol
+
+    @property
     def reds(self) -> dict[Cause, Held]:
-        """The held causes that call for red now. A fast heart does not in someone who walks."""
-        if self.notes.findings.walking and Cause.FAST_HEART in self.held:
-            return {cause: each for cause, each in self.held.items()
-                    if cause is not Cause.FAST_HEART}
+        """The held causes that call for red now. Some do not in someone who walks."""
+        if self.held and self.notes.findings.walking:
+            return {cause: each for cause, each in self.held.items() if not each.spares_walkers}
         return self.held
+
+    def applies(self, episode: Episode) -> bool:
+        """Whether an episode is beyond this casualty's limits."""
+        return episode.applies(self.protocol, self.by_age)
 
     def showing(self, now_s: float) -> dict[Cause, Episode]:
         """The episodes that go on at this time, which is not before the last step."""
@@ -121,20 +134,24 @@ class Standing:
             self.notes.forget_good_news()
         if self.colour is Colour.BLACK and signs_of_life(observation.findings):
             self.life_reported = entered
-        if observation.discharge:
-            # Whoever discharged them did not know of a red that was heard only afterwards.
-            unknown = any(each.raised_s > known_s for each in self.alarms.newest())
-            self.discharge, self.worse_after_discharge = None if unknown else entered, unknown
-        elif observation.returned or observation.assesses:
-            self.discharge, self.worse_after_discharge = None, False
+        if observation.assesses:
+            self.checked_s = event.seen_s
+        if observation.leaves:
+            self.discharge, self.worse_after_discharge, self.left_s = entered, False, event.seen_s
+            self.departure = entered if observation.departure else self.departure
+        elif observation.returned or (observation.assesses and not self.departure):
+            # A finding may be made in the ambulance, so only a return ends a departure.
+            self.discharge, self.departure, self.worse_after_discharge = None, None, False
+            self.left_s = -math.inf
 
     def _begin(self, episode: Episode) -> None:
         # A red that was shown for a wrong age still outdates the good news from before it.
         age_then = [each for each in self._ages if each.event.time_s <= episode.heard_s]
-        applies = episode.applies(self.protocol)
+        applies, then = self.applies(episode), protocol_by_age(age_then)
         if self._is_excused(episode):
             is_red = False
-        elif is_red := applies or episode.applies(protocol_of(age_then)):
+        elif is_red := applies or episode.applies(
+                then if self.protocol is self.by_age else self.protocol, then):
             self.notes.forget_good_news()
             self._assessed = True
         if not applies:
@@ -148,12 +165,11 @@ class Standing:
         held.newest, held.disproved = episode, False
         held.patch_ids.add(episode.patch_id)
         held.while_walking &= not is_red
+        held.spares_walkers &= episode.spares_walkers
         if episode.late and is_new:
             held.late = [*held.late[:1], *held.late[1:][2 - MAX_LATE:], episode]
         self._going_on.append(episode)
         self.alarms.recur(Alarm(cause, cause.words, episode.onset_s, episode.heard_s), is_new)
-        if is_new and is_red and self.discharge and self.colour is not Colour.BLACK:
-            self.discharge, self.worse_after_discharge = None, True
 
     def _calm(self, calm: Calm) -> None:
         self._assessed = True
@@ -183,7 +199,7 @@ class Standing:
                 del self.held[episode.cause]
 
     def _is_excused(self, episode: Episode) -> bool:
-        return episode.cause is Cause.FAST_HEART and bool(self.notes.findings.walking)
+        return episode.spares_walkers and bool(self.notes.findings.walking)
 
     def _settle(self, time_s: float, heard_s: float, entered: Entered | None) -> None:
         """Find the colour and the alarms after a step."""
@@ -206,9 +222,12 @@ class Standing:
         for cause, (_, source) in found.items():
             if source is entered:
                 self.alarms.heard(cause, heard_s)
+        if self.discharge and any(each.raised_s > known_until_s(self.discharge.event)
+                                  for each in self.alarms.newest()):
+            self.discharge, self.worse_after_discharge = None, True
 
     def _life_reported_after(self, black: Entered) -> Entered | None:
-        """A sign of life with an older stamp that arrived later. Its clock may be the wrong one."""
+        """A sign of life with an older stamp that arrived later. Its clock may be wrong."""
         return max((each for each in self._observed if each.number > black.number
                     and signs_of_life(each.event.observation.findings)),
                    key=lambda each: each.number, default=None)
@@ -244,11 +263,12 @@ def order(step: Step) -> tuple[float, ...]:
     return step.time_s, step.time_s, math.inf
 
 
-def protocol_of(entered: Sequence[Entered]) -> Protocol:
+def protocol_by_age(entered: Sequence[Entered]) -> Protocol:
     """Age does not change during an incident, so the last word on it judges all the readings."""
     last = max(filter(_tells_age, entered), key=order, default=None)
-    return protocol_for(last.event.observation.findings) if last else Protocol.START
+    seen = last.event.observation.findings if last else Findings()
+    return Protocol.JUMPSTART if seen.child or seen.infant else Protocol.START
 
 
 def _tells_age(entered: Entered) -> bool:
-    return entered.event.observation.findings.child is not None
+    return entered.event.observation.findings.tells_age

@@ -6,12 +6,11 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from edr_ros.monitor.reading import Reading
-from edr_ros.support.text import cell, printable
+from edr_ros.support.text import cell, folded, printable
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.attention import Attention
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour, Position
-from edr_ros.triage.protocol import Protocol
 
 Rgb = tuple[int, int, int]
 Outline = tuple[tuple[float, float], ...]
@@ -56,6 +55,15 @@ SYMBOLS = {
 }
 
 
+# What is counted apart. The expectant are black, and alive.
+CATEGORIES = ('red', 'unknown', 'yellow', 'green', 'expectant', 'black')
+
+
+def category(assessment: Assessment) -> str:
+    """One of `CATEGORIES`."""
+    return 'expectant' if assessment.expectant else str(assessment.colour)
+
+
 def colour_word(assessment: Assessment) -> str:
     """The category in capitals, with a question mark while it is provisional."""
     doubtful = assessment.provisional and assessment.colour is not Colour.UNKNOWN
@@ -80,14 +88,31 @@ def breaths_text(state: CasualtyState, separator: str = ' ') -> str:
 
 
 def traits(state: CasualtyState) -> str:
-    """What changes the meaning of their rates, such as 'child, moving'. It may be empty."""
-    child = state.assessment.protocol is Protocol.JUMPSTART
-    return ', '.join(filter(None, ['child' * child, (state.reading or Reading()).motion.words]))
+    """What changes the meaning of their colour or rates, such as 'child, moving'; or nothing."""
+    return ', '.join(filter(None, ['expectant' * state.assessment.expectant,
+                                   'child' * state.is_child,
+                                   (state.reading or Reading()).motion.words]))
 
 
-def reason_with_traits(state: CasualtyState) -> str:
-    """The reason for their colour, after any traits in brackets."""
-    known = traits(state)
+def tourniquet_words(state: CasualtyState, now_s: float) -> str:
+    """Such as 'tourniquet 12 min'. It is empty without one."""
+    if (since_s := state.care.tourniquet_s) is None:
+        return ''
+    return f'tourniquet {max(0, int((now_s - since_s) // 60))} min'
+
+
+def care_words(state: CasualtyState, now_s: float) -> list[str]:
+    """What anyone who goes to them should know first."""
+    care = state.care
+    return [printable(each) for each in (
+        tourniquet_words(state, now_s), care.claim and f'claimed by {care.claim.by}',
+        care.description) if each]
+
+
+def reason_with_traits(state: CasualtyState, now_s: float | None = None) -> str:
+    """The reason for their colour, after their traits and, given the time, their care."""
+    known = ', '.join(filter(None, [traits(state),
+                                    *(() if now_s is None else care_words(state, now_s))]))
     return f'[{known}] ' * bool(known) + printable(state.assessment.reason)
 
 
@@ -101,10 +126,10 @@ def position_text(state: CasualtyState, separator: str = ' ') -> str:
     return metres if frame == Position.frame_id else f'{metres}{separator}{printable(frame)}'
 
 
-def case_twin(casualty_id: str, known: Collection[str]) -> str | None:
-    """Another id that differs from this one only by its letters' case."""
+def twin_of(casualty_id: str, known: Collection[str]) -> str | None:
+    """Another id that differs from this one only in case, spaces or accents."""
     return next((each for each in known
-                 if each != casualty_id and each.casefold() == casualty_id.casefold()), None)
+                 if each != casualty_id and folded(each) == folded(casualty_id)), None)
 
 
 def duration_text(duration_s: float) -> str:

@@ -1,9 +1,11 @@
 """A casualty's observations as a view lists them: each in words, and whether it was withdrawn."""
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from edr_ros.support.bounded import keep_newest
+from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Observation
 from edr_ros.triage.record import withdrawn_ids
 from edr_ros.views import wording
@@ -46,3 +48,11 @@ class ObservationLog:
         withdrawn = withdrawn_ids(ordered)
         return [LogLine(each, wording.observed(each, known), each.observation_id in withdrawn)
                 for each in reversed(ordered)]
+
+
+def lines_of(logs: Mapping[str, ObservationLog], casualty_id: str,
+             state: CasualtyState | None) -> list[LogLine]:
+    """Those of a casualty's own id and of the ids that were merged into it, the newest first."""
+    names = [casualty_id, *(state.care.merged_ids if state else ())]
+    return sorted((line for name in names if name in logs for line in logs[name].lines()),
+                  key=lambda line: -line.observation.time_s)

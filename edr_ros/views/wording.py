@@ -10,7 +10,8 @@ from edr_ros.triage.causes import Cause
 from edr_ros.triage.observation import Findings, Mental, Observation, Position
 from edr_ros.triage.protocol import Protocol
 
-PROTOCOLS = {Protocol.START: 'START', Protocol.JUMPSTART: 'JumpSTART (child)'}
+PROTOCOLS = {Protocol.START: 'START', Protocol.JUMPSTART: 'JumpSTART (child)',
+             Protocol.MITT: 'MITT'}
 
 _YES_NO = {
     'walking': ('walking', 'not walking'),
@@ -19,6 +20,8 @@ _YES_NO = {
     'rescue_breaths': ('rescue breaths given', 'no rescue breaths given'),
     'pulse': ('pulse felt', 'no pulse felt'),
     'child': ('child', 'adult'),
+    'bleeding': ('life-threatening bleeding', 'no life-threatening bleeding'),
+    'infant': ('aged 2 or under', 'older than 2'),
 }
 _MENTAL = {
     Mental.OBEYS: 'alert or obeys commands',
@@ -38,18 +41,28 @@ def timestamp(time_s: float, separator: str = 'T') -> str:
     return moment.isoformat(separator, 'seconds')
 
 
+def time_of_day(time_s: float, seconds: bool = False) -> str:
+    """Such as '18:54', in this machine's zone."""
+    return timestamp(time_s).partition('T')[2][:8 if seconds else 5]
+
+
 def age(age_s: float) -> str:
     """How long ago something was, such as '3 min 20 s ago'."""
     if age_s < -_CLOCK_SLACK_S:
         return 'age unknown: the clocks disagree'
-    minutes, seconds = divmod(max(round(age_s), 0), 60)
+    return f'{span(age_s)} ago'
+
+
+def span(duration_s: float) -> str:
+    """Such as '3 min 20 s'."""
+    minutes, seconds = divmod(max(round(duration_s), 0), 60)
     hours, minutes = divmod(minutes, 60)
     days, hours = divmod(hours, 24)
     if days:
-        return f'{days} d {hours} h ago'
+        return f'{days} d {hours} h'
     if hours:
-        return f'{hours} h {minutes} min ago'
-    return f'{minutes} min {seconds} s ago' if minutes else f'{seconds} s ago'
+        return f'{hours} h {minutes} min'
+    return f'{minutes} min {seconds} s' if minutes else f'{seconds} s'
 
 
 def finding(findings: Findings, name: str) -> str:
@@ -59,6 +72,10 @@ def finding(findings: Findings, name: str) -> str:
         return _MENTAL[value]
     if name == 'breaths_per_minute':
         return findings.rate_words
+    if name == 'beats_per_minute':
+        return findings.pulse_words
+    if name == 'spo2_percent':
+        return f'SpO2 {value:g} %'
     if name == 'capillary_refill_s':
         return f'capillary refill {value:g} s'
     yes, no = _YES_NO[name]
@@ -78,7 +95,9 @@ def observed(observation: Observation, known: Mapping[str, Observation] | None =
     words += ['ended the override'] * observation.end_override
     if observation.override_colour:
         why = observation.override_reason
-        words.append(f'set to {observation.override_colour}' + f' ({why})' * bool(why))
+        words.append(f'set to {observation.override_colour}'
+                     + ' as expectant' * observation.expectant + f' ({why})' * bool(why))
+    words += _care(observation)
     if observation.position:
         words.append(f'at {place(observation.position)}')
     words += ['discharged'] * observation.discharge + ['back at the scene'] * observation.returned
@@ -92,9 +111,32 @@ def observed(observation: Observation, known: Mapping[str, Observation] | None =
     what = f'"{observed(target)}"' if target else 'an observation'
     if target is None and known is not None:
         what += ' that is not in this history'
-    if observation.changes_state or observation.position:
+    if observation.changes_state or observation.position or observation.cares:
         return f'corrected {what} to: {said}'
     return f'withdrew {what}' + f'; {said}' * bool(said)
+
+
+def treatment(word: str) -> str:
+    """Such as 'pressure dressing'."""
+    return 'CPR' if word == 'cpr' else word.replace('_', ' ')
+
+
+def _care(observation: Observation) -> list[str]:
+    name, departure, change = observation.casualty_id, observation.departure, observation.incident
+    merge = (f'parted {name} again' if observation.same_as == name
+             else f'merged {name} into {observation.same_as}')
+    words = [observation.treatment and f'treatment: {treatment(observation.treatment)}',
+             observation.description and f'described as "{observation.description}"',
+             observation.patch_off and f'took the sensor {observation.patch_off} off',
+             observation.patch and f'gave them the sensor {observation.patch}',
+             observation.same_as and merge,
+             {True: 'claimed them', False: 'gave up the claim', None: ''}[observation.claim],
+             departure and f'left in {departure.vehicle} for {departure.destination}']
+    if change:
+        words += [change.name and f'named the incident {change.name}',
+                  {True: 'an exercise', False: 'no exercise', None: ''}[change.exercise],
+                  {True: 'closed it', False: 'opened it again', None: ''}[change.closed]]
+    return [each for each in words if each]
 
 
 def _cause_words(alarm_id: str) -> str:

@@ -16,7 +16,6 @@ from edr_ros.triage.attention import Attention
 from edr_ros.triage.casualty_state import CasualtyState, LastRate
 from edr_ros.triage.observation import (
     MAX_NOTE_LENGTH,
-    YES_NO_FINDINGS,
     Colour,
     Findings,
     Mental,
@@ -29,6 +28,7 @@ from edr_ros.wire.motion import fill_motion, motion_from
 from edr_ros.wire.stamps import fill_stamp, seconds_from
 
 _ANSWERS = (None, True, False)  # NOT_CHECKED, YES and NO
+_YES_NO = ('walking', 'breathing', 'airway_opened', 'rescue_breaths', 'pulse', 'child')
 _CUT = ' [cut short]'
 _FLOAT32_DECIMALS = 4  # so that a refill of 2.1 s does not come back as 2.0999999
 _THREATS = {Status.NO_BEATS: Threat.HEART, Status.FIBRILLATION: Threat.HEART,
@@ -39,8 +39,8 @@ _PLAIN_ALARMS = (('red', 'red'), ('breathing_stopped', 'breathing may have stopp
 _N = TypeVar('_N', bound=Named)
 
 
-def observation_from(message: Any) -> Observation:
-    """The observation in an `Observation`, or an InputError that names the bad field."""
+def observation_from(message: Any, **more: Any) -> Observation:
+    """The observation in an `Observation`, with `more` fields. Raises InputError."""
     note = message.note
     if len(note) > MAX_NOTE_LENGTH:  # cut, since refusing it would lose the findings with it
         note = note[:MAX_NOTE_LENGTH - len(_CUT)] + _CUT
@@ -48,7 +48,7 @@ def observation_from(message: Any) -> Observation:
         message.casualty_id, seconds_from(message.header.stamp), _findings_from(message),
         _position_from(message), _member(Colour, message, 'override_colour'),
         bool(message.reassessed), bool(message.discharge), message.observer[:MAX_ID_LENGTH],
-        note, message.observation_id)
+        note, message.observation_id, **more)
 
 
 def fill_observation(message: Any, observation: Observation, offset_s: float = 0.0) -> Any:
@@ -117,7 +117,8 @@ def fill_triage(message: Any, state: CasualtyState, now_s: float) -> Any:
     message.needs_attention = assessment.needs_attention
     message.reason = assessment.reason
     message.unchecked = list(assessment.unchecked)
-    message.protocol = int(assessment.protocol)
+    # Viewers of earlier releases refuse a number that they do not know.
+    message.protocol = int(Protocol.JUMPSTART if state.is_child else Protocol.START)
     message.has_vitals = state.reading is not None
     message.stale = state.stale
     message.discharged = state.discharged
@@ -140,7 +141,7 @@ def fill_triage_detail(message: Any, state: CasualtyState, now_s: float) -> Any:
 
 def _findings_from(message: Any) -> Findings:
     answers: dict[str, Any] = {}
-    for name in YES_NO_FINDINGS:
+    for name in _YES_NO:
         if getattr(message, name) >= len(_ANSWERS):
             raise InputError(f'{name} must be NOT_CHECKED, YES or NO (0, 1 or 2), '
                              f'not {getattr(message, name)}')
@@ -157,7 +158,7 @@ def _measured(value: float) -> float | None:
 
 
 def _fill_findings(message: Any, findings: Findings, override_colour: Colour | None) -> None:
-    for name in YES_NO_FINDINGS:
+    for name in _YES_NO:
         setattr(message, name, _ANSWERS.index(getattr(findings, name)))
     message.mental_status = int(findings.mental_status or 0)
     message.capillary_refill_s = float(findings.capillary_refill_s or 0)

@@ -81,7 +81,7 @@ def test_green_needs_walking_and_black_needs_an_open_airway_whatever_else_is_kno
 
 
 def test_a_withheld_rate_breaches_nothing():
-    assert [rate_breach(math.nan, protocol) for protocol in Protocol] == [None, None]
+    assert [rate_breach(math.nan, protocol) for protocol in Protocol] == [None] * 3
 
 
 @pytest.mark.parametrize(('make', 'cause'), [

@@ -25,7 +25,8 @@ def test_no_assessment_takes_more_than_five_taps_and_each_settles_the_colour():
     found = list(endings(first_question()))
     assert max(taps for _, taps in found) == 5
     assert {(answer.findings.child, answer.colour) for answer, _ in found} == {
-        (child, colour) for child in (True, False) for colour in Colour if colour}
+        (child, colour) for child in (True, False) for colour in Colour if colour} | {
+            (None, Colour.RED)}  # the bleeding
     for answer, _ in found:
         verdict = verdict_after(answer)
         assert (verdict.colour, verdict.provisional) == (answer.colour, False)
@@ -33,7 +34,7 @@ def test_no_assessment_takes_more_than_five_taps_and_each_settles_the_colour():
 
 def test_any_slip_is_put_right_by_the_true_assessment():
     """But the patch's rate is not offered once a count stands, which it could not replace."""
-    found = [answer for answer, _ in endings(first_question())]
+    found = [answer for answer, _ in endings(first_question()) if not answer.findings.bleeding]
     for slip in found:
         for truth in found:
             seen = truth.findings

@@ -87,7 +87,7 @@ def _write(events: Iterable[Event], folder: Path, storage: str, namespace: str) 
             casualties.add(event.casualty_id)
         if not count:
             raise InputError('there is nothing to write: the input holds no ECG or observation')
-    return BagSummary(count, len(casualties), end_s)
+    return BagSummary(count, len(casualties - {''}), end_s)
 
 
 def _offer(type_name: str) -> Any:

@@ -14,13 +14,10 @@ from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from edr_ros.errors import EXIT_BAD_INPUT, InputError
-from edr_ros.ros.bags.recorder_command import require_rosbag2
+from edr_ros.errors import EXIT_BAD_INPUT
 from edr_ros.ros.launching.arguments import Argument
-from edr_ros.ros.launching.plan import PACKAGE, Plan, PlannedNode
-from edr_ros.triage.incident.catalogue import Catalogue
-
-RESPAWN_DELAY_S = 1.0
+from edr_ros.ros.launching.plan import PACKAGE, RESPAWN_DELAY_S, Plan, PlannedNode
+from edr_ros.ros.launching.preparation import prepare
 
 
 def launch_description(arguments: Iterable[Argument],
@@ -35,13 +32,7 @@ def launch_description(arguments: Iterable[Argument],
 
 
 def _actions(plan: Plan, context: LaunchContext) -> list[Action]:
-    if plan.records:
-        try:
-            require_rosbag2()
-        except InputError as error:
-            raise InputError(f'argument record: {error}') from None
-    if plan.journal:
-        Catalogue(plan.journal.parent).note_launch(plan.journal)
+    prepare(plan)
     return [*(LogInfo(msg=note) for note in plan.notes),
             *(ExecuteProcess(cmd=list(each.words), name=each.label, output='screen',
                              additional_env=dict(each.environment)) for each in plan.commands),

@@ -30,6 +30,8 @@ def common_arguments(namespace: str = '') -> list[Argument]:
         Argument('params_file', '', 'A parameter file to use in place of those in config/.'),
         Argument('method', '', "The breathing method. Empty keeps the parameter file's."),
         Argument('compare_methods', '', 'Further methods to run beside it, with commas between.'),
+        Argument('protocol', '', "start, with JumpSTART, or mitt. Empty keeps the incident's, or "
+                 "else the parameter file's."),
         Argument('shards', '1', 'How many monitor processes share the casualties.'),
         Argument('record', '', 'A folder to record a bag into, with ros2 bag record.'),
         Argument('rviz', 'false', 'Open rviz with the casualties on the map.'),

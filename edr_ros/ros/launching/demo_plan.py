@@ -18,6 +18,7 @@ DEMO_ARGUMENTS = (
     Argument('file', '', 'A recording or a bag to play in place of a scenario.'),
     Argument('speed', '1', 'Seconds of ECG played in each second.'),
 )
+DEMO_NAME = 'Demo'
 SOURCE_WAIT_S = 60.0  # for the other nodes to start, even on a slow machine
 
 
@@ -28,8 +29,7 @@ def plan_demo(given: Mapping[str, object]) -> Plan:
     planner.plan.notes.append(f'To watch: edr board --namespace {planner.namespace or "/"}')
     planner.add_monitors(reliable=True)
     planner.add_recorder()
-    planner.add_node('triage_node')
-    planner.add_node('marker_node')
+    planner.add_triage(incident=DEMO_NAME, exercise=True)
     planner.add_viewers()
     executable, name = (('player_node', 'file') if arguments.text('file')
                         else ('simulator_node', 'scenario'))
@@ -41,11 +41,13 @@ def plan_demo(given: Mapping[str, object]) -> Plan:
 
 
 def plan_private_demo(file: Path, speed: float, method: str, recording: Mapping[str, Value],
-                      web: Mapping[str, Value] | None = None) -> Plan:
+                      web: Mapping[str, Value] | None = None,
+                      triage: Mapping[str, Value] | None = None) -> Plan:
     """The plan of `edr demo`, which has a ROS domain to itself and so needs no namespace.
 
     It takes no parameter file, since one that was edited for real work may name a journal.
-    `recording` says how to read a file that is not a scenario, and `web` asks for the page.
+    `recording` says how to read a file that is not a scenario, `web` asks for the page, and
+    `triage` has further parameters of that node.
     """
     executable, source = (('simulator_node', {'scenario': str(file)}) if is_scenario(file)
                           else ('player_node', {'file': str(file), **recording}))
@@ -53,6 +55,8 @@ def plan_private_demo(file: Path, speed: float, method: str, recording: Mapping[
     stale_after_s = TriageSettings.stale_after_s / min(speed, 1.0)
     return Plan([
         PlannedNode(executable, parameters={**source, 'speed': speed, 'wait_s': SOURCE_WAIT_S}),
-        PlannedNode('triage_node', parameters={'stale_after_s': stale_after_s}),
+        PlannedNode('triage_node', parameters={
+            'stale_after_s': stale_after_s, 'incident': DEMO_NAME, 'exercise': True,
+            **(triage or {})}),
         PlannedNode('monitor_node', parameters={'method': method, 'reliable': True}),
         *([] if web is None else [PlannedNode('web_node', parameters={**web, 'port': 0})])])

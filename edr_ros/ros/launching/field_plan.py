@@ -11,7 +11,8 @@ from edr_ros.ros.launching.arguments import Argument, Arguments, common_argument
 from edr_ros.ros.launching.plan import Plan
 from edr_ros.ros.launching.planner import Planner
 from edr_ros.sensors.simulation.playback import SPEEDS
-from edr_ros.triage.incident.catalogue import Catalogue
+from edr_ros.triage.incident.about import About
+from edr_ros.triage.incident.catalogue import Catalogue, about_journal
 
 REPLAY_NAMESPACE = '/replay'  # so that a live triage_node on the same domain never hears a replay
 FIELD_ARGUMENTS = (
@@ -23,14 +24,16 @@ FIELD_ARGUMENTS = (
     Argument('bluetooth', 'false', 'Take ECG and acceleration from Bluetooth sensors.'),
     Argument('sensors', '', 'Their serial numbers, with commas between, or *.'),
     Argument('resume', 'false', 'Take up the newest incident, and its bag, if it was active '
-             'in the last resume_hours.'),
+             'in the last resume_hours and is not closed.'),
     Argument('resume_hours', '6', 'For how long an incident counts as under way.'),
     Argument('incident', '', 'The name of an incident to start or resume. Empty starts a new '
              'one, named by the time.'),
+    Argument('exercise', 'false', 'Mark the incident as an exercise, in every view and export.'),
     Argument('journal_dir', '', 'Where journals are kept. Empty means edr_ros in ROS_HOME.'),
     Argument('web', 'false', "Serve the responders' page."),
     Argument('web_host', '', 'The address that it listens on, such as 0.0.0.0 for phones. '
              'Empty means this machine alone.'),
+    Argument('web_port', '', 'Its port. Empty means 8080.'),
     Argument('pose_topic', '', "Where the robot's pose is published, if not on pose."),
     Argument('tak_url', '', 'Send casualties to this TAK address, such as tls://HOST:8089.'),
     Argument('keystore', '', 'An SROS2 keystore. The nodes then refuse to run unsecured.'),
@@ -71,16 +74,28 @@ def _add_live(planner: Planner) -> None:
 def _add_triage(planner: Planner, since_s: float) -> bool:
     """Add the triage and marker nodes, and return whether an existing incident is resumed."""
     catalogue = Catalogue.at(planner.arguments.text('journal_dir'))
-    recent = catalogue.recent(since_s)
+    exercise = planner.arguments.flag('exercise')
+    # An exercise and a real incident never take each other up.
+    recent = [path for path in catalogue.recent(since_s)
+              if _was_launched_as(about_journal(path), exercise)]
     # The journal is chosen once, here, so that a node that is restarted gets the same one.
     journal = planner.plan.journal = _journal(planner.arguments, catalogue, recent)
     resumed = journal.exists()
     unresumed = next((str(path) for path in recent if path != journal), '')
-    planner.add_node('triage_node', {'journal': str(journal), 'unresumed_journal': unresumed})
-    planner.add_node('marker_node')
+    about = about_journal(journal)
+    planner.add_triage(about.protocol * bool(about.incident_id), journal=str(journal),
+                       unresumed_journal=unresumed, **({'exercise': True} if exercise else {}))
+    if about.closed_s is not None:
+        planner.plan.notes.append('This incident is CLOSED. Open it again on the page, or with '
+                                  'edr observe --closed no')
     planner.plan.notes.append(f'{"Resuming the" if resumed else "Starting the new"} incident '
                               f'{journal.stem}. To take it up later, add incident:={journal.stem}')
     return resumed
+
+
+def _was_launched_as(about: About, exercise: bool) -> bool:
+    """One that was marked as an exercise only later is taken up by either command."""
+    return about.exercise if exercise else not (about.exercise and about.launched_as_exercise)
 
 
 def _journal(arguments: Arguments, catalogue: Catalogue, recent: list[Path]) -> Path:
@@ -109,7 +124,6 @@ def _add_replay(planner: Planner) -> None:
         'ecg_subscribers': planner.shard_count + bool(arguments.text('record')),
     }, label='player', respawn=False)
     planner.add_monitors(reliable=True)
-    planner.add_node('triage_node')
-    planner.add_node('marker_node')
+    planner.add_triage()
     planner.add_viewers()
     planner.add_recorder()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 PACKAGE = 'edr_ros'
+RESPAWN_DELAY_S = 1.0
 Value = bool | int | float | str
 
 

@@ -6,13 +6,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from edr_ros.errors import InputError
+from edr_ros.errors import InputError, unknown_name
 from edr_ros.recordings.bags import paths
 from edr_ros.ros import topics
 from edr_ros.ros.bags import recorder_command
 from edr_ros.ros.launching.arguments import Arguments
 from edr_ros.ros.launching.plan import Plan, PlannedCommand, PlannedNode, Value
 from edr_ros.support.resources import resource_path
+from edr_ros.triage.protocol import PROTOCOL_NAMES
 
 MAX_SHARDS = 64
 RQT_PLUGIN = 'edr_ros.rqt.plugin.TriageBoardPlugin'
@@ -65,6 +66,14 @@ class Planner:
             self.add_node('monitor_node', {**parameters, **shard}, remappings=remappings,
                           below=self._below_robot + (f'/shard_{index}' if shard else ''))
 
+    def add_triage(self, protocol: str = '', **parameters: Value) -> None:
+        """Triage, and the markers for rviz. The argument `protocol` wins over that given here."""
+        protocol = self.arguments.text('protocol').lower() or protocol
+        if protocol not in ('', *PROTOCOL_NAMES):
+            raise unknown_name('protocol', protocol, PROTOCOL_NAMES)
+        self.add_node('triage_node', {**parameters, 'protocol': protocol})
+        self.add_node('marker_node')
+
     def add_driver(self, executable: str, parameters: Mapping[str, Value]) -> None:
         """A node that publishes this robot's signals."""
         self.add_node(executable, parameters, below=self._below_robot,
@@ -78,7 +87,9 @@ class Planner:
     def add_viewers(self) -> None:
         """The page, rviz and rqt, where they are asked for."""
         if self.arguments.flag('web'):
-            self.add_node('web_node', {'host': self.arguments.text('web_host')},
+            port = self.arguments.text('web_port') and int(
+                self.arguments.number('web_port', 0, 65_535))
+            self.add_node('web_node', {'host': self.arguments.text('web_host'), 'port': port},
                           remappings=self._robot_remappings())
         elif self.arguments.text('web_host'):
             raise InputError('argument web_host needs web:=true')

@@ -1,7 +1,6 @@
 """Lays casualties out on the map, as plain values that are cheap to compare."""
 from __future__ import annotations
 
-import collections
 import math
 import textwrap
 from collections.abc import Sequence
@@ -10,15 +9,16 @@ from dataclasses import dataclass
 from edr_ros.support.text import cell, printable
 from edr_ros.triage.attention import Attention
 from edr_ros.triage.observation import Colour, Position
+from edr_ros.views.evacuation import count_words, counts
 from edr_ros.views.legend import (
     ATTENTION,
-    SYMBOLS,
     WHITE,
     Rgb,
     attention_mark,
     breaths_text,
     colour_word,
     duration_text,
+    tourniquet_words,
     traits,
 )
 from edr_ros.views.roster import Listing
@@ -68,7 +68,7 @@ Key = tuple[str, str]  # the marker's namespace, and the casualty's id or ''
 
 
 def lay_out(listings: Sequence[Listing], silence_s: float | None, size_m: float,
-            row_start: Position) -> dict[Key, Item]:
+            row_start: Position, title: str = '') -> dict[Key, Item]:
     """All that is on the map. Those without a position stand in rows, at or below `row_start`."""
     present = {each.state.casualty_id: each for each in listings if not each.state.discharged}
     places = {casualty_id: position for casualty_id, each in present.items()
@@ -83,7 +83,8 @@ def lay_out(listings: Sequence[Listing], silence_s: float | None, size_m: float,
     cursor = _Cursor(Position(row_start.x + CELL_WIDTH * size_m * (ROW_LENGTH - 1) / 2, top_m,
                               0.0, row_start.frame_id), size_m)
     items: dict[Key, Item] = {('summary', ''): cursor.write(
-        summary, SUMMARY_HEIGHT, WHITE if silence_s is None else ATTENTION)}
+        [*filter(None, [ascii_text(title)]), *summary], SUMMARY_HEIGHT,
+        WHITE if silence_s is None else ATTENTION)}
 
     for casualty_id, place in places.items():
         items.update(_casualty(present[casualty_id], place, size_m, placed=True))
@@ -120,7 +121,8 @@ def _casualty(listing: Listing, at: Position, size_m: float, placed: bool) -> di
     mark = f'{attention_mark(assessment)} '.lstrip()
     name, word = _short_id(state.casualty_id), colour_word(assessment)
     label = [f'{mark}{name}  {word}'] if len(name) <= SHORT_ID_COLUMNS else [mark + name, word]
-    label += [*_vitals(listing), *filter(None, [traits(state)])]
+    label += [*_vitals(listing), *filter(None, [traits(state),
+                                               tourniquet_words(state, listing.now_s)])]
     if not placed:
         label.append('position unknown')
     cursor = _Cursor(at, size_m, gap=RING_RADIUS + 0.05)
@@ -148,9 +150,7 @@ def _vitals(listing: Listing) -> list[str]:
 
 
 def _summary(listings: Sequence[Listing], silence_s: float | None, elsewhere: int) -> list[str]:
-    counts = collections.Counter(each.state.assessment.colour for each in listings)
-    lines = [', '.join(f'{counts[colour]} {colour}' for colour in SYMBOLS if counts[colour])
-             or 'No casualties reported']
+    lines = [count_words(counts(each.state for each in listings)) or 'No casualties reported']
     if silence_s is not None:
         lines.append(f'NO WORD from triage_node for {duration_text(silence_s)}')
     if elsewhere:

@@ -9,6 +9,7 @@ from edr_ros.ros.base import BaseNode
 from edr_ros.ros.bluetooth_health import RadioHealth
 from edr_ros.ros.details import open_below
 from edr_ros.ros.diagnostics import Diagnostics
+from edr_ros.ros.observation_echo import follow_echo
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.runner import run
 from edr_ros.ros.signal_sender import SignalSender
@@ -45,6 +46,7 @@ class BluetoothNode(BaseNode):
         self._signals = SignalSender(self)
         open_below(self, self.create_subscription, BreathingRateDetail, topics.ECG,
                    topics.READINGS, self._hear, qos=topics.best_effort(topics.SHALLOW))
+        follow_echo(self, lambda observation: allowlist.allow(observation.patch), plain=False)
         self._radio = Radio(host or Host(), allowlist, adapters, params.links, params.turn_s)
         health = RadioHealth(self._radio, allowlist, params.low_battery_percent)
         self._diagnostics = Diagnostics(self, lambda: health.own(time.monotonic()),

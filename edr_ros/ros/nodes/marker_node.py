@@ -71,7 +71,7 @@ class MarkerNode(RosterNode):
             return
         repeat = self._must_wipe or wall_s - self._repeated_wall_s >= self.params.repeat_period_s
         items = lay_out(self.roster.listings(wall_s), self.roster.silence_s(wall_s),
-                        self.params.size_m, self._row_start)
+                        self.params.size_m, self._row_start, self.roster.about.title)
         markers = self._markers.update(items, repeat)
         if self._must_wipe:
             markers.insert(0, Marker(action=Marker.DELETEALL))

@@ -4,6 +4,7 @@ from __future__ import annotations
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.playback_node import PLAYBACK_PARAMETERS, PlaybackNode
 from edr_ros.ros.runner import run
+from edr_ros.ros.simulated_robot import SimulatedRobot
 from edr_ros.sensors import simulation
 from edr_ros.support.resources import resource_path
 
@@ -23,6 +24,8 @@ class SimulatorNode(PlaybackNode):
                 self.params.scenario or resource_path('config/demo_scenario.yaml'))
         self.get_logger().info(f'publishing SIMULATED data: {len(scenario.subjects)} casualties '
                                f'for {scenario.duration_s:g} s')
+        if scenario.robot:
+            SimulatedRobot(self, scenario.robot, self.params.speed)
         self.play(simulation.play(scenario, self.params.chunk_s))
 
 

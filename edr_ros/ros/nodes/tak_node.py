@@ -17,6 +17,7 @@ from edr_ros.ros.triage_listener import TriageListener
 from edr_ros.support.optional import require
 from edr_ros.support.text import printable
 from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.incident.about import About
 from edr_ros.views.tak.anchor_estimator import AnchorEstimator
 from edr_ros.views.tak.cot import CotWriter, Mode
 from edr_ros.views.tak.destination import Destination
@@ -78,7 +79,8 @@ class TakNode(BaseNode):
         self._mistimed = 0  # triage messages whose stamp is far from this machine's clock
         self._recent_mistimed, self._recent_refusals = RecentIncrease(), RecentIncrease()
         self._was_connected = False
-        self._inputs = [TriageListener(self, self._add_triage).subscription]
+        self._about = About()
+        self._inputs = [TriageListener(self, self._add_triage, self._add_about).subscription]
         if self.params.use_fix:
             self._listen_to_the_robot()
         self.every(TICK_S, self._tick)
@@ -130,6 +132,11 @@ class TakNode(BaseNode):
         age_s = 0.0 if self.uses_sim_time else self.now_s() - sent_s
         self._mistimed += abs(age_s) > self.params.silent_after_s
         self._picture.update(state, sent_s, time.monotonic(), age_s)
+
+    def _add_about(self, about: About, _sent_s: float) -> None:
+        if self._about.is_over_with(about):
+            self._picture.clear()
+        self._about = about
 
     def _add_fix(self, message: NavSatFix) -> None:
         if message.status.status < NavSatStatus.STATUS_FIX:

@@ -7,6 +7,7 @@ import shlex
 import time
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from edr_ros import msg
@@ -23,19 +24,23 @@ from edr_ros.ros.progress import ProgressReporter
 from edr_ros.ros.reading_listener import ReadingListener
 from edr_ros.ros.runner import run
 from edr_ros.ros.triage_sender import TriageSender
-from edr_ros.support.text import printable
-from edr_ros.support.uptime import uptime
+from edr_ros.support.text import printable, sentence
+from edr_ros.support.uptime import uptime, uptime_s
 from edr_ros.triage.concerns import dated
+from edr_ros.triage.incident.about import About
 from edr_ros.triage.incident.catalogue import living_count
 from edr_ros.triage.incident.incident import Incident
 from edr_ros.triage.incident.journal import Journal
-from edr_ros.triage.observation import Colour, Observation
+from edr_ros.triage.observation import MAX_NAME_LENGTH, Colour, Observation
+from edr_ros.triage.protocol import PROTOCOL_NAMES
 from edr_ros.triage.record import Arrival
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.wire.events import event_from
 from edr_ros.wire.triage import observation_from
 
 PARAMETERS = (
+    Parameter('protocol', TriageSettings.protocol,
+              "start, with JumpSTART for children, or the NHS's mitt.", choices=PROTOCOL_NAMES),
     Parameter('confirm_readings', TriageSettings.confirm_readings,
               'Readings in a row beyond a limit that make a casualty red.', (1, 12)),
     Parameter('stale_after_s', TriageSettings.stale_after_s,
@@ -70,11 +75,23 @@ PARAMETERS = (
               (0, 90)),
     Parameter('breathing_drift_percent', TriageSettings.breathing_drift_percent,
               'Likewise for the breathing rate.', (0, 90)),
+    Parameter('low_spo2_percent', TriageSettings.low_spo2_percent,
+              'A reported SpO2 under this needs attention.', (0, 100)),
+    Parameter('claim_s', TriageSettings.claim_s,
+              "A claim lapses this long after its responder's last report on them.", (1, 86_400)),
+    Parameter('recheck_red_s', TriageSettings.recheck_red_s, 'Someone red or not assessed, with '
+              'no working patch, is due for a recheck after this long.', (1, 86_400)),
+    Parameter('recheck_yellow_s', TriageSettings.recheck_yellow_s, 'Likewise for yellow.',
+              (1, 86_400)),
+    Parameter('recheck_green_s', TriageSettings.recheck_green_s,
+              'Likewise for green, and for the expectant.', (1, 86_400)),
     Parameter('repeat_period_s', 2.0, 'Time between repeats of an unchanged casualty. Viewers '
               'take 10 s without one for silence.', (0.1, 4)),
     Parameter('max_casualties', 10_000, 'Casualties beyond this many are refused.', (1, 100_000)),
     Parameter('journal', '', "The incident's journal file, which is resumed if it exists. Empty "
               'keeps none.'),
+    Parameter('incident', '', "The name of a new incident. Empty means its journal's."),
+    Parameter('exercise', False, 'Mark the incident as an exercise.'),
     Parameter('unresumed_journal', '', 'The journal of a recent incident that is not being '
               'resumed, to warn of its living casualties.'),
     *GOAL_PARAMETERS,
@@ -101,7 +118,9 @@ class TriageNode(BaseNode):
             self.get_logger().warning('the parameter journal is empty, so a restart will forget '
                                       'every observation and colour')
         self._notices = self._unresumed()
-        self._observations_heard = 0
+        self._observations_heard = self._left_out = 0
+        self._launched_s = uptime_s()
+        self._problems: tuple[str, ...] = ()
         self._heard_late: list[str] = []
         self._colours: dict[str, Colour] = {}
         self._recent_refusals = RecentIncrease()
@@ -137,8 +156,13 @@ class TriageNode(BaseNode):
         return Journal(self.params.journal) if self.params.journal else None
 
     def _new_incident(self) -> Incident:
-        return Incident(self._settings, self.params.max_casualties, self._journal,
-                        None if self.uses_sim_time else uptime)
+        params, path = self.params, self._journal and self._journal.path.resolve()
+        if self.uses_sim_time:
+            return Incident(self._settings, params.max_casualties)
+        name = params.incident or (path.stem if path else '')
+        return Incident(self._settings, params.max_casualties, self._journal, uptime, About(
+            name=name[:MAX_NAME_LENGTH], exercise=params.exercise, protocol=params.protocol,
+            journal=printable(str(path or ''))))
 
     def _unresumed(self) -> list[str]:
         """A warning of the living casualties in a recent incident, which is also logged."""
@@ -172,7 +196,18 @@ class TriageNode(BaseNode):
                         self._incident.add_observation(observation, self.now_s())
         return self._incident
 
+    def _is_of_another_incident(self, arrival: Arrival) -> bool:
+        """A monitor keeps its readings for triage, and does not know when an incident ends."""
+        if arrival.current or not (self._journal and self._listener.is_inherited(arrival)):
+            return False
+        incident = self._incident
+        return arrival.age_s > max(uptime_s() - self._launched_s,
+                                   incident.clock.latest_s - incident.began_s)
+
     def _add_vitals(self, vitals: Vitals, arrival: Arrival) -> None:
+        if self._is_of_another_incident(arrival):
+            self._left_out += 1
+            return
         try:
             self._heard_late += (
                 printable(f'heard late of {vitals.casualty_id}: '
@@ -205,11 +240,12 @@ class TriageNode(BaseNode):
         states = incident.due(now_s, time.monotonic(), self.params.repeat_period_s, look_at)
         for observation in incident.take_accepted():
             self._echo.publish(observation)
+        self._sender.send_about(replace(incident.about, problems=self._problems), now_s)
         self._sender.send(states, now_s)
         for state in states:
             self._goals.guide.hear(state, now_s)
             colour = state.assessment.colour
-            if self._colours.get(state.casualty_id, Colour.UNKNOWN) is not colour:
+            if state.listed and self._colours.get(state.casualty_id, Colour.UNKNOWN) is not colour:
                 self._colours[state.casualty_id] = colour
                 news.append(printable(
                     f'{state.casualty_id} is {colour}: {state.assessment.reason}'))
@@ -226,6 +262,7 @@ class TriageNode(BaseNode):
             'Casualties': count, 'Messages refused': self.refused,
             'Journal': printable(str(self._journal.path)) if self._journal else 'none',
             'Readings awaited': self._listener.awaited, 'Readings lost': self._listener.lost,
+            'Readings from before the incident': self._left_out,
         }, f'{count} casualties', notices=list(self._notices))
         if self._listener.awaited:
             health.notices.append('catching up on readings from a gap: alarms may still come')
@@ -241,6 +278,7 @@ class TriageNode(BaseNode):
             health.errors += topics.mismatches(self, subscription, 'Make that publisher reliable.')
         if self._recent_refusals.rose(self.refused, time.monotonic()):
             health.errors.append('messages are being refused: see the log')
+        self._problems = tuple(map(sentence, health.errors + health.notices))
         return health
 
 

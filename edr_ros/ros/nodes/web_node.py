@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import functools
 import time
+from collections.abc import Sequence
 from typing import Any
 
 from rclpy.serialization import deserialize_message
@@ -22,11 +23,12 @@ from edr_ros.ros.runner import run
 from edr_ros.ros.triage_listener import TriageListener
 from edr_ros.support.optional import require
 from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.incident.about import About
 from edr_ros.triage.observation import Observation
 from edr_ros.views.web import addresses, qr
 from edr_ros.views.web.keys import Keys, key_path, keys_for
 from edr_ros.views.web.scene import Scene
-from edr_ros.views.web.shared_state import SharedState
+from edr_ros.views.web.shared_state import OVERDUE_S, SharedState
 from edr_ros.wire.ecg import chunk_from
 
 PARAMETERS = (
@@ -42,7 +44,6 @@ PARAMETERS = (
     diagnostics.PERIOD,
 )
 TICK_S = 0.05
-OVERDUE_S = 5.0
 _ROLES = {'report': 'To view and report', 'view': 'To view only'}
 
 
@@ -69,8 +70,8 @@ class WebNode(BaseNode):
         self._sender = ObservationSender(self)
         self._ecg: Any = None
         self._watched: list[bytes] = []
-        self._triage = TriageListener(self, self._hear_triage)
-        follow_echo(self, self._hear_observation)
+        self._triage = TriageListener(self, self._hear_triage, self._hear_about)
+        self._echo = follow_echo(self, self._hear_observation)
         self._server = server.Server(self._shared, keys, listener, tls)
         self.every(TICK_S, self._tick)
         self.every(RESEND_PERIOD_S, self._resend)
@@ -87,8 +88,25 @@ class WebNode(BaseNode):
             self._shared.scene = Scene()
         if not self.predates_rewind(sent_s):
             self._shared.scene.hear(state, sent_s)
-        self._sender.confirm(state.acknowledged)
-        for observation_id in state.acknowledged:
+        self._confirm(state.acknowledged)
+
+    def _hear_about(self, about: About, sent_s: float) -> None:
+        is_next = self._shared.scene.about.is_over_with(about)
+        if self.take_rewind() or is_next:
+            self._shared.scene = Scene()
+        if is_next:  # what waits was for the last incident, and this one's history may have come
+            self._shared.unsent.clear()
+            self._confirm(list(self._shared.unstored))
+            for subscription in self._echo:
+                self.destroy_subscription(subscription)
+            self._echo = follow_echo(self, self._hear_observation)
+        if not self.predates_rewind(sent_s):
+            self._shared.scene.hear_about(about, sent_s)
+        self._confirm(about.acknowledged)
+
+    def _confirm(self, observation_ids: Sequence[str]) -> None:
+        self._sender.confirm(observation_ids)
+        for observation_id in observation_ids:
             self._shared.unstored.pop(observation_id, None)
 
     def _hear_observation(self, observation: Observation) -> None:

@@ -17,9 +17,11 @@ from edr_ros.ros.rqt.qt import Qt, QtCore, QtGui, QtWidgets
 from edr_ros.ros.rqt.sound import AlarmSound
 from edr_ros.ros.rqt.style import ALERT_STYLE, Badge, plain_label, plain_tip
 from edr_ros.ros.runner import Session
-from edr_ros.support.text import MAX_ID_LENGTH, printable
-from edr_ros.triage.observation import Observation
-from edr_ros.views.legend import ATTENTION_LEGEND, SYMBOLS, case_twin, duration_text
+from edr_ros.support.text import MAX_ID_LENGTH, folded, printable
+from edr_ros.triage.observation import Colour, Observation
+from edr_ros.triage.urgency import next_to_leave
+from edr_ros.views.evacuation import destination_words
+from edr_ros.views.legend import ATTENTION_LEGEND, SYMBOLS, duration_text, twin_of
 from edr_ros.views.roster import Listing
 from edr_ros.wire.events import OLDER_TRIAGE, needs_new_triage
 
@@ -50,6 +52,8 @@ class TriageBoard(QtWidgets.QWidget):
         self.alarm, self.silence_button = AlarmSound(self), QtWidgets.QPushButton()
         self.setObjectName('TriageBoard')
         self.setWindowTitle(printable(title))
+        self._title = title
+        self.to_leave = QtWidgets.QCheckBox('Next to leave')
         self.title = plain_label(printable(title), bold=True, scale=1.15, wrap=True)
         self.tallies = {colour: Badge() for colour in SYMBOLS}
         self.banner = plain_label(bold=True, scale=1.15, wrap=True)
@@ -70,6 +74,7 @@ class TriageBoard(QtWidgets.QWidget):
         self.search.textChanged.connect(self.refresh)
         self.search.returnPressed.connect(self._select_only_match)
         self.discharged.toggled.connect(self.refresh)
+        self.to_leave.toggled.connect(self.refresh)
         self.add_button.clicked.connect(self._select_typed)
         self.detail.close_button.clicked.connect(self._select_nobody)
         self.detail.form.submitted.connect(self._send)
@@ -104,16 +109,25 @@ class TriageBoard(QtWidgets.QWidget):
         self._ids = {each.state.casualty_id for each in listings}
         self._show_alarms(listings, wall_s)
         typed = self.search.text().strip()
-        sought, twin = typed.casefold(), self._twin(typed)
+        sought, twin = folded(typed), self._twin(typed)
         offered = listings if self.discharged.isChecked() or sought else present
-        shown = [each for each in offered if sought in each.state.casualty_id.casefold()]
+        if self.to_leave.isChecked():
+            by_id = {each.state.casualty_id: each for each in present}
+            offered = [by_id[state.casualty_id]
+                       for state in next_to_leave(each.state for each in present)]
+        shown = [each for each in offered if any(sought in folded(text) for text in (
+            each.state.casualty_id, each.state.care.description, *each.state.care.merged_ids))]
+        self._show_incident(listings)
         self.table.show_listings(shown, self.node.watched_id)
-        self.add_button.setEnabled(bool(sought) and sought not in map(str.casefold, self._ids))
+        self.add_button.setEnabled(bool(sought) and sought not in map(folded, self._ids))
         counts = collections.Counter(each.state.assessment.colour for each in present)
         for colour, badge in self.tallies.items():
-            badge.show_category(colour, f'{counts[colour]} {colour}')
+            alive = sum(each.state.assessment.expectant for each in present) * (
+                colour is Colour.BLACK)
+            badge.show_category(colour, f'{counts[colour] - alive} {colour}'
+                                + f', {alive} expectant' * bool(alive))
             badge.setEnabled(counts[colour] > 0)
-        hidden = len(present) - sum(not each.state.discharged for each in shown)
+        hidden = (len(present) - sum(not each.state.discharged for each in shown)) * bool(sought)
         notes = [f'Did you mean {printable(twin)}? Press Enter.'] if twin else []
         notes += [f'THE SEARCH HIDES {hidden} OF {len(present)} CASUALTIES'] * bool(hidden)
         self.footer.setText('   '.join(notes) or LEGEND)
@@ -138,6 +152,12 @@ class TriageBoard(QtWidgets.QWidget):
             self.search.clear()
         else:
             self._select_nobody()
+
+    def _show_incident(self, listings: Sequence[Listing]) -> None:
+        left = destination_words(each.state for each in listings)
+        self.title.setText('\n'.join(map(printable, filter(None, [
+            ' \N{EN DASH} '.join(filter(None, [self.node.roster.about.title, self._title])),
+            f'Left for {"; ".join(left)}' * bool(left)]))))
 
     def _side_by_side_px(self) -> int:
         """The least width for both halves, which grows with the user's font."""
@@ -182,7 +202,7 @@ class TriageBoard(QtWidgets.QWidget):
             self.detail.show_casualty(casualty_id, listing, wall_s)
 
     def _alerts(self, present: Sequence[Listing], wall_s: float) -> list[str]:
-        node, alerts = self.node, []
+        node, alerts = self.node, list(map(printable, self.node.roster.about.problems))
         silence_s = node.roster.silence_s(wall_s)
         if not self._ids:
             topic = node.resolve_topic_name(topics.TRIAGE)
@@ -236,7 +256,7 @@ class TriageBoard(QtWidgets.QWidget):
         self.refresh()
 
     def _twin(self, typed: str) -> str | None:
-        return None if not typed or typed in self._ids else case_twin(typed, self._ids)
+        return None if not typed or typed in self._ids else twin_of(typed, self._ids)
 
     def _select_only_match(self) -> None:
         ids, sought = self.table.ids(), self.search.text().strip()
@@ -273,6 +293,7 @@ class TriageBoard(QtWidgets.QWidget):
         tools = QtWidgets.QHBoxLayout()
         tools.addWidget(self.search, 1)
         tools.addWidget(self.add_button)
+        tools.addWidget(self.to_leave)
         tools.addWidget(self.discharged)
         ending = QtWidgets.QHBoxLayout()
         ending.addWidget(self.footer, 2)

@@ -75,7 +75,10 @@ def cells(listing: Listing) -> tuple[str, ...]:
 
 def reason_text(listing: Listing) -> str:
     """The reason for the colour, prefixed by any discharge and traits such as 'child'."""
-    return 'DISCHARGED; ' * listing.state.discharged + reason_with_traits(listing.state)
+    state, left = listing.state, 'DISCHARGED; '
+    if departure := state.care.departure:
+        left = printable(f'LEFT in {departure.vehicle} for {departure.destination}; ')
+    return left * state.discharged + reason_with_traits(state, listing.now_s)
 
 
 class _Model(QtCore.QAbstractTableModel):

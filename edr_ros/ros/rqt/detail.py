@@ -11,10 +11,9 @@ from edr_ros.ros.rqt.qt import Qt, QtWidgets
 from edr_ros.ros.rqt.style import Badge, plain_label, plain_tip
 from edr_ros.support.text import MAX_ID_LENGTH, printable
 from edr_ros.triage.observation import Colour, Observation
-from edr_ros.triage.protocol import Protocol
 from edr_ros.views import wording
 from edr_ros.views.legend import SYMBOLS, attention_words, breaths_text, duration_text
-from edr_ros.views.observation_log import ObservationLog
+from edr_ros.views.observation_log import lines_of
 from edr_ros.views.roster import Listing
 from edr_ros.views.signals import Trend
 
@@ -48,7 +47,7 @@ class DetailPanel(QtWidgets.QWidget):
         """Redraw the live ECG alone."""
         node = self._node
         self.ecg.show_picture(pictures.ecg_picture(
-            node.sweep, node.derived.get(node.watched_id or ''), wall_s))
+            node.sweep, node.derived.get(node.sensor_id), wall_s))
 
     def show_casualty(self, casualty_id: str, listing: Listing | None, wall_s: float) -> None:
         """Redraw everything. Someone whom triage_node has not reported has no listing."""
@@ -59,11 +58,12 @@ class DetailPanel(QtWidgets.QWidget):
         self._show_state(listing)
         self.show_ecg(wall_s)
         self.breathing.show_picture(pictures.breathing_picture(
-            node.derived.get(casualty_id), listing, wall_s))
+            node.derived.get(node.sensor_id), listing, wall_s))
         trends = pictures.trend_pictures(node.trends.get(casualty_id) or Trend(), listing)
         for plot, picture in zip(self.trends, trends, strict=True):
             plot.show_picture(picture)
-        self.observations.show_lines((node.logs.get(casualty_id) or ObservationLog()).lines())
+        self.observations.show_lines(
+            lines_of(node.logs, casualty_id, node.roster.state(casualty_id)))
         self._show_receipts(casualty_id, wall_s)
 
     def _show_state(self, listing: Listing | None) -> None:
@@ -88,11 +88,17 @@ class DetailPanel(QtWidgets.QWidget):
         flag = f'{attention_words(assessment).capitalize()}. ' * assessment.needs_attention
         self.reason.setText(flag + texts[REASON])
         held = duration_text(max(0.0, listing.now_s - state.colour_since_s))
-        protocol = 'JumpSTART (child)' if assessment.protocol is Protocol.JUMPSTART else 'START'
+        protocol = wording.PROTOCOLS[assessment.protocol]
         self.history.setText(f'{SYMBOLS[assessment.colour].meaning} for {held}, by {protocol}')
         known = Observation(state.casualty_id[:MAX_ID_LENGTH], findings=state.findings,
                             override_colour=state.override_colour)
-        self.findings.setText(f'Found so far: {wording.observed(known)}')
+        care, given = state.care, (wording.treatment(each.word) for each in state.care.treatments)
+        more = {'Given': ', '.join(dict.fromkeys(given)),
+                'Also known as': ', '.join(care.merged_ids),
+                'Sensor': ', '.join(each for each in care.sensors if each != state.casualty_id)}
+        self.findings.setText(printable('. '.join([
+            f'Found so far: {wording.observed(known)}',
+            *(f'{label}: {text}' for label, text in more.items() if text)])))
         self.form.point_to(assessment.unchecked)
 
     def _show_receipts(self, casualty_id: str, wall_s: float) -> None:

@@ -14,6 +14,7 @@ from edr_ros.triage.observation import (
     MAX_NOTE_LENGTH,
     MAX_REASON_LENGTH,
     OVERRIDES,
+    YES_NO_FINDINGS,
     Findings,
     Mental,
     Observation,
@@ -24,13 +25,17 @@ _MENTAL = {'Obeys': Mental.OBEYS, 'Responds': Mental.RESPONDS,
            'Wrong response': Mental.INAPPROPRIATE, 'Unresponsive': Mental.UNRESPONSIVE}
 # Each field's label, its tooltip, and the step of `Triage.unchecked` that it answers.
 _FIELDS = {
+    'bleeding': ('Bleeding', 'Has bleeding that threatens life.', ''),
     'walking': ('Walking', 'Can walk.', 'walking'),
     'breathing': ('Breathing', 'Is breathing now, after any help reported here.', 'breathing'),
     'airway_opened': ('Airway opened', 'The airway had to be opened.', 'airway'),
     'rescue_breaths': ('Rescue breaths', 'Five rescue breaths were given.', 'rescue_breaths'),
     'child': ('Child', 'For a child, JumpSTART applies.', ''),
+    'infant': ('Aged 2 or under', 'MITT asks this.', 'age'),
     'breaths_per_minute': ('Counted rate', 'Breaths a minute, as you counted them.', 'rate'),
     'pulse': ('Pulse', 'A radial pulse. For a child, any palpable pulse.', 'pulse perfusion'),
+    'beats_per_minute': ('Counted pulse', 'Beats a minute, as you counted them.', 'heart'),
+    'spo2_percent': ('SpO2', 'In per cent.', ''),
     'capillary_refill_s': ('Capillary refill', 'In seconds.', ''),
     'mental_status': ('Mind', 'Obeys commands (a child: alert); only responds to voice or pain; '
                       'responds wrongly to pain; or does not respond.', 'mind'),
@@ -90,8 +95,7 @@ class ObservationForm(QtWidgets.QWidget):
         super().__init__()
         self._casualty_id = ''
         self._unchecked: Sequence[str] = ()
-        self.choices = {name: Choice(_YES_NO) for name in (
-            'walking', 'breathing', 'airway_opened', 'rescue_breaths', 'child', 'pulse')}
+        self.choices = {name: Choice(_YES_NO) for name in YES_NO_FINDINGS}
         self.choices.update(
             mental_status=Choice(_MENTAL), reassessed=Choice({'Reassessed': True}),
             override_colour=Choice({**{colour.name.title(): colour for colour in OVERRIDES},
@@ -208,7 +212,7 @@ class ObservationForm(QtWidgets.QWidget):
         bold = self.send_button.fontMetrics()
         label_width = max(bold.horizontalAdvance(label.text() + _NEEDED)
                           for label in self.labels.values())
-        rows = 4
+        rows = 6
         for index, name in enumerate(_FIELDS):
             wide = index >= 2 * rows
             pair, row = (0, index - rows) if wide else divmod(index, rows)

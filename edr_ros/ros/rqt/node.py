@@ -21,6 +21,7 @@ from edr_ros.ros.observation_sender import RESEND_PERIOD_S, ObservationSender
 from edr_ros.ros.roster_node import RosterNode
 from edr_ros.support.text import printable
 from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.incident.about import About
 from edr_ros.triage.observation import Observation
 from edr_ros.views.muting import Muted
 from edr_ros.views.observation_log import ObservationLog
@@ -55,10 +56,12 @@ class BoardNode(RosterNode):
         self.logs: dict[str, ObservationLog] = collections.defaultdict(ObservationLog)
         self.muted = Muted()
         self._sender = ObservationSender(self)
-        follow_echo(self, lambda each: self.logs[each.casualty_id].add(each))
+        self._echo: list[Subscription] = []
+        self._old_echo: list[Subscription] = []
+        self._follow_echo()
         self._observed_s = 0.0
         self._resent_wall_s = 0.0
-        self._id_bytes = b''
+        self.sensor_id = ''  # under which the ECG of the watched casualty arrives
         self._signal_subscriptions: list[Subscription] = []
 
     def watch(self, casualty_id: str | None) -> None:
@@ -69,7 +72,7 @@ class BoardNode(RosterNode):
                 self.destroy_subscription(self._signal_subscriptions.pop())
             self.derived.clear()
             return
-        self._id_bytes = casualty_id.encode() + b'\0'
+        self.sensor_id = self.roster.sensor_of(casualty_id)
         if not self._signal_subscriptions:  # best-effort, so that a slow board holds up nobody
             self._signal_subscriptions = [
                 self.create_subscription(Ecg, topics.ECG, self._hear_ecg, topics.best_effort(),
@@ -121,9 +124,13 @@ class BoardNode(RosterNode):
                         subscription.msg_type, subscription.raw)):
                     subscription.callback(taken[0])
         self.follow_rewind()
+        if self._old_echo:
+            self._follow_echo()
         if time.monotonic() - self._resent_wall_s >= RESEND_PERIOD_S:
             self._resent_wall_s = time.monotonic()
             self._sender.resend()
+            if self.watched_id and self.roster.sensor_of(self.watched_id) != self.sensor_id:
+                self.watch(self.watched_id)
 
     def take_state(self, state: CasualtyState, sent_s: float) -> None:
         """Take in a state, with its reading and its acknowledgements."""
@@ -131,8 +138,20 @@ class BoardNode(RosterNode):
         self.trends[state.casualty_id].add(state)
         self._sender.confirm(state.acknowledged)
 
+    def take_about(self, about: About, sent_s: float) -> None:
+        """Take in word of the incident itself."""
+        if self.roster.about.is_over_with(about):
+            self._old_echo, self._echo = self._echo, []  # since its history may have come already
+        super().take_about(about, sent_s)
+        self._sender.confirm(about.acknowledged)
+
+    def _follow_echo(self) -> None:
+        while self._old_echo:
+            self.destroy_subscription(self._old_echo.pop())
+        self._echo = follow_echo(self, lambda each: self.logs[each.casualty_id].add(each))
+
     def start_afresh(self) -> None:
-        """Forget the earlier run of a replay, and what was said about it."""
+        """Forget the last incident or the earlier run of a replay, and what was said about it."""
         super().start_afresh()
         self.trends.clear()
         self.logs.clear()
@@ -150,11 +169,11 @@ class BoardNode(RosterNode):
         super().destroy_node()
 
     def _hear_ecg(self, data: bytes) -> None:
-        if self._id_bytes not in data:
+        if self.sensor_id.encode() + b'\0' not in data:
             # A byte search skips other casualties' messages without decoding them.
             return
         chunk = chunk_from(deserialize_message(data, Ecg))
-        if chunk.casualty_id != self.watched_id:
+        if chunk.casualty_id != self.sensor_id:
             return
         try:
             checked_sample_rate(chunk.sample_rate_hz)

@@ -9,15 +9,12 @@ import numpy as np
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.status import Status
 from edr_ros.ros.rqt.plot_widget import PlotPicture
-from edr_ros.triage import protocol as limits
-from edr_ros.triage.protocol import Protocol
+from edr_ros.triage.protocol import RULES, Protocol
 from edr_ros.views.legend import duration_text
 from edr_ros.views.roster import Listing
 from edr_ros.views.signals import QUIET_S, SWEEP_S, TREND_GAP_S, DerivedSignals, Sweep, Trend
 
 TREND_SPANS_S = (120.0, 300.0, 600.0, 1800.0)
-_LIMITS = {Protocol.START: (limits.START_MAX_PER_MINUTE,),
-           Protocol.JUMPSTART: (limits.JUMPSTART_MIN_PER_MINUTE, limits.JUMPSTART_MAX_PER_MINUTE)}
 
 
 def ecg_picture(sweep: Sweep, derived: DerivedSignals | None, wall_s: float) -> PlotPicture:
@@ -74,7 +71,7 @@ def trend_pictures(trend: Trend, listing: Listing | None) -> tuple[PlotPicture, 
     recent = ago_s >= -span_s
     frame = PlotPicture('', f'last {span_s / 60:.0f} min', ago_s[recent], x_range=(-span_s, 0.0),
                         x_grid=span_s / (4 if span_s == TREND_SPANS_S[0] else 5))
-    rate_limits = _LIMITS[listing.state.assessment.protocol if listing else Protocol.START]
+    rate_limits = RULES[listing.state.assessment.protocol if listing else Protocol.START].limits
     breaths_top = _ceiling(breaths, max(rate_limits) + 15)
     beats_top = _ceiling(beats, 150.0)
     return (replace(frame, title='Breaths a minute', y=breaths[recent], y_range=(0.0, breaths_top),

@@ -17,15 +17,23 @@ class Allowlist:
         # The casualty's id for each serial that is given in full.
         self.serials: dict[str, str] = {}
         self._patterns: list[str] = []
+        self._given: set[str] = set()
         for entry in filter(None, map(str.strip, text.split(','))):
             self._add(entry)
         if not (self.serials or self._patterns):
             raise InputError("give the sensors' serial numbers, which edr scan lists. Or give *, "
                              "and any strap in range becomes a casualty, even a passer-by's")
 
+    def allow(self, sensor_id: str) -> None:
+        """Add a sensor that a responder has given to someone, unless that id is one of ours."""
+        serial = ''.join(sensor_id.split()).upper()
+        if serial.isascii() and serial.isalnum() and sensor_id not in self.serials.values():
+            self._given.add(serial)
+
     def casualty_id(self, serial: str) -> str | None:
         """The id of the casualty who wears a sensor, or None if the sensor is not allowed."""
-        matches = any(fnmatchcase(serial, pattern) for pattern in self._patterns)
+        matches = serial in self._given or any(fnmatchcase(serial, pattern)
+                                               for pattern in self._patterns)
         return self.serials.get(serial, serial if matches else None)
 
     def _add(self, entry: str) -> None:

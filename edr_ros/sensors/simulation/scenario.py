@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from edr_ros.triage.observation import Observation
+from edr_ros.triage.observation import Observation, Position
 
 
 @dataclass(frozen=True)
@@ -124,3 +124,4 @@ class Scenario:
     subjects: tuple[Subject, ...]
     observations: tuple[Observation, ...] = ()
     seed: int = 0
+    robot: Position | None = None  # where a simulated one starts

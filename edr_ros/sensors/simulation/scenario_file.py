@@ -1,6 +1,7 @@
 """Reads a scenario from YAML. `config/demo_scenario.yaml` shows the format."""
 from __future__ import annotations
 
+import math
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,12 @@ from edr_ros.sensors.simulation.scenario import BODY_RANGES, Body, Change, Scena
 from edr_ros.support.text import MAX_ID_LENGTH
 from edr_ros.support.yaml_file import Value, read_yaml
 from edr_ros.triage.observation import (
+    ESTIMATES,
     FINDING_MAXIMA,
     OVERRIDES,
     YES_NO_FINDINGS,
     Colour,
+    Departure,
     Findings,
     Mental,
     Observation,
@@ -26,15 +29,19 @@ MAX_CASUALTIES = 5000
 MAX_DISTANCE_M = 1e7
 
 _BODY_KEYS = [field.name for field in fields(Body)]
-_CASUALTY_KEYS = ['id', 'start_s', 'sample_rate_hz', 'position', 'events', *_BODY_KEYS]
+_CASUALTY_KEYS = ['id', 'start_s', 'sample_rate_hz', 'position', 'events', 'has_patch',
+                  *_BODY_KEYS]
 _EVENT_KEYS = ['at_s', 'over_s', 'observe', *_BODY_KEYS]
+_TEXT_KEYS = ('observer', 'note', 'override_reason', 'treatment', 'description', 'patch',
+              'patch_off', 'same_as')
 _OBSERVATION_KEYS = [*(field.name for field in fields(Findings)), 'position', 'override_colour',
-                     'reassessed', 'discharge', 'observer', 'note']
+                     'reassessed', 'discharge', 'returned', 'expectant', 'claim', 'departure',
+                     *_TEXT_KEYS]
 
 
 def load_scenario(path: str | Path) -> Scenario:
     """The scenario in a file, or an InputError that names the line at fault."""
-    top = read_yaml(path).mapping(['seed', 'duration_s', 'casualties'],
+    top = read_yaml(path).mapping(['seed', 'duration_s', 'robot', 'casualties'],
                                   required=['duration_s', 'casualties'])
     duration_s = top['duration_s'].number(1, MAX_DURATION_S)
     entries = top['casualties'].items()
@@ -48,7 +55,9 @@ def load_scenario(path: str | Path) -> Scenario:
             raise entry.error(f'two casualties have the id {subject.casualty_id!r}')
         observations += seen
     seed = int(top['seed'].number(0, 2**32)) if 'seed' in top else 0
-    return Scenario(duration_s, tuple(subjects.values()), tuple(observations), seed)
+    wearing = tuple(each for each in subjects.values() if each.start_s < math.inf)
+    return Scenario(duration_s, wearing, tuple(observations), seed,
+                    _position(top['robot']) if 'robot' in top else None)
 
 
 def _casualty(entry: Value, duration_s: float) -> tuple[Subject, list[Observation]]:
@@ -71,6 +80,8 @@ def _casualty(entry: Value, duration_s: float) -> tuple[Subject, list[Observatio
         changes.append(Change(at_s, _body_values(event), over_s))
         if 'observe' in event:
             observations.append(_observation(event['observe'], casualty_id, at_s))
+    if 'has_patch' in keys and not keys['has_patch'].boolean():
+        patch['start_s'] = math.inf
     changes.sort(key=lambda change: change.at_s)
     return Subject(casualty_id, Body(**_body_values(keys)), tuple(changes), **patch), observations
 
@@ -84,7 +95,7 @@ def _observation(entry: Value, casualty_id: str, at_s: float) -> Observation:
     findings: dict[str, Any] = {}
     others: dict[str, Any] = {}
     for name, value in entry.mapping(_OBSERVATION_KEYS).items():
-        if name in (*YES_NO_FINDINGS, 'rate_estimated'):
+        if name in (*YES_NO_FINDINGS, *ESTIMATES):
             findings[name] = value.boolean()
         elif name in FINDING_MAXIMA:
             findings[name] = value.number(0, FINDING_MAXIMA[name])
@@ -94,9 +105,14 @@ def _observation(entry: Value, casualty_id: str, at_s: float) -> Observation:
             others[name] = Colour[value.choice(map(str, OVERRIDES)).upper()]
         elif name == 'position':
             others[name] = _position(value)
+        elif name == 'departure':
+            names = ['vehicle', 'destination']
+            others[name] = {key: each.text() for key, each in value.mapping(names, names).items()}
         else:
-            others[name] = value.text() if name in ('observer', 'note') else value.boolean()
+            others[name] = value.text() if name in _TEXT_KEYS else value.boolean()
     try:
+        if 'departure' in others:
+            others['departure'] = Departure(**others['departure'])
         return Observation(casualty_id, at_s, Findings(**findings), **others)
     except InputError as error:
         raise entry.error(error) from None

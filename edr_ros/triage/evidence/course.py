@@ -9,7 +9,7 @@ from edr_ros.monitor.reading import STEP_S, Reading
 from edr_ros.triage.evidence.drift import Drift, DriftWatch
 from edr_ros.triage.evidence.feed import is_beating
 from edr_ros.triage.evidence.heart_watch import is_slow_spell
-from edr_ros.triage.protocol import PROTOCOLS, Protocol
+from edr_ros.triage.protocol import BY_AGE, Protocol
 from edr_ros.triage.record import Heard
 from edr_ros.triage.settings import TriageSettings
 
@@ -39,7 +39,7 @@ class Course:
     made_s: float = -math.inf  # of the newest reading that was counted
     patch_id: str = ''
     ecg_time_s: float = 0.0
-    spells: list[dict[HeartEvent, Spell]] = field(default_factory=lambda: [{} for _ in PROTOCOLS])
+    spells: list[dict[HeartEvent, Spell]] = field(default_factory=lambda: [{} for _ in BY_AGE])
     beats: DriftWatch = field(default_factory=DriftWatch)
     breaths: DriftWatch = field(default_factory=DriftWatch)
 
@@ -47,13 +47,13 @@ class Course:
         """Take in any monitor's reading."""
         reading, made_s = heard.reading, heard.made_s
         if self._is_new(heard, settings):
-            self.made_s, self.patch_id, self.ecg_time_s = made_s, heard.patch_id, reading.time_s
+            self.made_s, self.patch_id, self.ecg_time_s = made_s, heard.patch, reading.time_s
             self.watched_s += STEP_S * (heard.arrival.current and is_beating(reading))
             self.beats.take(made_s, reading.beats_per_minute, USUAL_BEATS,
                             settings.heart_drift_percent)
             self.breaths.take(made_s, reading.breaths_per_minute, USUAL_BREATHS,
                               settings.breathing_drift_percent)
-        for protocol, spells in zip(PROTOCOLS, self.spells, strict=True):
+        for protocol, spells in zip(BY_AGE, self.spells, strict=True):
             for event in spells_in(reading, protocol, settings):
                 last_s = spells[event].made_s if event in spells else made_s
                 spells[event] = Spell(max(made_s, last_s), self.watched_s)
@@ -81,7 +81,7 @@ class Course:
         if heard.made_s < self.made_s or (math.isnan(reading.beats_per_minute)
                                           and math.isnan(reading.breaths_per_minute)):
             return False
-        if heard.patch_id != self.patch_id:
+        if heard.patch != self.patch_id:
             return heard.made_s - self.made_s > settings.stale_after_s
         return not (reading.time_s and -LAG_S <= reading.time_s - self.ecg_time_s <= 0)
 
@@ -90,7 +90,7 @@ def spells_in(reading: Reading, protocol: Protocol, settings: TriageSettings) ->
     """What the heart did in a reading that calls for attention."""
     if not settings.heart_rule:
         return []
-    lowest, _ = settings.heart_limits(protocol is Protocol.JUMPSTART)
+    lowest, _ = settings.heart_limits(protocol)
     return [*(each for each in reading.heart_events
               if each not in (HeartEvent.FAST, HeartEvent.SLOW)),
             *[HeartEvent.SLOW] * is_slow_spell(reading, lowest)]

@@ -5,7 +5,7 @@ import math
 import statistics
 from dataclasses import dataclass, field
 
-from edr_ros.triage.protocol import PROTOCOLS, Protocol
+from edr_ros.triage.protocol import BY_AGE, Protocol
 
 RECENT_RATES = 12  # a minute of readings
 RECENT_S = 180.0  # older rates say nothing about now
@@ -97,7 +97,7 @@ class DriftWatch:
 
     times_s: list[float] = field(default_factory=list)
     rates: list[float] = field(default_factory=list)
-    baselines: list[Baseline] = field(default_factory=lambda: [Baseline() for _ in PROTOCOLS])
+    baselines: list[Baseline] = field(default_factory=lambda: [Baseline() for _ in BY_AGE])
 
     def take(self, time_s: float, rate: float, usual: dict[Protocol, Usual],
              percent: float) -> None:
@@ -108,7 +108,7 @@ class DriftWatch:
         self.rates.append(round(rate, 1))
         while len(self.rates) > RECENT_RATES or time_s - self.times_s[0] > RECENT_S:
             del self.times_s[0], self.rates[0]
-        for protocol, baseline in zip(PROTOCOLS, self.baselines, strict=True):
+        for protocol, baseline in zip(BY_AGE, self.baselines, strict=True):
             baseline.take(time_s, self.rates, usual[protocol], percent / 100)
 
 

@@ -32,9 +32,19 @@ class Episode:
         """Whether the casualty got better before it, so that it is a new danger."""
         return self.clear_readings >= (RATE_RECOVERY_READINGS if self.cause in _RATES else 1)
 
-    def applies(self, protocol: Protocol) -> bool:
-        """Whether it is red under that protocol."""
-        return self.protocol is None or self.protocol is protocol
+    @property
+    def spares_walkers(self) -> bool:
+        """Whether it is no red in someone who walks. MITT asks no more of them."""
+        return self.cause is Cause.FAST_HEART or (
+            self.protocol is Protocol.MITT and self.cause in BREATHING_RATES)
+
+    def applies(self, protocol: Protocol, by_age: Protocol) -> bool:
+        """Whether it is red under that protocol, in someone of that age.
+
+        The limits for their age hold under MITT too, but for a child's lowest breathing rate.
+        """
+        return self.protocol in (None, protocol) or (
+            self.protocol is by_age and self.cause is not Cause.SLOW_BREATHING)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from edr_ros.triage.causes import ARRESTS, BREATHING_RATES, Cause, worse
 from edr_ros.triage.evidence.episode import Episode
 from edr_ros.triage.evidence.heart_watch import is_ventricular
 from edr_ros.triage.evidence.watch import Watch
-from edr_ros.triage.protocol import PROTOCOLS, Protocol
+from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.record import Heard
 from edr_ros.triage.settings import TriageSettings
 
@@ -49,7 +49,7 @@ class Sighting:
     made_s: float
     until_s: float  # when the next reading took its place, or when it goes stale
     first_heard_s: float  # since the opposite was last shown
-    # Each time that it came back after missing data: when it had gone, and when it was heard again.
+    # Each time that it came back after missing data: when it went, and when it was heard again.
     returns: list[tuple[float, float]] = field(default_factory=list)
 
     def heard_since(self, checks_s: Sequence[float]) -> float:
@@ -83,12 +83,13 @@ class Feed:
 
     patch_id: str
     source: str
+    sensor_id: str  # under which its readings arrive
     reading: Reading = field(default_factory=Reading)
     made_s: float = -math.inf
     current: bool = False  # that reading came in time to be shown
     run: int = 0
     number: int = 0
-    watches: list[Watch] = field(default_factory=lambda: [Watch() for _ in PROTOCOLS])
+    watches: list[Watch] = field(default_factory=lambda: [Watch() for _ in Protocol])
     signs: dict[Sign, Sighting] = field(default_factory=dict)
     apnoea_count: int = 0  # of readings with a vanishing rhythm, since the last rate
     breathing_beats_per_minute: float = math.nan  # the heart rate with the last breathing rate
@@ -96,6 +97,11 @@ class Feed:
     breathing_total: int = 0
     breaks: int = 0
     tallies: dict[str, _Tally] = field(default_factory=dict)
+
+    @property
+    def patch(self) -> str:
+        """What tells its patch from the casualty's others."""
+        return self.patch_id or self.sensor_id
 
     @property
     def going_on(self) -> list[int]:
@@ -131,7 +137,7 @@ class Feed:
         """
         reading, made_s = heard.reading, max(heard.made_s, self.made_s)
         silence_s = made_s - self.made_s
-        for protocol, watch in zip(PROTOCOLS, self.watches, strict=True):
+        for protocol, watch in zip(settings.protocols, self.watches, strict=False):
             if silence_s > settings.stale_after_s:
                 watch.forget_calm()
             if heard.arrival.ahead and reading.time_s - self.reading.time_s > 1.5 * STEP_S:
@@ -172,7 +178,7 @@ class Feed:
                 or HeartEvent.PAUSE in reading.heart_events
                 or reading.motion.chest is Chest.STOPPED):
             found.append((Cause.APNOEA, None, None))
-        for protocol, watch in zip(PROTOCOLS, self.watches, strict=True):
+        for protocol, watch in zip(settings.protocols, self.watches, strict=False):
             if watch.confirmed and watch.suspect:
                 found.append((watch.suspect, protocol, reading.breaths_per_minute))
             if watch.heart.confirmed and watch.heart.fault:
@@ -194,7 +200,7 @@ class Feed:
             if tally.episode is None:
                 tally.episode = len(episodes)
                 episodes.append(Episode(
-                    cause, protocol, self.patch_id, made_s, until_s, heard.time_s,
+                    cause, protocol, heard.patch, made_s, until_s, heard.time_s,
                     clear_readings=clear, after_break=self.breaks != tally.breaks,
                     late=not heard.arrival.current))
             episode = episodes[tally.episode]

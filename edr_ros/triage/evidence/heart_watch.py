@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from edr_ros.monitor.heart.event import RUN_PER_MINUTE, SLOW_PER_MINUTE, HeartEvent
 from edr_ros.monitor.reading import STEP_S, Reading
 from edr_ros.triage.causes import Cause
-from edr_ros.triage.protocol import Protocol
+from edr_ros.triage.protocol import RULES, Protocol
 from edr_ros.triage.settings import TriageSettings
 
 # Readings with no word on the heart neither confirm nor clear, until there are this many in a row.
@@ -41,15 +41,16 @@ class HeartWatch:
                 self.forget_suspicion()
             return
         self.unheard_count = 0
-        lowest, highest = settings.heart_limits(protocol is Protocol.JUMPSTART)
-        ventricular = is_ventricular(reading)
+        lowest, highest = settings.heart_limits(protocol)
+        is_judged = settings.heart_rule or 'heart' in RULES[protocol].steps
+        ventricular = settings.heart_rule and is_ventricular(reading)
         # A slow spell shows before the mean rate falls. It counts toward confirming a slow heart,
         # but only the rate raises the alarm.
         self.slow_count = (self.slow_count + 1) * is_slow_spell(reading, lowest)
         self.fast_count = (self.fast_count + 1) * (rate > highest or ventricular)
         self.ventricular_count = (self.ventricular_count + 1) * ventricular
         needed = max(1, math.ceil(settings.heart_red_after_s / STEP_S))
-        if not settings.heart_rule or not (ventricular or rate < lowest or rate > highest):
+        if not is_judged or not (ventricular or rate < lowest or rate > highest):
             if math.isfinite(rate):
                 self.fault, self.clear_total = None, self.clear_total + 1
             return

@@ -3,14 +3,23 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from edr_ros.monitor.reading import STEP_S
 from edr_ros.monitor.status import Status
 from edr_ros.triage.evidence.course import Course
 from edr_ros.triage.evidence.episode import Calm, Episode
-from edr_ros.triage.evidence.feed import MAX_RETURNS, Feed, Sighting, Sign, believable, signs_in
-from edr_ros.triage.protocol import PROTOCOLS, Protocol
+from edr_ros.triage.evidence.feed import (
+    MAX_RETURNS,
+    Feed,
+    Sighting,
+    Sign,
+    believable,
+    is_beating,
+    signs_in,
+)
+from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.record import Heard
 from edr_ros.triage.settings import TriageSettings
 
@@ -28,8 +37,10 @@ class PatchEvidence:
     calms: list[Calm] = field(default_factory=list)
     course: Course = field(default_factory=Course)
     first_s: float = math.inf
-    had_beats: bool = False
-    had_calm_rate: list[bool] = field(default_factory=lambda: [False for _ in PROTOCOLS])
+    first_beats_s: float = math.inf
+    last_beats_s: float = -math.inf
+    last_beats_per_minute: float = math.nan
+    had_calm_rate: list[bool] = field(default_factory=lambda: [False for _ in Protocol])
     last_per_minute: float | None = None  # the newest breathing rate that can be believed
     last_rate_s: float = -math.inf
     warming_count: int | None = 0  # of readings so far, while all have only been warming up
@@ -39,10 +50,16 @@ class PatchEvidence:
         """Whether the patch is in its first warm-up, which is no fault."""
         return self.warming_count is not None and self.warming_count <= WARM_UP_READINGS
 
-    def feed(self, patch_id: str, source: str) -> Feed | None:
-        """That of one monitor and one patch, if it has been heard."""
+    @property
+    def had_beats(self) -> bool:
+        """Whether any monitor has seen their heart beat."""
+        return math.isfinite(self.first_beats_s)
+
+    def feed(self, heard: Heard) -> Feed | None:
+        """That of the reading's monitor and patch, if they have been heard before."""
         for each in self.feeds:
-            if each.patch_id == patch_id and each.source == source:
+            if (each.patch_id == heard.patch_id and each.source == heard.source
+                    and each.sensor_id == heard.casualty_id):
                 return each
         return None
 
@@ -50,7 +67,7 @@ class PatchEvidence:
         """Take in a feed's next reading."""
         if (reading := believable(heard.reading)) is not heard.reading:
             heard = replace(heard, reading=reading)
-        feed = self.feed(heard.patch_id, heard.source) or Feed(heard.patch_id, heard.source)
+        feed = self.feed(heard) or Feed(heard.patch_id, heard.source, heard.casualty_id)
         if feed.has_taken(heard):
             return
         silent = bool(self.feeds) and not self.feeds[-1].is_fresh(heard.made_s, settings)
@@ -61,19 +78,23 @@ class PatchEvidence:
         self.feeds = [*others, feed]
         feed.take(heard, self.episodes, self.had_beats, settings, others)
         self.first_s = min(self.first_s, feed.made_s)
-        self.had_beats = self.had_beats or feed.beating_total > 0
+        if is_beating(reading) and feed.made_s >= self.last_beats_s:
+            self.first_beats_s = min(self.first_beats_s, feed.made_s)
+            self.last_beats_s, self.last_beats_per_minute = feed.made_s, reading.beats_per_minute
         if reading.status is Status.OK and not reading.as_published and (
                 feed.made_s >= self.last_rate_s):
             self.last_per_minute, self.last_rate_s = reading.breaths_per_minute, feed.made_s
         self.course.take(heard, settings)
         self._note_calms(feed, settings)
         for other in others:
-            if other.patch_id == feed.patch_id:
+            if other.patch == feed.patch:
                 _outdate(other, feed, settings)
 
-    def shown(self, protocol: Protocol, now_s: float, settings: TriageSettings) -> Feed | None:
+    def shown(self, protocol: Protocol, now_s: float, settings: TriageSettings,
+              worn: Collection[str]) -> Feed | None:
         """The most telling fresh feed, so that a robot with a poor link makes nobody flap."""
-        fresh = [each for each in self.feeds if each.is_fresh(now_s, settings)]
+        fresh = [each for each in self.feeds
+                 if each.is_fresh(now_s, settings) and each.sensor_id in worn]
         if len(fresh) < 2:
             return fresh[0] if fresh else None
         return max(fresh, key=lambda each: (each.weight(protocol, settings), each.patch_id,
@@ -86,12 +107,12 @@ class PatchEvidence:
 
     def _note_calms(self, feed: Feed, settings: TriageSettings) -> None:
         needed = math.ceil(settings.relax_after_s / STEP_S)
-        for protocol, watch in zip(PROTOCOLS, feed.watches, strict=True):
+        for protocol, watch in zip(settings.protocols, feed.watches, strict=False):
             if watch.clear_total and not self.had_calm_rate[protocol]:
                 self.had_calm_rate[protocol] = True
-                self.calms.append(Calm(feed.made_s, protocol, feed.patch_id, relaxes=False))
+                self.calms.append(Calm(feed.made_s, protocol, feed.patch, relaxes=False))
             if self.episodes and 0 < needed == watch.within_count:
-                self.calms.append(Calm(feed.made_s, protocol, feed.patch_id, relaxes=True))
+                self.calms.append(Calm(feed.made_s, protocol, feed.patch, relaxes=True))
 
 
 def _outdate(other: Feed, feed: Feed, settings: TriageSettings) -> None:
@@ -114,6 +135,8 @@ class Summary:
 
     settled: PatchEvidence = field(default_factory=PatchEvidence)
     ahead: list[Heard] = field(default_factory=list)
+    # When the newest reading under this id was made, whoever's it turned out to be.
+    sensor_s: float = -math.inf
 
     def take(self, heard: Heard, settings: TriageSettings) -> None:
         """Take in the record's next reading."""
@@ -131,6 +154,13 @@ class Summary:
         if not arrival.shown:
             self.settled.take(heard, settings)
 
+    def add_carried(self, other: Summary) -> None:
+        """Begin with one from a journal of an earlier format. Of a second, only the reds count."""
+        if self.settled.feeds:
+            self.settled.episodes += other.settled.episodes
+        else:
+            self.settled = other.settled
+
     def evidence(self, settings: TriageSettings) -> PatchEvidence:
         """What all the readings so far show."""
         if not self.ahead:
@@ -143,5 +173,5 @@ class Summary:
 
 def _comes_before(waiting: Heard, heard: Heard) -> bool:
     """Whether it need wait no longer: its turn has come, or its monitor has started anew."""
-    return (waiting.patch_id, waiting.source) == (heard.patch_id, heard.source) and (
+    return (waiting.patch, waiting.source) == (heard.patch, heard.source) and (
         waiting.arrival.run != heard.arrival.run or waiting.arrival.number <= heard.arrival.number)

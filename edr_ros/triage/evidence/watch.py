@@ -11,7 +11,7 @@ from edr_ros.monitor.reading import STEP_S, Reading
 from edr_ros.monitor.status import Status
 from edr_ros.triage.causes import Cause
 from edr_ros.triage.evidence.heart_watch import HeartWatch
-from edr_ros.triage.protocol import START_MAX_PER_MINUTE, Protocol, rate_breach
+from edr_ros.triage.protocol import RULES, Protocol, rate_breach
 from edr_ros.triage.settings import TriageSettings
 
 # Withheld readings neither confirm nor clear a suspect rate, until there are this many in a row.
@@ -48,7 +48,7 @@ class Watch:
         suspected = suspect > 0 and breach(suspect, protocol, settings)
         self.withheld_count = 0 if measured else self.withheld_count + 1
         if suspected:
-            cause = cause_of_rate(suspect)
+            cause = cause_of_rate(suspect, protocol)
             self.beyond_count = 1 + (self.beyond_count if cause is self.suspect else 0)
             self.suspect = cause
         elif not 0 < self.withheld_count < SUSPICION_READINGS:
@@ -85,7 +85,7 @@ def breach(breaths_per_minute: float, protocol: Protocol, settings: TriageSettin
             or (f'below {settings.slow_per_minute:g}' if slow else None))
 
 
-def cause_of_rate(breaths_per_minute: float) -> Cause:
-    """For a rate that is beyond some limit. No lower limit is above START's upper one."""
-    fast = breaths_per_minute > START_MAX_PER_MINUTE
+def cause_of_rate(breaths_per_minute: float, protocol: Protocol = Protocol.START) -> Cause:
+    """For a rate that is beyond one of the protocol's limits."""
+    fast = breaths_per_minute > RULES[protocol].breaths_per_minute[1]
     return Cause.FAST_BREATHING if fast else Cause.SLOW_BREATHING

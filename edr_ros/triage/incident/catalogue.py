@@ -11,8 +11,9 @@ from pathlib import Path
 
 from edr_ros.errors import InputError, unknown_name
 from edr_ros.support.uptime import uptime
-from edr_ros.triage.incident.histories import gather
-from edr_ros.triage.incident.journal_reader import last_entry_s, read_journal
+from edr_ros.triage.incident.about import About
+from edr_ros.triage.incident.histories import report_of
+from edr_ros.triage.incident.journal_reader import last_entry_s, read_about
 from edr_ros.triage.observation import Colour
 
 SUFFIX = '.db'
@@ -57,7 +58,7 @@ class Catalogue:
         return next(path for name in names if not (path := self.named(name)).exists())
 
     def recent(self, since_s: float) -> list[Path]:
-        """The journals with an entry since then, the newest first.
+        """The journals with an entry since then that are not closed, the newest first.
 
         One from the future counts, because the clock has then gone back and its age is unknown.
         So does the last that was launched, if the clock had not been set when it ran.
@@ -67,7 +68,8 @@ class Catalogue:
             launched = (self.folder / LAST_LAUNCHED).read_text(encoding='utf-8').strip()
         found = {path: time_s for path in self.folder.glob(f'*{SUFFIX}')
                  if (time_s := _active_s(path)) is not None
-                 and (time_s >= since_s or (path.stem == launched and time_s < CLOCK_UNSET_S))}
+                 and (time_s >= since_s or (path.stem == launched and time_s < CLOCK_UNSET_S))
+                 and about_journal(path).closed_s is None}
         return sorted(found, key=lambda path: (path.stem == launched, found[path]), reverse=True)
 
     def note_launch(self, journal: Path) -> None:
@@ -79,9 +81,17 @@ class Catalogue:
 
 def living_count(journal: Path) -> int:
     """How many of an incident's casualties are neither black nor discharged."""
-    report = gather(read_journal(journal, lambda _problem: None, summarised=True))
+    report = report_of(journal, on_damage=lambda _problem: None)
     return sum(history.assessment.colour is not Colour.BLACK and not history.state.discharged
                for history in report.histories)
+
+
+def about_journal(journal: Path) -> About:
+    """One that cannot be read counts as open, and as no exercise."""
+    try:
+        return read_about(journal) if journal.is_file() else About()
+    except InputError:
+        return About()
 
 
 def _active_s(journal: Path) -> float | None:

@@ -27,7 +27,7 @@ from edr_ros.triage.incident.entries import Entry, Missed, Summarised
 from edr_ros.triage.incident.stored_form import BAD_DATA, Data, assessed_in, observation_in
 from edr_ros.triage.incident_clock import ClockSet, IncidentClock
 from edr_ros.triage.observation import upgraded
-from edr_ros.triage.protocol import PROTOCOLS, Protocol, rate_breach
+from edr_ros.triage.protocol import BY_AGE, Protocol, rate_breach
 from edr_ros.triage.record import Observed
 from edr_ros.triage.settings import TriageSettings
 
@@ -93,24 +93,26 @@ class EarlierEntries:
     def summaries(self) -> list[Summarised]:
         """What was known of each patch at the last entry. They are given once."""
         patches, self._patches = self._patches, {}
-        for patch in patches.values():
+        for casualty_id, patch in patches.items():
             # If that entry is damaged, the reds that were held until then still count.
             with contextlib.suppress(*BAD_DATA):
-                _add_last_reading(patch)
-        return [Summarised(casualty_id, Summary(patch.evidence))
+                _add_last_reading(patch, casualty_id)
+        return [Summarised(casualty_id, Summary(patch.evidence), carried=True)
                 for casualty_id, patch in patches.items() if patch.data]
 
 
 def _follow(patch: _Patch, data: Data, time_s: float, offset_s: float) -> None:
     evidence, held = patch.evidence, _held_in(data)
     evidence.first_s = min(evidence.first_s, time_s)
-    evidence.had_beats |= 'beats_per_minute' in data
+    if 'beats_per_minute' in data:
+        evidence.first_beats_s, evidence.last_beats_s = min(evidence.first_beats_s, time_s), time_s
+        evidence.last_beats_per_minute = data['beats_per_minute']
     if data['rate_seen'] and not evidence.calms:
-        evidence.calms += [Calm(time_s, protocol, '', relaxes=False) for protocol in PROTOCOLS]
-        evidence.had_calm_rate = [True for _ in PROTOCOLS]
+        evidence.calms += [Calm(time_s, protocol, '', relaxes=False) for protocol in Protocol]
+        evidence.had_calm_rate = [True for _ in Protocol]
     reassessed = bool(patch.observed and patch.observed.observation.reassessed)
     if patch.held and not held and (reassessed or not patch.observed):
-        evidence.calms += [Calm(time_s, protocol, '', relaxes=True) for protocol in PROTOCOLS]
+        evidence.calms += [Calm(time_s, protocol, '', relaxes=True) for protocol in Protocol]
     for cause, rate in held.items():
         recurs = data['onsets'] > patch.data.get('onsets', 0) and data['status'] == str(
             _STATUSES.get(cause, Status.OK))
@@ -140,19 +142,19 @@ def _protocols_for(cause: Cause, rate: float | None, data: Data) -> list[Protoco
         return [None]
 
     def passes(protocol: Protocol) -> bool:
-        lowest, highest = TriageSettings().heart_limits(protocol is Protocol.JUMPSTART)
+        lowest, highest = TriageSettings().heart_limits(protocol)
         return not lowest <= rate <= highest if cause in HEART_FAULTS else bool(
             rate_breach(rate, protocol))
-    return [each for each in PROTOCOLS if str(each) == data['protocol'] or passes(each)]
+    return [each for each in BY_AGE if str(each) == data['protocol'] or passes(each)]
 
 
-def _add_last_reading(patch: _Patch) -> None:
+def _add_last_reading(patch: _Patch, casualty_id: str) -> None:
     evidence, data = patch.evidence, patch.data
     if not data:
         return
     made_s = data.get('reading_arrived_s', patch.time_s - patch.offset_s) + patch.offset_s
     reading = assessed_in(0.0, '', data).reading or Reading()
-    feed = Feed('', '', reading, made_s)  # not current, so it is stale until it is heard again
+    feed = Feed('', '', casualty_id, reading, made_s)  # not current, so stale until heard again
     shown = signs_in(reading, reading.status in (Status.NO_BEATS, Status.FIBRILLATION))[0]
     if math.isnan(reading.beats_per_minute) and not patch.held.keys().isdisjoint(ARRESTS):
         shown.append(Sign.ARREST)
@@ -171,7 +173,7 @@ def _course(data: Data, time_s: float) -> Course:
     start_s = time_s - data['elapsed_s']
     spells = {HeartEvent(kind): Spell(time_s + _INSTANT_S, seen_s)
               for kind, seen_s in data['spells']}
-    course = Course(data['elapsed_s'], spells=[dict(spells) for _ in PROTOCOLS])
+    course = Course(data['elapsed_s'], spells=[dict(spells) for _ in BY_AGE])
     course.beats, course.breaths = (_drift_watch(data[name], start_s, time_s)
                                     for name in ('beats', 'breaths'))
     return course

@@ -33,6 +33,7 @@ class Assessed:
     assessment: Assessment
     reading: Reading | None
     reading_arrived_s: float = 0.0
+    sensor_id: str = ''  # of that reading, where it is not the casualty's own id
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Summarised:
 
     casualty_id: str
     summary: Summary
+    carried: bool = False  # over from an earlier format, which has no readings
 
 
 Entry = Started | ClockSet | Observed | Heard | Assessed | Alarmed | Missed

@@ -1,11 +1,13 @@
 """What a journal holds about each casualty, gathered for a handover. Times are wall times."""
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from edr_ros.errors import InputError, unknown_name
 from edr_ros.monitor.reading import Reading
@@ -14,8 +16,10 @@ from edr_ros.triage.alarms import Alarm
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.casualty import Casualty
 from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.incident.about import About
 from edr_ros.triage.incident.entries import Alarmed, Assessed, Entry, Missed, Started, Summarised
 from edr_ros.triage.incident.incident import Incident
+from edr_ros.triage.incident.journal_reader import read_journal, read_readings
 from edr_ros.triage.record import Observed
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.urgency import rank
@@ -39,6 +43,8 @@ class Sampled:
 
     reading: Reading
     time_s: float
+    number: int = 0  # among those that were logged under this id
+    casualty_id: str = ''
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,7 @@ class AlarmHistory:
     alarm: Alarm
     sounded_s: float
     ended_s: float | None = None
+    casualty_id: str = ''  # under which it was raised
 
 
 @dataclass
@@ -71,7 +78,7 @@ class History:
     readings: list[Sampled] = field(default_factory=list)
     missed: list[Missed] = field(default_factory=list)
     alarms: list[AlarmHistory] = field(default_factory=list)
-    is_void: bool = False  # every observation was withdrawn, and there is no patch
+    disowned: list[Sampled] = field(default_factory=list)  # that turned out to be another's
     _last_reading: tuple[float, Status] | None = None
 
     @property
@@ -111,8 +118,8 @@ class History:
                 return Measured(per_minute, sampled.time_s)
         return None
 
-    def add(self, entry: Logged, wall_s: Callable[[float], float]) -> None:
-        """Take in the casualty's next entry."""
+    def add(self, entry: Logged, wall_s: Callable[[float], float], wearer: str = '') -> None:
+        """Take in the next entry under the casualty's id. `wearer` is whose its reading is."""
         time_s = wall_s(entry.time_s)
         if isinstance(entry, Observed):
             self.observations.append(Observed(time_s, entry.observation, wall_s(entry.seen_s)))
@@ -123,24 +130,45 @@ class History:
         else:
             if not self.changes or entry.assessment != self.changes[-1].assessment:
                 self.changes.append(replace(entry, time_s=time_s))
-            if entry.reading:
-                self._add_reading(entry.reading, wall_s(entry.reading_arrived_s or entry.time_s),
-                                  time_s)
+            if entry.reading and (sampled := self._sampled(
+                    entry.reading, wall_s(entry.reading_arrived_s or entry.time_s), time_s)):
+                is_theirs = wearer == (self.state.same_as or self.casualty_id)
+                (self.readings if is_theirs else self.disowned).append(sampled)
+
+    def take_over(self, merged: History) -> None:
+        """Add the entries of an id that was merged into this one."""
+        self.observations = sorted([*self.observations, *merged.observations], key=_time_s)
+        self.changes = sorted([*self.changes, *merged.changes], key=_time_s)
+        self.readings = sorted([*self.readings, *merged.readings], key=_time_s)
+        self.missed = sorted([*self.missed, *merged.missed], key=_time_s)
+        # An alarm that goes on through the merge is in both.
+        own = {each.alarm.alarm_id: each for each in self.alarms}
+        for each in merged.alarms:
+            if same := own.get(each.alarm.alarm_id):
+                same.sounded_s = min(same.sounded_s, each.sounded_s)
+            else:
+                self.alarms.append(each)
+        self.alarms.sort(key=lambda each: each.sounded_s)
 
     def _add_alarm(self, alarm: Alarm, time_s: float, ended: bool) -> None:
         known = next((each for each in reversed(self.alarms)
                       if each.alarm.alarm_id == alarm.alarm_id and each.ended_s is None), None)
         if known is None:
-            self.alarms.append(known := AlarmHistory(alarm, time_s))
+            self.alarms.append(known := AlarmHistory(alarm, time_s, None, self.casualty_id))
         known.alarm, known.ended_s = alarm, time_s if ended else None
 
-    def _add_reading(self, reading: Reading, arrived_s: float, recorded_s: float) -> None:
+    def _sampled(self, reading: Reading, arrived_s: float, recorded_s: float) -> Sampled | None:
         if (arrived_s, reading.status) == self._last_reading:
-            return  # every entry repeats the newest reading
+            return None  # every entry repeats the newest reading
         self._last_reading = (arrived_s, reading.status)
         # A silent patch's entry has the arrival of its last good reading, which was not withheld.
         has_rate = any(map(math.isfinite, (reading.breaths_per_minute, reading.beats_per_minute)))
-        self.readings.append(Sampled(reading, arrived_s if has_rate else recorded_s))
+        return Sampled(reading, arrived_s if has_rate else recorded_s,
+                       len(self.readings) + len(self.disowned), self.casualty_id)
+
+
+def _time_s(entry: Observed | Assessed | Sampled | Missed) -> float:
+    return entry.time_s
 
 
 @dataclass(frozen=True)
@@ -152,10 +180,14 @@ class Report:
     first_entry_s: float
     last_entry_s: float
     clock_was_set: bool = False
+    about: About = field(default_factory=About)
+    unlisted: list[History] = field(default_factory=list)  # of the ids that are nobody's
 
 
-def gather(entries: Iterable[Entry | Summarised], casualty_ids: Collection[str] = ()) -> Report:
-    """The report on the named casualties, or on all of them."""
+def report_of(path: Path, casualty_ids: Collection[str] = (),
+              on_damage: Callable[[str], None] | None = None) -> Report:
+    """The report from a journal, on the named casualties or on all. Raises InputError."""
+    entries = read_journal(path, on_damage, summarised=True)
     logged: list[Logged] = []
     starts: list[Started] = []
 
@@ -167,25 +199,37 @@ def gather(entries: Iterable[Entry | Summarised], casualty_ids: Collection[str] 
                 starts.append(entry)
             yield entry
 
-    incident = Incident(TriageSettings(), sys.maxsize)
+    incident = Incident(TriageSettings(), sys.maxsize,
+                        readings=functools.partial(read_readings, path))
     incident.restore(noted())
-    casualties = {each.casualty_id: each for each in incident.casualties}
-    _check_ids(casualty_ids, casualties)
-    if not logged:
-        return Report([], None, 0.0, 0.0)
+    casualties, links = incident.casualties, incident.casualties.links
+    _check_ids(casualty_ids, [each.casualty_id for each in casualties])
     clock, wall_s = incident.clock, incident.clock.corrected()
-    histories = {name: _history(casualties[name], clock.latest_s, wall_s)
-                 for name in casualty_ids or casualties}
+    about = incident.record.about(0.0)
+    about = replace(about, closed_s=about.closed_s and wall_s(about.closed_s),
+                    protocol=casualties.settings.protocol)
+    if not (logged := [each for each in logged if each.casualty_id]):
+        return Report([], None, 0.0, 0.0, about=about)
+    histories = {each.casualty_id: _history(each, clock.latest_s, wall_s) for each in casualties}
     for entry in logged:
-        if entry.casualty_id in histories:
-            histories[entry.casualty_id].add(entry, wall_s)
+        wearer = ''
+        if isinstance(entry, Assessed):  # a silent patch's entry names no sensor
+            is_silent = entry.reading and entry.reading.status is Status.SIGNAL_LOST
+            wearer = links.casualty_of(entry.casualty_id) if is_silent else links.wearer(
+                entry.sensor_id or entry.casualty_id, entry.reading_arrived_s)
+        histories[entry.casualty_id].add(entry, wall_s, wearer)
+    for name in links.merged_ids:
+        histories[links.casualty_of(name)].take_over(histories[name])
     if not starts:
         _show_as_recorded(histories.values())
-    ordered = sorted(histories.values(),
-                     key=lambda each: (each.state.discharged, rank(each.state), each.casualty_id))
+    wanted = [histories[name] for name in dict.fromkeys(map(links.casualty_of, casualty_ids))
+              ] or list(histories.values())
+    wanted.sort(key=lambda each: (each.state.discharged, rank(each.state), each.casualty_id))
     first = logged[0]
-    return Report(ordered, (first.time_s, first.casualty_id), wall_s(first.time_s),
-                  wall_s(clock.latest_s), any(each.offset_s for each in clock.settings))
+    return Report([each for each in wanted if each.state.listed],
+                  (first.time_s, first.casualty_id), wall_s(first.time_s), wall_s(clock.latest_s),
+                  any(each.offset_s for each in clock.settings), about,
+                  [each for each in wanted if not (each.state.listed or each.state.same_as)])
 
 
 def _history(casualty: Casualty, time_s: float, wall_s: Callable[[float], float]) -> History:
@@ -196,7 +240,7 @@ def _history(casualty: Casualty, time_s: float, wall_s: Callable[[float], float]
     sources = {name: notes.sources[name].event for name in notes.findings.checked()}
     findings = [Finding(name, wall_s(event.seen_s), event.observation.observer)
                 for name, event in sources.items() if name in event.observation.findings.checked()]
-    return History(state, casualty.withdrawn, findings, is_void=casualty.is_void)
+    return History(state, casualty.withdrawn, findings)
 
 
 def _show_as_recorded(histories: Iterable[History]) -> None:

@@ -27,6 +27,7 @@ class _RunState:
     wanted: int
     heard_s: float
     offset_s: float  # our clock minus the monitor's
+    is_inherited: bool  # a triage before this one has taken its first readings
     newest: int = -1
     # Readings that came out of order, by number. Each has the time when it was made, and whether
     # it has already been delivered.
@@ -68,6 +69,10 @@ class Inbox:
             del state.ahead[min(state.ahead)]
         return found
 
+    def is_inherited(self, run: int) -> bool:
+        """Whether that run began long before it was first heard here, or for another triage."""
+        return run in self._runs and self._runs[run].is_inherited
+
     def receipts(self, since_s: float) -> dict[int, int]:
         """For each run heard since `since_s`, the lowest number that has not been received."""
         return {run: state.wanted for run, state in self._runs.items() if state.heard_s >= since_s}
@@ -80,7 +85,7 @@ class Inbox:
     def _run_state(self, envelope: Envelope, now_s: float) -> _RunState:
         offset_s = now_s - envelope.sent_s
         state = self._runs.get(envelope.run) or _RunState(envelope.run, envelope.oldest, now_s,
-                                                          offset_s)
+                                                          offset_s, envelope.oldest > 0)
         drift_s = CLOCK_DRIFT * min(now_s - state.heard_s, KEEP_S)
         state.offset_s = min(offset_s,
                              state.offset_s + drift_s if self._times_transit else math.inf)

@@ -33,6 +33,7 @@ _CREATE = f"""
         kind TEXT NOT NULL,
         data TEXT NOT NULL);
     CREATE INDEX IF NOT EXISTS clock_entries ON entries (number) WHERE kind = 'clock';
+    CREATE INDEX IF NOT EXISTS incident_entries ON entries (number) WHERE kind = 'incident';
     CREATE TABLE IF NOT EXISTS summaries (
         casualty_id TEXT PRIMARY KEY,
         through INTEGER NOT NULL,

@@ -4,21 +4,24 @@ from __future__ import annotations
 import contextlib
 import math
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
 from edr_ros.errors import InputError
 from edr_ros.support.uptime import Uptime
+from edr_ros.triage.incident.about import About, IncidentRecord
 from edr_ros.triage.incident.earlier_formats import EarlierEntries
 from edr_ros.triage.incident.entries import Entry, Summarised
 from edr_ros.triage.incident.journal import format_version
 from edr_ros.triage.incident.stored_form import BAD_DATA, decode
 from edr_ros.triage.incident.summary_form import FORM, decode_summary
 from edr_ros.triage.incident_clock import ClockSet
+from edr_ros.triage.record import Heard, Observed
 
 READ_WAIT_S = 5.0
 READ_BATCH = 2000  # entries in one read, so that a report never holds the writer up for long
+SCAN_BATCH = 20_000  # likewise, where few of them are wanted
 
 # Entries before `:first` are of an earlier format. A summary holds the readings up to `through`.
 _WANTED = """
@@ -71,6 +74,43 @@ def read_journal(path: str | Path, on_damage: Callable[[str], None] | None = Non
     yield from earlier.summaries()
 
 
+def read_readings(path: Path, sensor_ids: Collection[str]) -> Iterator[Heard]:
+    """Those that arrived under these ids and can be read, oldest first. Raises InputError."""
+    query = """SELECT time_s, casualty_id, kind, data FROM entries
+               WHERE number > ? AND number <= ? AND kind = 'reading'
+               AND casualty_id IN temp.sensors ORDER BY number"""
+    try:
+        with _opened(path) as database:
+            if format_version(database, path) < 3:
+                return
+            database.execute('PRAGMA temp_store = MEMORY')
+            database.execute('CREATE TEMP TABLE sensors (id TEXT PRIMARY KEY)')
+            database.executemany('INSERT INTO temp.sensors VALUES (?)', zip(sensor_ids))
+            for span in _spans(database, SCAN_BATCH):
+                for row in database.execute(query, span).fetchall():
+                    with contextlib.suppress(*BAD_DATA):
+                        if isinstance(heard := decode(*row), Heard):
+                            yield heard
+    except sqlite3.Error as error:
+        raise InputError(f'{path} cannot be read as an incident journal: {error}') from None
+
+
+def read_about(path: Path) -> About:
+    """What a journal says of the incident itself. Raises InputError."""
+    record = IncidentRecord(None)
+    try:
+        with _opened(path) as database:
+            for row in database.execute(
+                    "SELECT time_s, casualty_id, kind, data FROM entries WHERE kind = 'incident' "
+                    'ORDER BY number') if format_version(database, path) >= 3 else ():
+                with contextlib.suppress(*BAD_DATA):
+                    if isinstance(event := decode(*row), Observed):
+                        record.add(event)
+    except sqlite3.Error as error:
+        raise InputError(f'{path} cannot be read as an incident journal: {error}') from None
+    return record.about(0.0)
+
+
 def last_entry_s(path: Path, now_s: float, uptime: Uptime | None = None) -> float | None:
     """The wall time of a journal's last entry, if it has one. Raises InputError.
 
@@ -112,17 +152,16 @@ def _text(data: bytes) -> str:
 
 
 def _summaries(database: sqlite3.Connection, wanted: bool) -> list[Summarised]:
-    """Those that can be read. For any other, the readings are folded anew."""
+    """All of them, or none if one cannot be read. The readings are then folded anew."""
     database.execute('PRAGMA temp_store = MEMORY')  # since the disk may be full
     database.execute('CREATE TEMP TABLE summarised (id TEXT PRIMARY KEY, through INTEGER)')
-    found, rows = [], []
-    with contextlib.suppress(sqlite3.DatabaseError):
+    try:
         rows = database.execute('SELECT casualty_id, through, data FROM summaries WHERE form = ?',
                                 (FORM,)).fetchall() if wanted else []
-    for casualty_id, through, text in rows:
-        with contextlib.suppress(*BAD_DATA):
-            found.append(Summarised(casualty_id, decode_summary(text)))
-            database.execute('INSERT INTO temp.summarised VALUES (?, ?)', (casualty_id, through))
+        found = [Summarised(casualty_id, decode_summary(text)) for casualty_id, _, text in rows]
+    except (sqlite3.DatabaseError, *BAD_DATA):
+        return []
+    database.executemany('INSERT INTO temp.summarised VALUES (?, ?)', (row[:2] for row in rows))
     return found
 
 
@@ -132,12 +171,18 @@ def _first_number_of_this_format(database: sqlite3.Connection) -> float:
 
 
 def _rows(database: sqlite3.Connection, first: float, log: bool) -> Iterator[tuple[Any, ...]]:
+    for after, until in _spans(database, READ_BATCH):
+        yield from database.execute(_WANTED, {'after': after, 'until': until, 'first': first,
+                                              'log': log}).fetchall()
+
+
+def _spans(database: sqlite3.Connection, size: int) -> Iterator[tuple[float, float]]:
+    """The entries' numbers in stretches: after one number, and up to another."""
     after = 0.0
     while (number := database.execute('SELECT min(number) FROM entries WHERE number > ?',
                                       (after,)).fetchone()[0]) is not None:
-        until = min(number + READ_BATCH, _last_number(database))
-        yield from database.execute(_WANTED, {'after': after, 'until': until, 'first': first,
-                                              'log': log}).fetchall()
+        until = min(number + size, _last_number(database))
+        yield after, until
         after = until
 
 

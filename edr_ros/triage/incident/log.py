@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from edr_ros.monitor.reading import Reading
 from edr_ros.triage.alarms import Alarm
+from edr_ros.triage.casualties import Casualties
 from edr_ros.triage.casualty import Casualty
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.causes import described
@@ -40,6 +41,10 @@ class CasualtyLog:
         self._state = state
         entries = self._follow_alarms(state, time_s, offset_s) if (
             state.alarms or self._alarms) else []
+        if not state.listed:
+            changed, self._shown = self._shown != (state.assessment.reason,), (
+                state.assessment.reason,)
+            return changed or bool(entries), entries
         shown = (state.assessment, state.discharged, state.reading and state.reading.heart_events)
         changed, self._shown = shown != self._shown, shown
         made_s = state.reading_arrived_s + offset_s
@@ -47,8 +52,8 @@ class CasualtyLog:
                                  and made_s - self._logged_s >= VITALS_ENTRY_S):
             self._logged_s = time_s
             return changed or bool(entries), [
-                Assessed(time_s, state.casualty_id, state.assessment, state.reading, made_s),
-                *entries]
+                Assessed(time_s, state.casualty_id, state.assessment, state.reading, made_s,
+                         state.sensor_id * (state.sensor_id != state.casualty_id)), *entries]
         return bool(entries), entries
 
     def _follow_alarms(self, state: CasualtyState, time_s: float, offset_s: float) -> list[Entry]:
@@ -63,21 +68,25 @@ class CasualtyLog:
                   or (alarm.silenced_s is None) != (before[name].silenced_s is None))]
 
 
-def append_late(casualty: Casualty, heard: Heard) -> list[Missed]:
-    """Add a reading that is too old to show, and return what it is the first to tell."""
+def hear_late(casualties: Casualties, heard: Heard) -> tuple[Casualty | None, list[Missed]]:
+    """Add a reading that is too old to show. Returns whose it is, and what it is first to tell."""
+    if not (name := casualties.links.wearer(heard.casualty_id, heard.made_s)):
+        return casualties.hear(heard), []
+    casualty = casualties[name]
     evidence = casualty.summary.settled
-    feed, known = evidence.feed(heard.patch_id, heard.source), len(evidence.episodes)
+    feed, known = evidence.feed(heard), len(evidence.episodes)
     is_new = not (heard.arrival.shown or (feed and feed.has_taken(heard)))
     earlier, reading = feed.reading if feed else Reading(), heard.reading
-    casualty.append(heard)
+    casualties.hear(heard)
     if not is_new:
-        return []
-    protocol, feed = casualty.protocol, evidence.feed(heard.patch_id, heard.source)
-    words = [described(each.cause, each.per_minute) for each in evidence.episodes[known:]
-             if each.late and each.applies(protocol)]
-    if not (feed and any(evidence.episodes[each].applies(protocol) for each in feed.going_on)):
+        return casualty, []
+    applies, feed = casualty.judge(), evidence.feed(heard)
+    words = list(dict.fromkeys(
+        described(each.cause, each.per_minute) for each in evidence.episodes[known:]
+        if each.late and applies(each)))
+    if not (feed and any(applies(evidence.episodes[each]) for each in feed.going_on)):
         words += [text for event, text in SPELL_WORDS.items()
                   if event in reading.heart_events and event not in earlier.heart_events]
         if is_vanishing(reading) and not is_vanishing(earlier):
             words.append('a fading breathing rhythm')
-    return [Missed(heard.time_s, heard.casualty_id, heard.made_s, each) for each in words]
+    return casualty, [Missed(heard.time_s, name, heard.made_s, each) for each in words]

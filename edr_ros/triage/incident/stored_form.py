@@ -21,7 +21,15 @@ from edr_ros.triage.assessment import Assessment, Threat
 from edr_ros.triage.attention import Attention
 from edr_ros.triage.incident.entries import Alarmed, Assessed, Entry, Missed, Started
 from edr_ros.triage.incident_clock import ClockSet
-from edr_ros.triage.observation import Colour, Findings, Mental, Observation, Position
+from edr_ros.triage.observation import (
+    Colour,
+    Departure,
+    Findings,
+    IncidentChange,
+    Mental,
+    Observation,
+    Position,
+)
 from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.record import Arrival, Heard, Observed
 from edr_ros.triage.settings import TriageSettings
@@ -31,9 +39,11 @@ Row = tuple[float, str, str, str]
 BAD_DATA = (AttributeError, KeyError, TypeError, ValueError)  # what a damaged entry raises
 
 _PLAIN_FINDINGS = ('walking', 'breathing', 'airway_opened', 'rescue_breaths', 'pulse', 'child',
-                   'capillary_refill_s', 'breaths_per_minute', 'rate_estimated')
+                   'capillary_refill_s', 'breaths_per_minute', 'rate_estimated', 'bleeding',
+                   'infant', 'beats_per_minute', 'pulse_estimated', 'spo2_percent')
 _PLAIN_OBSERVATION = ('reassessed', 'discharge', 'observer', 'note', 'observation_id', 'withdraws',
-                      'override_reason', 'end_override', 'returned')
+                      'override_reason', 'end_override', 'returned', 'expectant', 'treatment',
+                      'description', 'patch', 'patch_off', 'same_as')
 _RATES = ('breaths_per_minute', 'beats_per_minute', 'confidence')
 _ALARM = ('cause', 'words', 'onset_s', 'raised_s', 'silenced_s', 'silenced_by')
 # Readings are most of a journal, so their keys are short.
@@ -47,7 +57,8 @@ def encode(entry: Entry) -> Row:
     if isinstance(entry, Heard):
         return entry.time_s, entry.casualty_id, 'reading', _to_json(_heard_data(entry))
     if isinstance(entry, Observed):
-        kind, data = 'observation', _observation_data(entry.observation) | {'seen_s': entry.seen_s}
+        kind = 'incident' if entry.observation.incident else 'observation'
+        data = _observation_data(entry.observation) | {'seen_s': entry.seen_s}
     elif isinstance(entry, Assessed):
         kind, data = 'triage', _triage_data(entry)
     elif isinstance(entry, Alarmed):
@@ -72,7 +83,7 @@ def decode(time_s: float, casualty_id: str, kind: str, text: str) -> Entry:
         raise ValueError(f'bad time or id: {time_s}, {casualty_id!r}')
     if kind == 'reading':
         return _heard(time_s, casualty_id, data)
-    if kind == 'observation':
+    if kind in ('observation', 'incident'):
         return Observed(time_s, observation_in(casualty_id, data), float(data['seen_s']))
     if kind == 'triage':
         return assessed_in(time_s, casualty_id, data)
@@ -93,11 +104,15 @@ def decode(time_s: float, casualty_id: str, kind: str, text: str) -> Entry:
 
 def _observation_data(observation: Observation) -> Data:
     findings, position = observation.findings, observation.position
+    departure, incident = observation.departure, observation.incident
     return {
         'time_s': observation.time_s,
         **{name: getattr(findings, name) for name in _PLAIN_FINDINGS},
         **{name: getattr(observation, name) or None for name in _PLAIN_OBSERVATION},
-        'silences': observation.silences or None,
+        'silences': observation.silences or None, 'claim': observation.claim,
+        'departure': departure and [departure.vehicle, departure.destination],
+        'incident': incident and [incident.name, incident.exercise, incident.closed,
+                                  incident.protocol],
         'mental_status': findings.mental_status and str(findings.mental_status),
         'override_colour': observation.override_colour and str(observation.override_colour),
         'position': position and [position.x, position.y, position.z, position.frame_id],
@@ -113,7 +128,9 @@ def observation_in(casualty_id: str, data: Data) -> Observation:
                        Position(*data['position']) if 'position' in data else None,
                        Colour[override.upper()] if override else None,
                        **{name: data[name] for name in _PLAIN_OBSERVATION if name in data},
-                       silences=tuple(data.get('silences', ())))
+                       silences=tuple(data.get('silences', ())), claim=data.get('claim'),
+                       departure=Departure(*data['departure']) if 'departure' in data else None,
+                       incident=IncidentChange(*data['incident']) if 'incident' in data else None)
 
 
 def _heard_data(heard: Heard) -> Data:
@@ -161,6 +178,7 @@ def _triage_data(entry: Assessed) -> Data:
         'needs_attention': assessment.needs_attention, 'reason': assessment.reason,
         'unchecked': assessment.unchecked, 'protocol': str(assessment.protocol),
         'threat': str(assessment.threat), 'attention': str(assessment.attention),
+        'expectant': assessment.expectant or None, 'sensor': entry.sensor_id or None,
     }
     if entry.reading:
         data.update(status=str(entry.reading.status), reading_arrived_s=entry.reading_arrived_s,
@@ -181,5 +199,6 @@ def assessed_in(time_s: float, casualty_id: str, data: Data) -> Assessed:
         Colour[data['colour'].upper()], data['provisional'], data['needs_attention'],
         data['reason'], tuple(data['unchecked']), Protocol[data['protocol'].upper()],
         Threat[data.get('threat', 'none').upper()],
-        Attention[data.get('attention', 'none').upper()])
-    return Assessed(time_s, casualty_id, assessment, reading, data.get('reading_arrived_s', 0.0))
+        Attention[data.get('attention', 'none').upper()], 'expectant' in data)
+    return Assessed(time_s, casualty_id, assessment, reading, data.get('reading_arrived_s', 0.0),
+                    data.get('sensor', ''))

@@ -1,4 +1,4 @@
-"""A report as a FHIR R4 bundle: a Patient for each casualty, and Observations of them.
+"""A report as a FHIR R4 bundle: a Patient for each casualty, with what was seen and done.
 
 Ids follow from the journal's entries, so a later export repeats the ids of an earlier one and a
 receiver can tell what it already has.
@@ -7,12 +7,14 @@ from __future__ import annotations
 
 import math
 import uuid
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from edr_ros.monitor.status import Status
 from edr_ros.support.text import printable
+from edr_ros.triage.incident.about import About
 from edr_ros.triage.incident.entries import Assessed, Missed
 from edr_ros.triage.incident.histories import History, Report, Sampled
 from edr_ros.triage.observation import Colour
@@ -29,6 +31,8 @@ SNOMED = 'http://snomed.info/sct'
 UCUM = 'http://unitsofmeasure.org'
 CATEGORIES = 'http://terminology.hl7.org/CodeSystem/observation-category'
 ABSENT_REASONS = 'http://terminology.hl7.org/CodeSystem/data-absent-reason'
+PURPOSES = 'http://terminology.hl7.org/CodeSystem/v3-ActReason'
+ENCOUNTER_CLASSES = 'http://terminology.hl7.org/CodeSystem/v3-ActCode'
 URIS = 'urn:ietf:rfc:3986'
 PROFILES = 'http://hl7.org/fhir/StructureDefinition'
 
@@ -41,6 +45,7 @@ _COLOUR_NAMES = {
     Colour.GREEN: 'Green (minor)', Colour.YELLOW: 'Yellow (delayed)',
     Colour.RED: 'Red (immediate)', Colour.BLACK: 'Black (deceased or expectant)',
 }
+_EXERCISE = {'system': PURPOSES, 'code': 'HTEST', 'display': 'test health data'}
 _WITHDRAWN = 'entered-in-error'
 _FAULTS = (Status.LEAD_OFF, Status.SIGNAL_LOST, Status.NOISY, Status.ERROR, Status.CONFLICT)
 
@@ -52,11 +57,14 @@ class _VitalSign:
     name: str
     unit: str
     profile: str
+    code: str = '/min'  # of the unit
 
 
 _BREATHING = _VitalSign('breaths_per_minute', '9279-1', 'Respiratory rate', 'breaths/minute',
                         'resprate')
 _HEART = _VitalSign('beats_per_minute', '8867-4', 'Heart rate', 'beats/minute', 'heartrate')
+_OXYGEN = _VitalSign('spo2_percent', '2708-6', 'Oxygen saturation in Arterial blood', '%',
+                     'oxygensat', '%')
 
 
 def bundle(report: Report, now_s: float, transaction: bool = False) -> Json:
@@ -66,8 +74,14 @@ def bundle(report: Report, now_s: float, transaction: bool = False) -> Json:
     if report.identity:
         # Every incident has its own A1, so a casualty's id is unique only together with this.
         incident = uuid.uuid5(_NAMESPACE, ascii(report.identity))
-        result['entry'] = [_posted(entry) if transaction else entry for history in report.histories
-                           for entry in _entries(history, incident)]
+        entries = [entry for history in (*report.histories, *report.unlisted)
+                   if history.state.listed or history.changes
+                   for entry in _entries(history, incident, report.about)]
+        for entry in entries if report.about.exercise else ():
+            entry['resource'].setdefault('meta', {})['security'] = [_EXERCISE]
+        result['entry'] = list(map(_posted, entries)) if transaction else entries
+    if report.about.exercise:
+        result['meta'] = {'security': [_EXERCISE]}
     return result
 
 
@@ -87,51 +101,85 @@ def _posted(entry: Json) -> Json:
     return {'fullUrl': entry['fullUrl'], 'resource': resource, 'request': request}
 
 
-def _entries(history: History, incident: uuid.UUID) -> Iterator[Json]:
+def _entries(history: History, incident: uuid.UUID, about: About) -> Iterator[Json]:
     patient = uuid.uuid5(incident, ascii(history.casualty_id))
     label = _string(history.casualty_id)
-    yield _entry('Patient', patient, {
-        'identifier': [{'use': 'temp', 'system': incident.urn, 'value': label}]})
-    for key, body in _observations(history):
-        identity = uuid.uuid5(patient, key)
-        yield _entry('Observation', identity, {
-            'identifier': [{'system': URIS, 'value': identity.urn}],
-            'subject': {'reference': patient.urn, 'type': 'Patient', 'display': label}, **body})
+    yield _entry('Patient', patient, {'identifier': [
+        {'use': 'temp', 'system': incident.urn, 'value': label},
+        *({'use': 'old', 'system': incident.urn, 'value': _string(each)}
+          for each in history.state.care.merged_ids)]})
+    numbers: Counter[tuple[str, str]] = Counter()
+    for kind, origin, body in (*_observations(history), *_care(history, about)):
+        # Entries are numbered under the id that they came with, so that a merge renumbers none.
+        key = kind if kind[-1].isdigit() else f'{kind} {numbers[kind, origin]}'
+        numbers[kind, origin] += 1
+        identity = uuid.uuid5(patient, key if origin == history.casualty_id else f'{key} {origin}')
+        if body is not None:
+            yield _entry(body.pop('resourceType', 'Observation'), identity, {
+                'identifier': [{'system': URIS, 'value': identity.urn}],
+                'subject': {'reference': patient.urn, 'type': 'Patient', 'display': label},
+                **body})
 
 
-def _observations(history: History) -> Iterator[tuple[str, Json]]:
-    """Each Observation, with a key that stays the same as the journal grows."""
-    mistaken = history.mistaken_changes
-    for number, change in enumerate(history.changes):
-        yield f'triage {number}', _triage(change) | (
-            {'status': _WITHDRAWN} if change in mistaken or history.is_void else {})
-    for number, sampled in enumerate(history.readings):
+def _observations(history: History) -> Iterator[tuple[str, str, Json | None]]:
+    """Each Observation, with its kind and the id that it came under. None only takes a number."""
+    mistaken, withdrawn = history.mistaken_changes, {'status': _WITHDRAWN}
+    for change in history.changes:
+        yield 'triage', change.casualty_id, _triage(change) | (
+            withdrawn if change in mistaken or not history.state.listed else {})
+    for sampled, status in [*((each, {}) for each in history.readings),
+                            *((each, withdrawn) for each in history.disowned)]:
         for sign in (_BREATHING, _HEART):
-            yield f'{sign.loinc} {number}', _from_ecg(sign, sampled)
-    for number, missed in enumerate(history.missed):
-        yield f'missed {number}', _missed(missed)
-    for number, (entry, words) in enumerate(described_observations(history)):
-        observation = entry.observation
-        common: Json = {}
-        if observation.observation_id in history.withdrawn:
-            common['status'] = _WITHDRAWN
+            yield (f'{sign.loinc} {sampled.number}', sampled.casualty_id,
+                   _from_ecg(sign, sampled) | status)
+    for missed in history.missed:
+        yield 'missed', missed.casualty_id, _missed(missed)
+    for entry, words in described_observations(history):
+        observation, findings = entry.observation, entry.observation.findings
+        common: Json = dict(withdrawn) if observation.observation_id in history.withdrawn else {}
         if observation.observer:
             common['performer'] = [{'display': _string(observation.observer)}]
-        yield f'responder {number}', _from_responder(entry, words) | common
-        if rate := observation.findings.breaths_per_minute:
-            how = 'Estimated' if observation.findings.rate_estimated else 'Counted'
-            body = _vital_sign(_BREATHING, entry.seen_s, f'{how} by a responder')
-            yield f'counted {number}', body | _quantity(_BREATHING, rate) | common
-    for number, each in enumerate(history.alarms):
-        yield f'alarm {number}', {
+        yield 'responder', entry.casualty_id, _from_responder(entry, words) | common
+        for kind, sign, how in (
+                ('counted', _BREATHING, 'Estimated' if findings.rate_estimated else 'Counted'),
+                ('pulse', _HEART, 'Estimated' if findings.pulse_estimated else 'Counted'),
+                ('oxygen', _OXYGEN, 'Measured')):
+            value = getattr(findings, sign.field)
+            yield kind, entry.casualty_id, value and (
+                _vital_sign(sign, entry.seen_s, f'{how} by a responder') | _quantity(sign, value)
+                | common)
+    for each in history.alarms:
+        yield 'alarm', each.casualty_id, {
             'status': 'final', 'code': {'text': 'Alarm at the scene'},
             'effectiveDateTime': timestamp(each.alarm.onset_s),
             'issued': timestamp(each.sounded_s), 'valueString': _string(each.alarm.words)}
 
 
+def _care(history: History, about: About) -> Iterator[tuple[str, str, Json | None]]:
+    """Likewise, a Procedure for each treatment and an Encounter for each departure."""
+    for entry in history.observations:
+        observation, time = entry.observation, timestamp(entry.seen_s)
+        is_withdrawn = observation.observation_id in history.withdrawn
+        if observation.treatment:
+            yield 'treatment', entry.casualty_id, {
+                'resourceType': 'Procedure', 'status': _WITHDRAWN if is_withdrawn else 'completed',
+                'code': {'text': wording.treatment(observation.treatment)},
+                'performedDateTime': time,
+                **({'performer': [{'actor': {'display': _string(observation.observer)}}]}
+                   if observation.observer else {})}
+        if left := observation.departure:
+            yield 'departure', entry.casualty_id, {
+                'resourceType': 'Encounter', 'status': _WITHDRAWN if is_withdrawn else 'finished',
+                'class': {'system': ENCOUNTER_CLASSES, 'code': 'FLD', 'display': 'field'},
+                'type': [{'text': _string(about.title or 'Mass-casualty incident')}],
+                'period': {'end': time},
+                'hospitalization': {'destination': {'display': _string(left.destination)}},
+                'location': [{'location': {'display': _string(left.vehicle)}}]}
+
+
 def _triage(change: Assessed) -> Json:
     assessment = change.assessment
-    remarks = [assessment.reason]
+    remarks = [assessment.reason, 'Expectant, and not dead' * assessment.expectant]
     if assessment.unchecked:
         remarks.append(f'Steps not checked: {", ".join(assessment.unchecked)}')
     if assessment.needs_attention:
@@ -185,7 +233,7 @@ def _vital_sign(sign: _VitalSign, time_s: float, method: str) -> Json:
 
 def _quantity(sign: _VitalSign, per_minute: float) -> Json:
     return {'valueQuantity': {'value': round(per_minute, 1), 'unit': sign.unit, 'system': UCUM,
-                              'code': '/min'}}
+                              'code': sign.code}}
 
 
 def _absent(code: str, why: str) -> Json:

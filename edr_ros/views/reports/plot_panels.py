@@ -14,10 +14,7 @@ from edr_ros.monitor.reading import STEP_S
 from edr_ros.monitor.status import Status
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.protocol import (
-    JUMPSTART_MAX_PER_MINUTE,
-    JUMPSTART_MIN_PER_MINUTE,
-    START_MAX_PER_MINUTE,
-    Protocol,
+    RULES,
 )
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.views.reports.plot_history import Bin, Excerpt, PlotHistory, Spread
@@ -37,9 +34,6 @@ _WITHHELD = '#e5e7e9'
 _EVENT = '#fde3cf'
 _EVENT_GRAVITY = (HeartEvent.FIBRILLATION, HeartEvent.VENTRICULAR_RUN, HeartEvent.PAUSE,
                   HeartEvent.SLOW, HeartEvent.FAST)
-_LIMITS = {Protocol.START: (0.0, START_MAX_PER_MINUTE),
-           Protocol.JUMPSTART: (JUMPSTART_MIN_PER_MINUTE, JUMPSTART_MAX_PER_MINUTE)}
-_PROTOCOL_NAMES = {Protocol.START: 'START', Protocol.JUMPSTART: 'JumpSTART'}
 _HEADROOM_PER_MINUTE = 8.0
 _MAX_DOTS = 150  # more than this merge into a thick line
 _LETTER_INCHES = 0.07  # the mean width of a letter at SMALL_POINTS
@@ -104,7 +98,7 @@ def draw_breathing(axes: Any, excerpt: Excerpt) -> None:
 def draw_rate(axes: Any, history: PlotHistory) -> None:
     """The breathing rate against the protocol's limits, and why it was withheld."""
     bins = history.bins
-    top = _HEADROOM_PER_MINUTE + max(max(each.breaths.high, _LIMITS[each.protocol][1])
+    top = _HEADROOM_PER_MINUTE + max(max(each.breaths.high, *RULES[each.protocol].limits)
                                      for each in bins)
     axes.set_ylim(0, top)
     for status, start_s, end_s in _runs(history, _withheld_as):
@@ -112,13 +106,13 @@ def draw_rate(axes: Any, history: PlotHistory) -> None:
             axes.axvspan(start_s, end_s, facecolor=_WITHHELD, edgecolor='white', linewidth=0.3)
             _label_span(axes, status_words(status), start_s, end_s)
     for protocol, start_s, end_s in _runs(history, lambda each: each.protocol, across_gaps=True):
-        low, high = _LIMITS[protocol]
+        low, high = RULES[protocol].breaths_per_minute
         for limit, edge in ((high, top), (low, 0.0)):
             if limit:
                 axes.fill_between([start_s, end_s], limit, edge, color=FILLS[Colour.RED],
                                   alpha=0.08, linewidth=0)
                 axes.hlines(limit, start_s, end_s, FILLS[Colour.RED], '--', linewidth=0.9)
-        text = f' {_PROTOCOL_NAMES[protocol]} limit'
+        text = f' {RULES[protocol].title} limit'
         if _fits(axes, text, start_s, end_s):
             axes.text(start_s, high, text, color=FILLS[Colour.RED], va='bottom',
                       fontsize=SMALL_POINTS)
@@ -147,7 +141,7 @@ def draw_heart_rate(axes: Any, history: PlotHistory) -> None:
     top = max(each.high for each in known) + 2 * _HEADROOM_PER_MINUTE
     axes.set_ylim(max(0.0, bottom), top)
     for protocol, start_s, end_s in _runs(history, lambda each: each.protocol, across_gaps=True):
-        axes.hlines(TriageSettings().heart_limits(protocol is Protocol.JUMPSTART), start_s, end_s,
+        axes.hlines(TriageSettings().heart_limits(protocol), start_s, end_s,
                     FILLS[Colour.RED], '--', linewidth=0.9)
     _draw_series(axes, history, lambda each: each.beats, _BEAT)
 

@@ -19,26 +19,29 @@ HANDOVER_COLUMNS = (
     'last_breaths_per_minute', 'breaths_time', 'breaths_age_s',
     'last_beats_per_minute', 'beats_time', 'beats_age_s',
     'findings', 'notes', 'x_m', 'y_m', 'z_m', 'frame_id', 'last_entry_time', 'report_time',
-    'attention', 'alarms')
+    'attention', 'alarms', 'expectant', 'description', 'merged_ids', 'treatments',
+    'tourniquet_since', 'tourniquet_min', 'vehicle', 'destination', 'departure_time', 'incident',
+    'exercise')
 TIMELINE_COLUMNS = (
     'time', 'casualty_id', 'kind', 'colour', 'provisional', 'needs_attention', 'detail',
     'breaths_per_minute', 'beats_per_minute', 'status', 'observer', 'recorded_time',
-    'heart_events', 'attention')
+    'heart_events', 'attention', 'exercise')
 
 _Row = dict[str, object]
 
 
 def write_handover(report: Report, now_s: float, file: TextIO) -> None:
     """A row for each casualty."""
-    times = {'last_entry_time': timestamp(report.last_entry_s), 'report_time': timestamp(now_s)}
-    rows = (_handover_row(history, now_s) | times for history in report.histories
-            if not history.is_void)
+    times = {'last_entry_time': timestamp(report.last_entry_s), 'report_time': timestamp(now_s),
+             'incident': report.about.name, 'exercise': report.about.exercise}
+    rows = (_handover_row(history, now_s) | times for history in report.histories)
     _write(HANDOVER_COLUMNS, rows, file)
 
 
 def write_timeline(report: Report, file: TextIO) -> None:
     """A row for each observation, alarm, change of triage and logged reading."""
-    _write(TIMELINE_COLUMNS, map(_timeline_row, timeline(report)), file)
+    _write(TIMELINE_COLUMNS, (_timeline_row(moment) | {'exercise': report.about.exercise}
+                              for moment in timeline(report)), file)
 
 
 def _handover_row(history: History, now_s: float) -> _Row:
@@ -56,6 +59,7 @@ def _handover_row(history: History, now_s: float) -> _Row:
                             for entry in history.standing_observations if entry.observation.note),
         'alarms': ' | '.join(described_alarm(each, timestamp) for each in history.alarms),
     }
+    row |= _care(history, now_s)
     if history.changes:
         row['colour_since'] = timestamp(history.state.colour_since_s)
     if history.readings:
@@ -68,6 +72,22 @@ def _handover_row(history: History, now_s: float) -> _Row:
             row[f'{what}_age_s'] = round(now_s - measured.time_s)
     if position := history.state.position:
         row.update(x_m=position.x, y_m=position.y, z_m=position.z, frame_id=position.frame_id)
+    return row
+
+
+def _care(history: History, now_s: float) -> _Row:
+    care = history.state.care
+    row: _Row = {
+        'expectant': history.assessment.expectant, 'description': care.description,
+        'merged_ids': ' | '.join(care.merged_ids),
+        'treatments': ' | '.join(f'{timestamp(each.seen_s)} {each.observation.treatment}'
+                                 for each in history.standing_observations
+                                 if each.observation.treatment)}
+    if (since_s := care.tourniquet_s) is not None:
+        row.update(tourniquet_since=timestamp(since_s), tourniquet_min=int(now_s - since_s) // 60)
+    if left := care.departure:
+        row.update(vehicle=left.vehicle, destination=left.destination,
+                   departure_time=timestamp(left.time_s))
     return row
 
 

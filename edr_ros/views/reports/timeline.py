@@ -27,7 +27,8 @@ class Moment:
 
 def timeline(report: Report) -> list[Moment]:
     """Every casualty's moments, oldest first. At one time, a cause comes before its effect."""
-    moments = (moment for history in report.histories for moment in _moments(history))
+    moments = (moment for history in (*report.histories, *report.unlisted)
+               for moment in _moments(history))
     return sorted(moments, key=lambda moment: moment.time_s)
 
 

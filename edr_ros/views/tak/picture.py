@@ -16,7 +16,7 @@ from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.urgency import by_urgency
 from edr_ros.views.tak import remarks
-from edr_ros.views.tak.cot import CotWriter
+from edr_ros.views.tak.cot import CotWriter, Mode
 from edr_ros.views.tak.geodesy import Anchor, Place
 from edr_ros.views.tak.remarks import LatestState
 from edr_ros.views.tak.summaries import Summaries
@@ -58,7 +58,8 @@ class Picture:
     """Every casualty's newest state. One thread may update it while another takes events."""
 
     def __init__(self, cot_writer: CotWriter, settings: PictureSettings) -> None:
-        self._cot_writer = cot_writer
+        self._cot_writer = self._own_writer = cot_writer
+        self._withdrawn: list[tuple[CotWriter, str, Place | None]] = []
         self._settings = settings
         self._lock = threading.Lock()
         self._anchor: Anchor | None = None
@@ -72,6 +73,7 @@ class Picture:
             raise InputError(f'casualty_id must have from 1 to {MAX_ID_LENGTH} characters')
         latest = LatestState(state, sent_s, current=age_s <= self._settings.silent_after_s)
         with self._lock:
+            self._follow_exercise(state.exercise)
             entry = self._entries.get(state.casualty_id)
             if entry is None:
                 if len(self._entries) >= self._settings.max_casualties:
@@ -124,7 +126,9 @@ class Picture:
             unchanged = sorted((entry for entry in self._entries.values()
                                 if not entry.changed and entry.sent_s <= refresh_before_s),
                                key=lambda entry: entry.sent_s)
-            events: list[bytes] = []
+            events = [writer.deletion(name, place, now_s)
+                      for writer, name, place in self._withdrawn[:most]]
+            del self._withdrawn[:most]
             for entry in [self._entries[state.casualty_id] for state in changed] + unchanged:
                 if len(events) >= most:
                     break
@@ -144,6 +148,16 @@ class Picture:
             without = sum(entry.latest.state.position is None for entry in present)
             return MapCounts(on_map, without, len(present) - on_map - without,
                              sum(not entry.latest.current for entry in present))
+
+    def _follow_exercise(self, exercise: bool) -> None:
+        """An exercise has uids of its own, so the markers under the others are taken off."""
+        writer = self._own_writer
+        if writer.mode is not Mode.LIVE or exercise == (self._cot_writer is not writer):
+            return
+        for name, entry in self._entries.items():
+            self._withdrawn += [(self._cot_writer, name, entry.drawn_at)] * bool(entry.drawn_at)
+            entry.changed = True
+        self._cot_writer = replace(writer, mode=Mode.EXERCISE) if exercise else writer
 
     def _locate(self, entry: _MapEntry) -> None:
         state, place = entry.latest.state, None
@@ -197,4 +211,5 @@ def _essence(latest: LatestState) -> tuple[object, ...]:
     state = latest.state
     metres = state.position and (round(state.position.x), round(state.position.y))
     return (state.assessment, state.stale, state.discharged, metres, latest.current,
-            state.reading and state.reading.status)
+            state.reading and state.reading.status, state.care.treatments, state.care.description,
+            state.care.claim and state.care.claim.by)

@@ -12,8 +12,16 @@ from edr_ros.triage.attention import Attention
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.protocol import Protocol
-from edr_ros.views.legend import attention_mark, attention_words, colour_word, duration_text
+from edr_ros.views.legend import (
+    attention_mark,
+    attention_words,
+    care_words,
+    colour_word,
+    duration_text,
+    tourniquet_words,
+)
 from edr_ros.views.tak.geodesy import Place
+from edr_ros.views.wording import treatment
 
 MAX_TEXT_LENGTH = 400  # of a field that another node filled, so that an event fits a datagram
 MAX_NAMED = 20  # casualties named in one summary
@@ -35,7 +43,9 @@ def label(latest: LatestState) -> str:
     assessment = latest.state.assessment
     attention = attention_mark(assessment)
     silence = '' if latest.current else 'NO UPDATE since '
-    return (f'{latest.state.casualty_id} {colour_word(assessment)}{attention} '
+    word = 'EXPECTANT' if assessment.expectant else colour_word(assessment)
+    tourniquet = tourniquet_words(latest.state, latest.time_s).replace('tourniquet', ' TQ')
+    return (f'{latest.state.casualty_id} {word}{attention}{tourniquet} '
             f'{silence}{_utc(latest.time_s, "%H:%MZ")}')
 
 
@@ -55,6 +65,9 @@ def remarks(latest: LatestState, place: Place | None = None) -> str:
         sentences.append(f'Unchecked: {", ".join(assessment.unchecked)[:MAX_TEXT_LENGTH]}')
     if assessment.protocol is Protocol.JUMPSTART:
         sentences.append('Child (JumpSTART)')
+    elif assessment.protocol is Protocol.MITT:
+        sentences.append('Child (MITT)' if latest.state.is_child else 'By MITT')
+    sentences += (each[:1].upper() + each[1:MAX_TEXT_LENGTH] for each in _care(latest))
     if place and place.error_m is not None:
         sentences.append(f'Position error about {place.error_m:.0f} m')
     return '. '.join(sentences) + '.'
@@ -63,8 +76,14 @@ def remarks(latest: LatestState, place: Place | None = None) -> str:
 def alert(latest: LatestState) -> str:
     """The chat message about one casualty who is not on the map."""
     state = latest.state
+    departure = state.care.departure
+    if state.discharged and departure:
+        return (f'{state.casualty_id} left at {_utc(departure.time_s, "%H:%MZ")} in '
+                f'{departure.vehicle} for {departure.destination}.')
     if state.discharged:
-        return f'{state.casualty_id} was discharged.'
+        return f'{state.casualty_id} was {"discharged" if state.listed else "taken off the list"}.'
+    if departure:
+        return f'{state.casualty_id} has LEFT, and is worse. {remarks(latest)}'
     where = 'No position is known.'
     if position := state.position:
         where = (f'At x {position.x:.6g} m, y {position.y:.6g} m in the robot frame '
@@ -91,6 +110,12 @@ def summary(unplaced: Sequence[LatestState]) -> str:
     if silent := sum(not latest.current for latest in unplaced):
         sentences.append(f'NO UPDATE from triage on {silent}')
     return '. '.join(sentences) + '.'
+
+
+def _care(latest: LatestState) -> list[str]:
+    state = latest.state
+    given = ', '.join(dict.fromkeys(treatment(each.word) for each in state.care.treatments))
+    return [*care_words(state, latest.time_s), *[f'given: {given}'] * bool(given)]
 
 
 def _vitals(state: CasualtyState) -> list[str]:

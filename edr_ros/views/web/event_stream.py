@@ -11,7 +11,7 @@ from aiohttp import web
 
 from edr_ros.errors import InputError
 from edr_ros.views.web.access_control import refusal, to_json
-from edr_ros.views.web.records import Record, number, position_record
+from edr_ros.views.web.records import Record, incident_record, number, position_record
 from edr_ros.views.web.shared_state import SharedState
 
 TICK_S = 0.25
@@ -34,7 +34,8 @@ class EventStream:
 
     def snapshot(self) -> Record:
         """The whole state, with every casualty."""
-        return {**self._frame(), 'casualties': self._shared.scene.records()}
+        scene = self._shared.scene
+        return {**self._frame(), 'casualties': scene.records(), **scene.overview()}
 
     async def run(self) -> None:
         """Send the changes, or a heartbeat, for ever."""
@@ -45,9 +46,9 @@ class EventStream:
             changes = scene.changes()
             if rewound:
                 self._send(_event('snapshot', self.snapshot()))
-            elif changes or time.monotonic() - sent_s >= HEARTBEAT_S - TICK_S / 2:
+            elif any(changes.values()) or time.monotonic() - sent_s >= HEARTBEAT_S - TICK_S / 2:
                 sent_s = time.monotonic()
-                self._send(_event('changes', {**self._frame(), 'changes': changes}))
+                self._send(_event('changes', {**self._frame(), **changes}))
 
     async def serve(self, request: web.Request) -> web.StreamResponse:
         """One phone's stream."""
@@ -87,9 +88,13 @@ class EventStream:
         with contextlib.suppress(InputError):
             pose = self._shared.robot()
             robot = {**(position_record(pose.position) or {}), 'yaw_rad': round(pose.yaw_rad, 2)}
-        _, silence_s = self._shared.scene.clocks()
+        heard_s, silence_s = self._shared.scene.clocks()
         return {'now_s': round(self._shared.time_s(), 2), 'steady_s': round(time.monotonic(), 2),
-                'triage_silent_s': silence_s and number(silence_s), 'robot': robot}
+                'triage_silent_s': silence_s and number(silence_s), 'robot': robot,
+                'robots': [{**robot, 'name': ''}] if robot else [],
+                'triage_heard': heard_s is not None or self._shared.is_triage_older,
+                'incident': incident_record(self._shared.scene.about),
+                'problems': self._shared.problems()}
 
 
 def _event(name: str, data: Record) -> bytes:

@@ -10,9 +10,9 @@ from edr_ros.support.text import printable
 from edr_ros.triage.alarms import Alarm
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.causes import RESPONDER_REDS
+from edr_ros.triage.incident.about import About
 from edr_ros.triage.observation import Findings, Observation, Position
-from edr_ros.triage.protocol import Protocol
-from edr_ros.triage.urgency import rank
+from edr_ros.triage.urgency import awaits_evacuation, evacuation_rank, rank
 from edr_ros.views import wording
 from edr_ros.views.legend import attention_mark, colour_word, traits
 from edr_ros.views.roster import Listing
@@ -32,7 +32,8 @@ def record_of(listing: Listing) -> Record:
         'attention': str(assessment.attention) if assessment.attention else None,
         'mark': attention_mark(assessment),
         'reason': printable(assessment.reason), 'unchecked': list(assessment.unchecked),
-        'child': assessment.protocol is Protocol.JUMPSTART, 'traits': traits(state),
+        'child': state.is_child, 'traits': traits(state), 'protocol': str(assessment.protocol),
+        'expectant': assessment.expectant, **_care_record(state),
         'colour_since_s': round(state.colour_since_s), 'rank': [state.discharged, *rank(state)],
         'has_patch': listing.age_s is not None, 'stale': listing.stale,
         'reading_s': round(state.reading_arrived_s) if listing.age_s is not None else None,
@@ -48,6 +49,31 @@ def record_of(listing: Listing) -> Record:
         'found': '' if state.findings == Findings() else wording.observed(
             Observation('-', findings=state.findings)),
     }
+
+
+def _care_record(state: CasualtyState) -> Record:
+    care, findings = state.care, state.findings
+    claim, left = care.claim, care.departure
+    return {
+        'bleeding': bool(findings.bleeding), 'description': printable(care.description),
+        'counted_beats_per_minute': findings.beats_per_minute,
+        'spo2_percent': findings.spo2_percent,
+        'treatments': [{'treatment': each.word, 'time_s': round(each.time_s)}
+                       for each in care.treatments],
+        'tourniquet_s': care.tourniquet_s and round(care.tourniquet_s),
+        'claim': claim and {'by': printable(claim.by), 'until_s': round(claim.until_s)},
+        'departure': left and {'vehicle': printable(left.vehicle), 'time_s': round(left.time_s),
+                               'destination': printable(left.destination)},
+        'recheck_s': care.recheck_s and round(care.recheck_s),
+        'sensors': list(care.sensors), 'merged_ids': list(care.merged_ids),
+        'leave_rank': list(evacuation_rank(state)) if awaits_evacuation(state) else None}
+
+
+def incident_record(about: About) -> Record:
+    """The incident itself as JSON."""
+    return {'incident_id': about.incident_id, 'name': printable(about.name),
+            'exercise': about.exercise, 'closed': about.closed_s is not None,
+            'protocol': about.protocol}
 
 
 def alarms_record(state: CasualtyState, sounding: Sequence[Alarm]) -> Record:

@@ -8,10 +8,14 @@ from typing import Any
 
 from edr_ros.errors import InputError, unknown_name
 from edr_ros.triage.observation import (
+    ESTIMATES,
     FINDING_MAXIMA,
     OVERRIDES,
     YES_NO_FINDINGS,
+    Colour,
+    Departure,
     Findings,
+    IncidentChange,
     Mental,
     Observation,
     Position,
@@ -20,12 +24,15 @@ from edr_ros.triage.observation import (
 _NUMBER = (int, float)
 _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(('casualty_id', 'observation_id', 'observer', 'note', 'mental_status',
-                     'override_colour', 'override_reason', 'withdraws'), (str,)),
-    **dict.fromkeys((*YES_NO_FINDINGS, 'rate_estimated', 'reassessed', 'end_override',
-                     'discharge', 'returned', 'here'), (bool,)),
-    **dict.fromkeys((*FINDING_MAXIMA, 'time_s', 'age_s'), _NUMBER), 'position': (dict,),
-    'silences': (list,)}
+                     'override_colour', 'override_reason', 'withdraws', 'treatment', 'description',
+                     'patch', 'patch_off', 'same_as', 'incident_id'), (str,)),
+    **dict.fromkeys((*YES_NO_FINDINGS, *ESTIMATES, 'reassessed', 'end_override', 'discharge',
+                     'returned', 'here', 'expectant', 'claim'), (bool,)),
+    **dict.fromkeys((*FINDING_MAXIMA, 'time_s', 'age_s'), _NUMBER),
+    **dict.fromkeys(('position', 'departure', 'incident'), (dict,)), 'silences': (list,)}
 _POSITION_TYPES = {'x': _NUMBER, 'y': _NUMBER, 'z': _NUMBER, 'frame_id': (str,)}
+_DEPARTURE_TYPES = {'vehicle': (str,), 'destination': (str,)}
+_INCIDENT_TYPES = {'name': (str,), 'exercise': (bool,), 'closed': (bool,)}
 _WORDS = {(str,): 'text', (bool,): 'true or false', _NUMBER: 'a number', (dict,): 'an object',
           (list,): 'a list'}
 _MAX_NUMBER = 1e12
@@ -34,7 +41,16 @@ _AHEAD_S = 2.0  # a time further ahead than this is from a clock that was set
 
 def observation_in(data: Any, now_s: float) -> tuple[Observation, bool]:
     """The observation, and whether it is to be placed at the robot. Raises InputError."""
-    given = _checked(data, _TYPES, ('casualty_id',))
+    is_about_nobody = isinstance(data, dict) and data.get('incident') is not None
+    given = {'casualty_id': '', **_checked(data, _TYPES, ('casualty_id',) * (not is_about_nobody))}
+    given.pop('incident_id', None)
+    if 'incident' in given:
+        given['incident'] = IncidentChange(**_checked(given['incident'], _INCIDENT_TYPES, ()))
+    if 'departure' in given:
+        given['departure'] = Departure(**_checked(given['departure'], _DEPARTURE_TYPES,
+                                                  tuple(_DEPARTURE_TYPES)))
+    if given.get('expectant'):
+        given.setdefault('override_colour', str(Colour.BLACK))
     for name, members in (('mental_status', Mental), ('override_colour', OVERRIDES)):
         choices = {str(each): each for each in members}
         if name in given:
@@ -54,7 +70,7 @@ def observation_in(data: Any, now_s: float) -> tuple[Observation, bool]:
     observation = Observation(time_s=time_s, findings=findings, **given)
     if observation.is_empty and not here:
         raise InputError('there is nothing to report')
-    if here and observation.position:
+    if here and (observation.position or observation.incident):
         raise InputError('give either here or position')
     return observation, here
 

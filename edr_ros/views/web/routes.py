@@ -10,25 +10,24 @@ from typing import Any
 from aiohttp import web
 
 from edr_ros.errors import InputError
-from edr_ros.triage.observation import Observation
-from edr_ros.triage.protocol import (
-    JUMPSTART_MAX_PER_MINUTE,
-    JUMPSTART_MIN_PER_MINUTE,
-    START_MAX_PER_MINUTE,
-)
-from edr_ros.triage.questions import Question, first_question
+from edr_ros.triage.observation import TREATMENTS, Findings, Observation
+from edr_ros.triage.protocol import PROTOCOL_NAMES, RULES
+from edr_ros.triage.questions import Answer, Question, first_question
 from edr_ros.views.legend import SYMBOLS
 from edr_ros.views.web import qr
 from edr_ros.views.web.access_control import AccessControl, answer, refusal
+from edr_ros.views.web.downloads import Downloads
 from edr_ros.views.web.event_stream import EventStream
 from edr_ros.views.web.keys import Keys
 from edr_ros.views.web.reports import findings_record, observation_in
 from edr_ros.views.web.shared_state import SharedState
+from edr_ros.views.wording import finding, treatment
 from edr_ros.wire.events import OLDER_TRIAGE, needs_new_triage
 
 MAX_BODY_BYTES = 32_768
 BODY_S, STORE_S, POLL_S = 5.0, 2.0, 0.03
 MAX_UNSTORED = 1000
+_UNAIDED = ('airway_opened', 'rescue_breaths')
 HERE_S = 3.0  # a finding placed "here" is refused if it is older, as the robot may have moved
 
 
@@ -39,10 +38,11 @@ class Routes:
                  version: str) -> None:
         self._shared, self._keys, self._access, self._events = shared, keys, access, events
         self._setup = {
-            'version': version, 'title': shared.title, 'questions': _tree(first_question()),
+            'version': version, 'title': shared.title,
+            'questions': {name: _tree(first_question(name)) for name in PROTOCOL_NAMES},
             'symbols': {str(colour): asdict(symbol) for colour, symbol in SYMBOLS.items()},
-            'limits': {'adult': [START_MAX_PER_MINUTE],
-                       'child': [JUMPSTART_MIN_PER_MINUTE, JUMPSTART_MAX_PER_MINUTE]}}
+            'limits': {str(protocol): rules.limits for protocol, rules in RULES.items()},
+            'treatments': {word: treatment(word) for word in TREATMENTS}}
 
     def table(self) -> list[web.RouteDef]:
         """Every route of the API."""
@@ -50,6 +50,7 @@ class Routes:
                 web.get('/api/casualty', self._casualty), web.get('/api/ecg', self._ecg),
                 web.get('/api/events', self._events.serve, allow_head=False),
                 web.get('/api/setup', self._page_setup), web.get('/api/links', self._links),
+                web.get('/api/report', Downloads(self._shared).serve),
                 web.post('/api/observations', self._observe),
                 web.post('/api/silence', self._silence)]
 
@@ -63,7 +64,8 @@ class Routes:
         return _packed(self._shared.scene.ecg(_id_in(request)))
 
     async def _page_setup(self, request: web.Request) -> web.Response:
-        return _packed({**self._setup, 'role': self._access.role(request)})
+        return _packed({**self._setup, 'role': self._access.role(request),
+                        'utc_offset_s': time.localtime().tm_gmtoff})
 
     async def _links(self, request: web.Request) -> web.Response:
         links = {}
@@ -78,6 +80,12 @@ class Routes:
         observation, here = observation_in(self._with_casualty(data), now_s := shared.time_s())
         if shared.is_triage_older and needs_new_triage(observation):
             return refusal(501, OLDER_TRIAGE)
+        if data.get('incident_id') not in (None, '', shared.scene.about.incident_id) and (
+                shared.scene.about.incident_id):
+            return refusal(409, 'it was made during another incident')
+        if observation.same_as not in ('', observation.casualty_id) and not (
+                shared.scene.listed_id(observation.same_as)):
+            raise InputError(f'same_as: there is no casualty {observation.same_as!r}')
         if here:
             try:
                 if now_s - observation.time_s > HERE_S:
@@ -89,7 +97,8 @@ class Routes:
         if not self._queue(observation):
             return refusal(503, 'triage_node is not taking findings')
         stored = await self._are_stored([name])
-        return answer({'observation_id': name, 'stored': stored}, 200 if stored else 202)
+        result = shared.scene.result(observation.casualty_id) if stored else {}
+        return answer({'observation_id': name, 'stored': stored, **result}, 200 if stored else 202)
 
     async def _silence(self, request: web.Request) -> web.Response:
         if not isinstance(alarms := await _body(request), dict):
@@ -112,7 +121,11 @@ class Routes:
         owners = self._shared.scene.observed_in(target) if isinstance(target, str) else []
         if not owners or data.get('casualty_id') in owners:
             return data
-        if data.get('casualty_id') is None and len(owners) == 1:
+        if isinstance(given := data.get('casualty_id'), str):  # it may have been merged since
+            listed_id = self._shared.scene.listed_id
+            if same := [each for each in owners if listed_id(each) == listed_id(given)]:
+                return {**data, 'casualty_id': same[0]}
+        elif given is None and len(owners) == 1:
             return {**data, 'casualty_id': owners[0]}
         raise InputError(f'withdraws names an observation of {owners[0]!r}: give that casualty_id')
 
@@ -162,8 +175,18 @@ async def _body(request: web.Request) -> Any:
         raise InputError('the body is not valid JSON') from None
 
 
-def _tree(question: Question) -> dict[str, Any]:
+def _tree(question: Question, known: Findings | None = None) -> dict[str, Any]:
     return {'text': question.text, 'answers': [
-        {'label': each.label, 'findings': findings_record(each.findings),
-         'then': each.then and _tree(each.then), 'colour': each.colour and str(each.colour),
-         'by_patch': each.by_patch} for each in question.answers]}
+        {'label': each.label, 'short': _short(each, known or Findings()),
+         'findings': findings_record(each.findings), 'colour': each.colour and str(each.colour),
+         'then': each.then and _tree(each.then, each.findings), 'by_patch': each.by_patch or None}
+        for each in question.answers]}
+
+
+def _short(answer: Answer, known: Findings) -> str:
+    """What an answer has added, for the line of those so far, where a bare "Yes" says nothing."""
+    if not answer.label.startswith(('Yes', 'No')):
+        return answer.label.replace('As the patch says', 'Rate from the patch')
+    return ', '.join(finding(answer.findings, name)
+                     for name, value in answer.findings.checked().items()
+                     if value != getattr(known, name) and (value or name not in _UNAIDED)) or 'no'

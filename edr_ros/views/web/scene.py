@@ -12,9 +12,13 @@ from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.support.bounded import keep_newest
 from edr_ros.support.text import printable
 from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.incident.about import About
 from edr_ros.triage.observation import Observation
+from edr_ros.triage.urgency import next_to_leave
+from edr_ros.views.evacuation import by_destination
+from edr_ros.views.legend import twin_of
 from edr_ros.views.muting import Muted
-from edr_ros.views.observation_log import ObservationLog
+from edr_ros.views.observation_log import ObservationLog, lines_of
 from edr_ros.views.roster import Roster
 from edr_ros.views.signals import QUIET_S, Sweep, Trend
 from edr_ros.views.web.records import Record, alarm_s, alarms_record, number, record_of
@@ -22,6 +26,7 @@ from edr_ros.views.web.records import Record, alarm_s, alarms_record, number, re
 MAX_CASUALTIES = 10_000
 MAX_HISTORY = 100  # changes of one casualty's triage
 MAX_WATCHED, WATCHED_S = 40, 4.0  # live ECG goes on for this long after it was last asked for
+MISSED_S = 3.0  # triage speaks each second
 ECG_S, ECG_POINTS = 6.0, 750
 
 _Method = TypeVar('_Method', bound=Callable[..., Any])
@@ -39,7 +44,6 @@ class _CasualtyHistory:
     def __init__(self) -> None:
         self.trend = Trend()
         self.triage: collections.deque[Record] = collections.deque(maxlen=MAX_HISTORY)
-        self.observed = ObservationLog()
 
 
 class Scene:
@@ -50,9 +54,11 @@ class Scene:
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
-        self._roster, self._muted = Roster(), Muted()
+        self._roster, self._muted = Roster(missed_s=MISSED_S), Muted()
         self._records: dict[str, Record] = {}
         self._pasts: dict[str, _CasualtyHistory] = collections.defaultdict(_CasualtyHistory)
+        self._logs: dict[str, ObservationLog] = collections.defaultdict(ObservationLog)
+        self._unlisted: dict[str, Record] = {}
         self._dirty: set[str] = set()
         self._sweeps: dict[str, tuple[Sweep, float]] = {}
 
@@ -65,6 +71,8 @@ class Scene:
         self._roster.hear(state, sent_s, time.monotonic())
         self._dirty.add(name)
         past = self._pasts[name]
+        if not state.listed:
+            return
         past.trend.add(state)
         colour, text = str(assessment.colour), printable(assessment.reason)
         newest = past.triage[-1] if past.triage else None
@@ -74,15 +82,40 @@ class Scene:
             past.triage.append({'time_s': round(began_s, 2), 'colour': colour, 'text': text})
 
     @_locked
+    def hear_about(self, about: About, sent_s: float) -> None:
+        """Take word of the incident itself."""
+        self._roster.hear_about(about, sent_s, time.monotonic())
+
+    @property
+    def about(self) -> About:
+        """The incident itself."""
+        return self._roster.about
+
+    @_locked
     def hear_observation(self, observation: Observation) -> None:
         """Add an accepted observation to the history."""
-        if observation.casualty_id in self._pasts or len(self._pasts) < MAX_CASUALTIES:
-            self._pasts[observation.casualty_id].observed.add(observation)
+        if observation.casualty_id in self._logs or len(self._logs) < MAX_CASUALTIES:
+            self._logs[observation.casualty_id].add(observation)
 
     @_locked
     def observed_in(self, observation_id: str) -> list[str]:
         """The casualties in whose history an observation is."""
-        return [name for name, past in self._pasts.items() if observation_id in past.observed]
+        return [name for name, log in self._logs.items() if observation_id in log]
+
+    @_locked
+    def listed_id(self, casualty_id: str) -> str | None:
+        """The id under which this one, or one just like it, is known. None if it is unknown."""
+        if self._roster.state(casualty_id) is None:
+            casualty_id = twin_of(casualty_id, self._pasts) or ''
+        return self._roster.listed_id(casualty_id) or None
+
+    @_locked
+    def result(self, casualty_id: str) -> Record:
+        """Whom a stored observation turned out to be about, and their triage now."""
+        state = self._roster.state(self._roster.listed_id(casualty_id))
+        return {} if state is None else {
+            'casualty_id': state.casualty_id, 'colour': str(state.assessment.colour),
+            'reason': printable(state.assessment.reason)}
 
     @_locked
     def hear_ecg(self, chunk: EcgChunk) -> None:
@@ -113,18 +146,36 @@ class Scene:
         return self._roster.now_s(time.monotonic()), self._roster.silence_s(time.monotonic())
 
     @_locked
-    def changes(self) -> dict[str, Record]:
-        """The fields that have changed since the last call, by id."""
-        wall_s, found = time.monotonic(), {}
+    def changes(self) -> Record:
+        """What is new since the last call: the `changes` by id, and any in who is `unlisted`."""
+        wall_s, found, unlisted = time.monotonic(), {}, {}
         dirty, self._dirty = self._dirty, set()
         for name in dirty.union(self._roster.unreported(wall_s)):
-            old = self._records.get(name, {})
             listing = self._roster.listing(name, wall_s)
+            if not (state := listing.state).listed:
+                self._records.pop(name, None)
+                record = {'same_as': state.same_as or None, 'sensors': list(state.care.sensors)}
+                if record != self._unlisted.get(name):
+                    unlisted[name] = self._unlisted[name] = record
+                continue
+            self._unlisted.pop(name, None)
+            old = self._records.get(name, {})
             self._records[name] = new = record_of(listing) | alarms_record(
-                listing.state, self._muted.sounding(listing.state))
+                state, self._muted.sounding(state))
             if changed := {key: value for key, value in new.items() if old.get(key, ...) != value}:
                 found[name] = changed
-        return found
+        return {'changes': found, **({'unlisted': unlisted} if unlisted else {})}
+
+    @_locked
+    def overview(self) -> Record:
+        """Who should leave next, who went where, the sensors, and the ids that are nobody."""
+        states = [each.state for each in self._roster.listings(time.monotonic())]
+        return {'evacuation': [each.casualty_id for each in next_to_leave(states)],
+                'destinations': by_destination(states), 'unlisted': dict(self._unlisted),
+                'sensors': {**{sensor: None for each in self._unlisted.values()
+                               for sensor in each['sensors']},
+                            **{sensor: each.casualty_id for each in states
+                               for sensor in each.care.sensors}}}
 
     @_locked
     def records(self) -> list[Record]:
@@ -134,12 +185,13 @@ class Scene:
     @_locked
     def details(self, casualty_id: str) -> Record:
         """One casualty, with their trend and history."""
+        casualty_id = self._roster.listed_id(casualty_id)
         past = self._pasts.get(casualty_id) or _CasualtyHistory()
         times_s, breaths, beats = (each.tolist() for each in past.trend.series())
-        observed = [{'time_s': round(line.observation.time_s, 2), 'text': printable(line.words),
+        observed = [{'time_s': round(line.observation.time_s, 2), 'text': _lines(line.words),
                      'observer': printable(line.observation.observer), 'withdrawn': line.withdrawn,
                      'observation_id': line.observation.observation_id}
-                    for line in past.observed.lines()]
+                    for line in lines_of(self._logs, casualty_id, self._roster.state(casualty_id))]
         return {'casualty': self._records.get(casualty_id),
                 'trend': {'time_s': list(map(round, times_s)),
                           'breaths_per_minute': [number(each, 1) for each in breaths],
@@ -149,8 +201,9 @@ class Scene:
     @_locked
     def ecg(self, casualty_id: str) -> Record:
         """The last seconds of a casualty's ECG, which is collected only while it is asked for."""
-        sweep, _ = self._sweeps.get(casualty_id) or (Sweep(), 0.0)
-        keep_newest(self._sweeps, casualty_id, (sweep, time.monotonic()), MAX_WATCHED)
+        sensor_id = self._roster.sensor_of(self._roster.listed_id(casualty_id))
+        sweep, _ = self._sweeps.get(sensor_id) or (Sweep(), 0.0)
+        keep_newest(self._sweeps, sensor_id, (sweep, time.monotonic()), MAX_WATCHED)
         rate_hz, millivolts = sweep.newest(ECG_S)
         stride = max(1, len(millivolts) // ECG_POINTS)
         return {'live': time.monotonic() - sweep.heard_wall_s < QUIET_S,
@@ -161,7 +214,12 @@ class Scene:
 
     @_locked
     def watched(self) -> list[str]:
-        """Whose ECG someone is looking at."""
+        """The sensors whose ECG someone is looking at."""
         self._sweeps = {name: each for name, each in self._sweeps.items()
                         if time.monotonic() - each[1] < WATCHED_S}
-        return list(self._sweeps)
+        return list(filter(None, self._sweeps))
+
+
+def _lines(text: str) -> str:
+    """A note keeps its line breaks."""
+    return '\n'.join(map(printable, text.splitlines()))

@@ -1,6 +1,7 @@
 """The state that the server's thread and the node's thread share."""
 from __future__ import annotations
 
+import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -8,6 +9,8 @@ from dataclasses import dataclass, field
 from edr_ros.triage.observation import Observation
 from edr_ros.triage.pose import Pose
 from edr_ros.views.web.scene import Scene
+
+OVERDUE_S = 5.0
 
 
 @dataclass
@@ -25,6 +28,19 @@ class SharedState:
     unsent: deque[Observation] = field(default_factory=deque)
     # When each unconfirmed finding was received, by its id.
     unstored: dict[str, float] = field(default_factory=dict)
+
+    def problems(self) -> list[str]:
+        """Why the picture cannot be vouched for, as sentences for the commander."""
+        heard_s, silence_s = self.scene.clocks()
+        if heard_s is None and not self.is_triage_older:
+            return ['Triage cannot be reached, so nobody is being watched. Check that triage_node '
+                    'is running.']
+        if silence_s is not None:
+            return ['No word from triage. Anyone may have got worse.']
+        waiting_s = list(self.unstored.values())
+        is_overdue = bool(waiting_s) and time.monotonic() - min(waiting_s) > OVERDUE_S
+        return [*self.scene.about.problems,
+                *['Triage has not confirmed some findings.'] * is_overdue]
 
     def time_s(self) -> float:
         """The time on triage_node's clock, which orders findings; the node's own until then."""

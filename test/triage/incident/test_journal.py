@@ -16,7 +16,7 @@ from edr_ros import InputError, Reading, Status
 from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.motion.state import Activity, Chest, Motion, Posture
 from edr_ros.monitor.vitals import Vitals
-from edr_ros.triage.casualty import state_of
+from edr_ros.triage.casualties import Casualties
 from edr_ros.triage.incident.entries import Assessed
 from edr_ros.triage.incident.incident import Incident
 from edr_ros.triage.incident.journal import Journal
@@ -82,7 +82,10 @@ def test_a_restart_brings_back_the_same_triage(tmp_path_factory, events):
                 incident.add_vitals(Vitals('a', 0, event), 100.0 + 5 * index)
         before, = due(incident, 500)
         record = [each for each in read_journal(path) if isinstance(each, Observed | Heard)]
-    assert state_of('a', record, TriageSettings(), 500) == replace(before, acknowledged=())
+    casualties = Casualties(TriageSettings(), lambda _ids: [])
+    for event in record:
+        (casualties.hear if isinstance(event, Heard) else casualties.observe)(event)
+    assert casualties['a'].state(500) == replace(before, acknowledged=())
     with opened(path) as incident:
         after, = due(incident, 500)
     assert replace(after, acknowledged=()) == replace(before, acknowledged=())
@@ -108,7 +111,7 @@ def test_a_repeated_observation_is_stored_once_even_across_a_restart(tmp_path):
 
 @pytest.mark.parametrize('stored_before', [False, True])
 def test_a_full_disk_is_reported_and_nothing_is_lost(tmp_path, monkeypatch, stored_before):
-    monkeypatch.setattr('edr_ros.triage.incident.incident.MAX_UNSTORED', 1)
+    monkeypatch.setattr('edr_ros.triage.incident.unstored.MAX_UNSTORED', 1)
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     with opened(tmp_path / 'j.db') as incident:
         if stored_before:
@@ -246,7 +249,7 @@ def test_a_summary_only_saves_time(tmp_path, spoil):
         heart(incident, 1, [28.0] * 5 + [78.0] * 30 + [130.0] * 30)
         heart(incident, 66, [130.0] * 3, (HeartEvent.PAUSE,))
         before, = incident.states(400)
-        summary = next(incident.casualties).summary
+        summary = incident.casualties['a'].summary
         assert encode_summary(decode_summary(encode_summary(summary))) == encode_summary(summary)
     if spoil:
         sql(path, f'UPDATE summaries SET {spoil}')
@@ -265,7 +268,7 @@ def test_readings_are_judged_by_the_settings_of_their_time(tmp_path):
 
 
 def test_readings_that_a_long_full_disk_sheds_still_count(tmp_path, monkeypatch):
-    monkeypatch.setattr('edr_ros.triage.incident.incident.MAX_UNSTORED', 5)
+    monkeypatch.setattr('edr_ros.triage.incident.unstored.MAX_UNSTORED', 5)
     post = CommandPost(tmp_path / 'incident.db')
     post.journal.full = True
     for rate in (38, 38, *[18] * 8):

@@ -1,20 +1,28 @@
-// Sounds and vibrates for triage's alarms, until they are silenced.
-import {byId, say} from './dom.js';
+// Sounds triage's alarms, until they are silenced.
+import {byId, draw, html, linkTo} from './dom.js';
 import {report} from './outbox.js';
+import {sound, wasTouched} from './sound.js';
 import {byUrgency, isLive, keep, kept, mayReport, store} from './store.js';
 
 const PERIOD_MS = 1500;
-const TONES_HZ = [988, 988, 988, 1319];
-const OWN_MS = 10000;  // a reported red that soon follows this phone's own finding is no news here
+const READ_MS = 700;  // an alarm that has been shown for less is not silenced by a tap
+const OWN_S = 0.5;  // how near an alarm's onset is to the finding that raised it
 const MAX_NAMED = 3;
-const muted = new Set(kept('muted'));  // on this phone, until triage has stored the silence
+const MAX_OWN = 50;
+/** @type {Set<string>} */
+const muted = new Set();  // on this phone, until triage has stored the silence
 /** @type {Map<string, number>} */
-const ownUntilMs = new Map();
-/** @type {AudioContext | null} */
-let audio = null;
+let shownMs = new Map();
+let soundedMs = -Infinity;
+let maySilence = false;
 
-/** @param {string} id */
-export const expectRed = (id) => ownUntilMs.set(id, Date.now() + OWN_MS);
+/**
+ * The alarm that this phone's own finding raises is no news here. Any other is.
+ * @param {Observation} body
+ */
+export function noteOwn({casualty_id, time_s}) {
+  keep('own', [...(kept('own') ?? []).slice(-MAX_OWN), [casualty_id, time_s ?? 0]]);
+}
 
 /**
  * @param {Casualty} casualty
@@ -23,64 +31,59 @@ export const expectRed = (id) => ownUntilMs.set(id, Date.now() + OWN_MS);
 const keyOf = (casualty, alarm) => `${alarm.alarm_id} ${casualty.casualty_id}`;
 
 function sounding() {
+  const own = kept('own') ?? [];
+  for (const key of kept('muted') ?? []) muted.add(key);  // as in another tab
   return byUrgency().flatMap((casualty) => {
-    const isOwn = (ownUntilMs.get(casualty.casualty_id) ?? 0) > Date.now();
-    const alarms = (casualty.alarms ?? []).filter((each) => {
-      if (isOwn && each.reported) muted.add(keyOf(casualty, each));
-      if (each.silenced_s !== null) muted.delete(keyOf(casualty, each));
-      return each.sounding && !muted.has(keyOf(casualty, each));
-    });
+    const alarms = casualty.alarms.filter((each) => each.sounding && !muted.has(keyOf(casualty, each))
+      && !(each.reported && own.some(
+        ([id, time_s]) => id === casualty.casualty_id && Math.abs(time_s - each.onset_s) < OWN_S)));
     return alarms.length ? [{casualty, alarms}] : [];
   });
 }
 
-function sound() {
-  if (!audio) return;  // a browser allows neither sound nor vibration before the first touch
-  navigator.vibrate?.([300, 100, 300]);
-  if (audio.state !== 'running') return;
-  for (const [index, frequency] of TONES_HZ.entries()) {
-    const tone = new OscillatorNode(audio, {type: 'square', frequency});
-    tone.connect(audio.destination);
-    tone.start(audio.currentTime + 0.2 * index);
-    tone.stop(audio.currentTime + 0.2 * index + 0.12);
-  }
+function soundIfDue() {
+  if (performance.now() - soundedMs < PERIOD_MS || (document.hidden && !isLive()) || !sounding().length) return;
+  soundedMs = performance.now();
+  sound();
 }
 
 // Someone who only views cannot silence the responders' phones.
 function silence() {
+  if (!maySilence) return;  // this first touch only turns the sound on
   for (const {casualty, alarms} of sounding()) {
-    for (const each of alarms) muted.add(keyOf(casualty, each));
-    if (mayReport()) {
-      report(casualty.casualty_id, {silences: alarms.map((each) => each.alarm_id)}, 'silence');
-    }
+    const seen = alarms.filter((each) => performance.now() - (shownMs.get(keyOf(casualty, each)) ?? Infinity) > READ_MS);
+    for (const each of seen) muted.add(keyOf(casualty, each));
+    if (seen.length && mayReport()) report(casualty.casualty_id, {silences: seen.map((each) => each.alarm_id)}, 'silence');
   }
-  keep('muted', byUrgency().flatMap((casualty) => (casualty.alarms ?? []).map(
+  keep('muted', byUrgency().flatMap((casualty) => casualty.alarms.map(
     (each) => keyOf(casualty, each))).filter((key) => muted.has(key)));
   navigator.vibrate?.(0);
   store.changed();
 }
 
-function wake() {
-  audio ??= new AudioContext();
-  if (audio.state !== 'running') audio.resume();
-  navigator.wakeLock?.request('screen').catch(() => {});
-}
-
 export function startAlarm() {
-  document.addEventListener('click', wake, {capture: true});
-  byId('alarm').addEventListener('click', silence);
-  byId('test-alarm').addEventListener('click', sound);
-  setInterval(() => (isLive() || !document.hidden) && sounding().length && sound(), PERIOD_MS);
+  byId('silence').addEventListener('click', silence);
+  store.heard = soundIfDue;  // since a browser slows the timers of a hidden tab
+  setInterval(soundIfDue, PERIOD_MS / 6);
 }
 
+// Returns whether any is sounding.
 export function showAlarm() {
   const found = sounding();
-  const names = found.map((each) => each.casualty.name);
-  const more = names.length > MAX_NAMED ? ` and ${names.length - MAX_NAMED} more` : '';
-  const heading = found.every((each) => each.casualty.colour === 'red') ? 'NEW RED' : 'ALARM';
-  const cause = found.length === 1 ? `${found[0].alarms[0].words}. ` : '';
-  say(byId('alarm'), names.length
-    ? `${heading}: ${names.slice(0, MAX_NAMED).join(', ')}${more}\n${cause}Tap to silence` : '');
-  byId('sound').hidden = audio?.state === 'running' || names.length > 0;
-  document.title = names.length ? heading : 'Triage';
+  const keys = found.flatMap(({casualty, alarms}) => alarms.map((each) => keyOf(casualty, each)));
+  if (maySilence !== wasTouched()) shownMs.clear();
+  maySilence = wasTouched();
+  shownMs = new Map(keys.map((key) => [key, shownMs.get(key) ?? performance.now()]));
+  byId('alarm').hidden = !found.length;
+  document.title = found.length ? 'ALARM' : 'Triage';
+  if (!found.length) return false;
+  const [{casualty, alarms}] = found;
+  const names = found.slice(0, MAX_NAMED).map((each) => each.casualty.name).join(', ')
+    + (found.length > MAX_NAMED ? ` +${found.length - MAX_NAMED}` : '');
+  const heading = found.every((each) => each.casualty.colour === 'red') ? 'NEW RED' : 'URGENT';
+  const cause = found.length > 1 ? `${casualty.name}: ${alarms[0].words}` : alarms[0].words;
+  byId('alarmed').setAttribute('href', linkTo(casualty.casualty_id));
+  draw(byId('alarmed'), [heading, names, cause], () => [html('b', {}, `${heading}: ${names}`), html('span', {}, cause)]);
+  draw(byId('silence'), maySilence, () => (maySilence ? 'Silence' : 'Sound on'));
+  return true;
 }

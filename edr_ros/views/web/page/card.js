@@ -1,51 +1,51 @@
-// One casualty in a few lines, for the list and for their own page.
-import {badge, draw, duration, html} from './dom.js';
-import {isLive, secondsSince, setup} from './store.js';
+// One casualty in a few lines of fixed height, for the lists and for their own page.
+import {badge, clockTime, draw, duration, html, linkTo} from './dom.js';
+import {category, isCurrent, secondsSince, setup} from './store.js';
 
 const ATTENTION = {urgent: 'Urgent', check: 'Needs attention', technical: 'The patch needs attention'};
+
+/** @typedef {[kind: string, value: string, unit?: string]} Fact */
 
 /** @param {number | null} time_s */
 const ago = (time_s) => (time_s === null ? '?' : duration(secondsSince(time_s)));
 
-/**
- * @param {number | null} value
- * @param {string} unit
- */
-const rate = (value, unit) => [value === null ? '\u2013' : String(Math.round(value)), unit];
+/** @param {number | null} value */
+const whole = (value) => (value === null ? '\u2013' : String(Math.round(value)));
 
 /**
- * A rate just over a limit must not round down to it.
  * @param {Casualty} casualty
+ * @returns {Fact}
  */
 function breaths(casualty) {
-  const value = casualty.breaths_per_minute;
-  const limits = setup().limits[casualty.child ? 'child' : 'adult'];
-  return value !== null && limits.includes(Math.round(value))
-    ? [value.toFixed(1), 'breaths'] : rate(value, 'breaths');
+  const {breaths_per_minute: value, breaths_range_per_minute: range, last_breaths_per_minute: last} = casualty;
+  if (range) return ['rate', range.map(whole).join(' to '), 'breaths'];
+  if (last !== null) return ['', '', `(${last} breaths, ${ago(casualty.last_breaths_s)} ago)`];
+  // A rate just over a limit must not round down to it.
+  const isAtLimit = value !== null && setup().limits[casualty.protocol].includes(Math.round(value));
+  return ['rate', isAtLimit ? value.toFixed(1) : whole(value), 'breaths'];
 }
 
 /**
  * @param {Casualty} casualty
- * @returns {{warning?: string, rates?: string[][]}}
+ * @returns {Fact[]}
  */
 function vitals(casualty) {
-  if (!isLive()) return {warning: casualty.has_patch ? 'NO CURRENT RATES' : ''};
-  if (casualty.stale) {
-    return {warning: casualty.has_patch ? `STALE for ${ago(casualty.reading_s)}` : 'STALE'};
-  }
-  if (!casualty.has_patch) return {rates: [['', 'no patch']]};
-  const last = casualty.last_breaths_per_minute;
-  return {rates: [
-    last === null ? breaths(casualty) : ['', `(${last} breaths, ${ago(casualty.last_breaths_s)} ago)`],
-    rate(casualty.beats_per_minute, 'beats')]};
+  if (!isCurrent(casualty)) return [['warning', casualty.has_patch ? 'NO CURRENT RATES' : 'NOT CURRENT']];
+  if (casualty.stale) return [['warning', casualty.has_patch ? `STALE for ${ago(casualty.reading_s)}` : 'STALE']];
+  if (casualty.has_patch) return [breaths(casualty), ['rate', whole(casualty.beats_per_minute), 'beats']];
+  const left_s = casualty.recheck_s === null ? null : -secondsSince(casualty.recheck_s);
+  if (left_s === null) return [['', '', 'no patch']];
+  return [left_s > 0 ? ['', '', `no patch, recheck in ${Math.ceil(left_s / 60)} min`] : ['warning', 'RECHECK NOW']];
 }
 
 /** @param {Casualty} casualty */
-function place({position}) {
-  if (!position) return '';
-  const metres = [position.x, position.y].map((value) => Number(value.toFixed(1))).join(', ');
-  return `at ${metres}${position.frame_id === 'map' ? '' : ` in ${position.frame_id}`}`;
-}
+export const tourniquetWords = ({tourniquet_s}) => (tourniquet_s === null ? ''
+  : `TQ ${Math.max(0, Math.floor(secondsSince(tourniquet_s) / 60))} min`);
+
+/** @param {Casualty} casualty */
+export const leftWords = ({departure, discharged}) => (departure
+  ? `Left at ${clockTime(departure.time_s)} in ${departure.vehicle} for ${departure.destination}`
+  : discharged ? 'Discharged' : '');
 
 /**
  * @param {Element} element
@@ -54,17 +54,27 @@ function place({position}) {
  * @param {boolean} isPending
  */
 export function drawCard(element, casualty, nameTag, isPending) {
-  const {colour, word, name, attention, mark, reason, discharged} = casualty;
-  const {warning, rates = []} = vitals(casualty);
-  const traits = [discharged && 'discharged', casualty.traits, isPending && 'finding pending']
-    .filter(Boolean).join(', ');
-  const where = place(casualty);
-  draw(element, [word, name, attention, reason, warning, rates, traits, where], () => [
-    html('div', {class: 'head'}, badge(colour, word), html(nameTag, {}, name),
-      html('span', {class: 'hint'}, where),
+  const {name, attention, mark, claim, discharged} = casualty;
+  const word = casualty.expectant ? 'EXPECTANT' : casualty.word;
+  /** @type {Fact[]} */
+  const facts = [['tourniquet', tourniquetWords(casualty)], ...vitals(casualty), ['claim', claim ? `\u2192 ${claim.by}` : '']];
+  const traits = [isPending && 'pending', casualty.local && 'local', casualty.child && 'child'].filter(Boolean).join(', ');
+  const reason = discharged ? `${leftWords(casualty)}. ${casualty.reason}` : casualty.reason;
+  draw(element, [word, name, attention, reason, facts, traits, casualty.description], () => [
+    html('div', {class: 'head'}, badge(category(casualty), word), html(nameTag, {}, name),
+      html('span', {class: 'traits'}, traits), html('span', {class: 'description'}, casualty.description),
       attention && html('span', {class: `flag ${attention}`, title: ATTENTION[attention]}, mark)),
-    html('div', {class: 'facts'}, warning && html('span', {class: 'stale'}, warning),
-      rates.map(([value, unit]) => html('span', {}, html('b', {}, value), ` ${unit}`)),
-      traits && html('span', {class: 'traits'}, traits)),
-    html('p', {}, reason)]);
+    html('div', {class: 'facts'}, facts.map(([kind, value, unit]) => (value || unit) && html(
+      'span', {class: kind}, html('b', {}, value), unit && ` ${unit}`))),
+    html('p', {class: 'reason'}, reason)]);
+}
+
+/**
+ * A row that is drawn once, for a list that is rebuilt whole.
+ * @param {Casualty} casualty
+ */
+export function row(casualty, more = '') {
+  const link = html('a', {href: linkTo(casualty.casualty_id) + more});
+  drawCard(link, casualty, 'b', false);
+  return html('li', {}, link);
 }

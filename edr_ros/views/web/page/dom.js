@@ -22,7 +22,6 @@ const nodes = (children) => children.flat().flatMap((each) => each || []);
 function filled(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === 'function') element.addEventListener(name, value);
-    else if (name === 'style') Object.assign(element.style, value);
     else if (value !== false && value != null) element.setAttribute(name, String(value));
   }
   element.append(...nodes(children));
@@ -46,17 +45,8 @@ export const html = (tag, attributes = {}, ...children) =>
 export const svg = (tag, attributes = {}, ...children) =>
   filled(document.createElementNS('http://www.w3.org/2000/svg', tag), attributes, children);
 
-/**
- * @param {Child} label
- * @param {() => void} click
- */
-export const button = (label, click, kind = '') => html('button', {click, class: kind}, label);
-
-/** @param {number[]} channels */
-export const rgb = (channels) => `rgb(${channels})`;
-
 /** @param {string} id */
-export const linkTo = (id) => `#id=${encodeURIComponent(id)}`;
+export const linkTo = (id) => `#id=${encodeURIComponent(id)}&listed`;
 
 /**
  * Rebuilds an element only when what it shows has changed, so that a finger on it is not lost.
@@ -88,15 +78,20 @@ export function outline(colour, radius) {
   return setup().symbols[colour].outline.map(([x, y]) => [x * radius, -y * radius]).join(' ');
 }
 
+/** @param {Colour} colour */
+export const shape = (colour) => svg('svg', {class: 'shape', viewBox: '-1.2 -1.2 2.4 2.4'}, svg('polygon', {points: outline(colour, 1)}));
+
 /**
- * @param {Colour} colour
+ * @param {Category} kind
  * @param {string} text
  */
-export function badge(colour, text) {
-  const symbol = setup().symbols[colour];
-  return html('span', {class: 'badge', style: {background: rgb(symbol.fill), color: rgb(symbol.ink)}},
-    svg('svg', {viewBox: '-1.2 -1.2 2.4 2.4'}, svg('polygon', {points: outline(colour, 1)})), text);
-}
+export const badge = (kind, text) => html('span', {class: `badge ${kind}`}, shape(kind === 'expectant' ? 'black' : kind), text);
+
+/**
+ * As the post's clock shows it, so that all phones and reports agree.
+ * @param {number} time_s
+ */
+export const clockTime = (time_s) => new Date(1000 * (time_s + setup().utc_offset_s)).toISOString().slice(11, 16);
 
 /** @param {number} seconds */
 export function duration(seconds) {

@@ -1,64 +1,47 @@
-// Talks to the server, and keeps its stream of changes open.
-import {keep, store} from './store.js';
+// Keeps the server's stream of changes open.
+import {greet, hasOffer} from './keys.js';
+import {pause, request} from './server.js';
+import {isAudible} from './sound.js';
+import {store} from './store.js';
 
-const PATIENCE_MS = 5000;
 const SILENT_MS = 8000;  // before a stream is made anew. The page has long said that it is lost.
 const LATE_S = 3;  // an event that has waited longer in the network is not current
 const RETRY_MS = 1000;
-
-/** @param {number} ms */
-export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
-
-/**
- * @param {string} route
- * @param {AbortSignal} signal
- * @param {unknown} [body]
- */
-function request(route, signal, body) {
-  /** @type {Record<string, string>} */
-  const headers = {Authorization: `Bearer ${store.key}`};
-  if (body === undefined) return fetch(`api/${route}`, {headers, signal});
-  headers['Content-Type'] = 'application/json';
-  return fetch(`api/${route}`, {method: 'POST', headers, signal, body: JSON.stringify(body)});
-}
+const ROUND_MS = 10000;  // by when a triage that is heard has told of everyone
+let triageMs = 0;  // when this stream last had no word of triage
 
 /**
- * The status and the JSON of the answer. Without one, the status is 0.
- * @template {keyof Replies} Route
- * @param {Route} route
- * @param {Posted<Route>} [body]
- * @returns {Promise<Reply<Route>>}
+ * A server that has just started, or cannot reach triage, does not know everyone. So those whom it
+ * leaves out stay as they last were, unless another incident has begun.
+ * @param {StreamEvent} event
  */
-export async function ask(route, body, query = '') {
-  const control = new AbortController();
-  const timer = setTimeout(() => control.abort(), PATIENCE_MS);
-  try {
-    const response = await request(route + query, control.signal, body);
-    return /** @type {Reply<Route>} */ ({status: response.status, data: await response.json()});
-  } catch {
-    return {status: 0, data: {error: 'the server cannot be reached'}};
-  } finally {
-    clearTimeout(timer);
-  }
-}
-
-/**
- * @template {'casualty' | 'ecg'} Route
- * @param {Route} route
- * @param {string} id
- */
-export const askAbout = (route, id) => ask(route, undefined, `?id=${encodeURIComponent(id)}`);
-
-/** @param {StreamEvent} event */
 function take(event) {
-  const {casualties, changes, ...frame} = event;
-  if (casualties) store.casualties = new Map(casualties.map((each) => [each.casualty_id, each]));
-  for (const [id, fields] of Object.entries(changes ?? {})) {
+  const {casualties, changes, unlisted, incident, ...frame} = event;
+  if (casualties) {
+    store.remembered = new Set(store.casualties.keys());
+    store.unlisted.clear();
+  }
+  if (casualties || !frame.triage_heard || frame.triage_silent_s) triageMs = performance.now();
+  const isAnother = incident.incident_id && incident.incident_id !== store.incident?.incident_id;
+  if (isAnother || performance.now() - triageMs > ROUND_MS) {
+    for (const id of store.remembered) store.casualties.delete(id);
+    store.remembered.clear();
+  }
+  if (frame.triage_heard) store.incident = incident;
+  for (const [id, fields] of [...Object.entries(changes ?? {}),
+    ...(casualties ?? []).map((each) => /** @type {const} */ ([each.casualty_id, each]))]) {
     store.casualties.set(id, /** @type {Casualty} */ ({...store.casualties.get(id), ...fields}));
+    store.remembered.delete(id);
+    store.unlisted.delete(id);
+  }
+  for (const [id, record] of Object.entries(unlisted ?? {})) {
+    store.casualties.delete(id);
+    store.unlisted.set(id, record);
   }
   store.frame = frame;
   store.contact = {time_s: frame.now_s, dateMs: Date.now()};
   store.heardMs = performance.now();
+  store.heard();
   store.changed();
 }
 
@@ -68,9 +51,9 @@ async function follow(control) {
   let quickest = Infinity;
   let text = '';
   const response = await request('events', control.signal);
-  if (!response.body) return;
+  if (!response.ok || !response.body) return;
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  for (let part = await reader.read(); !part.done; part = await reader.read()) {
+  for (let part = await reader.read(); !part.done && !hasOffer(); part = await reader.read()) {
     clearTimeout(timer);
     timer = setTimeout(() => control.abort(), SILENT_MS);
     const events = (text + part.value).split('\n\n');
@@ -86,22 +69,9 @@ async function follow(control) {
   }
 }
 
-async function greet() {
-  const {status, data} = await ask('setup');
-  if (status === 401) store.refused = true;
-  if (status !== 200) return false;
-  if (data.version !== document.body.dataset.version && sessionStorage.reloadedFor !== data.version) {
-    sessionStorage.reloadedFor = data.version;
-    location.reload();
-  }
-  store.setup = data;
-  store.refused = false;
-  keep('setup', data);
-  return true;
-}
-
-// Each scanned tag opens a tab, and a browser has only six connections to a server. So a hidden
-// tab leaves the stream, and the alarm, to the one that was shown last.
+// Each scanned tag opens a tab, and a browser has only six connections to a server. So a hidden tab
+// leaves the stream to the one that is shown. But a new tab cannot sound until it is touched, so a
+// tab that can sound goes on until then.
 export async function stayConnected() {
   let control = new AbortController();
   let relieved = false;
@@ -109,18 +79,19 @@ export async function stayConnected() {
   const claim = () => {
     if (document.hidden) return;
     relieved = false;
-    tabs?.postMessage('shown');
+    tabs?.postMessage(isAudible() ? 'audible' : 'shown');
   };
-  tabs?.addEventListener('message', () => {
-    relieved = document.hidden;
+  tabs?.addEventListener('message', ({data}) => {
+    relieved = document.hidden && (relieved || data === 'audible' || !isAudible());
     if (relieved) control.abort();
   });
   document.addEventListener('visibilitychange', claim);
+  document.addEventListener('audible', claim);
   claim();
   for (;;) {
     control = new AbortController();
-    if (!relieved && store.key && await greet()) await follow(control).catch(() => {});
+    if (!relieved && await greet()) await follow(control).catch(() => {});
     control.abort();
-    await pause(relieved ? RETRY_MS / 4 : RETRY_MS);
+    await pause(relieved || !store.key ? RETRY_MS / 4 : RETRY_MS * (store.refusal === 429 ? 5 : 1));
   }
 }

@@ -1,72 +1,48 @@
-// Everyone, the most urgent first.
-import {drawCard} from './card.js';
-import {badge, byId, draw, html, linkTo, say} from './dom.js';
-import {byUrgency, isLive, setup, store} from './store.js';
+// Everyone, the most urgent first; and adding someone.
+import {byId, draw, linkTo, say} from './dom.js';
+import {asked, found, isSought} from './finder.js';
+import {Rows} from './rows.js';
+import {casualtyFor, hearsTriage, store} from './store.js';
 
-const AIM_MS = 1200;  // rows stay put for this long after a touch,
-const MAX_HOLD_MS = 4000;  // but a new red waits no longer than this for its place
-/** @type {Map<string, {item: HTMLElement, link: HTMLElement}>} */
-const rows = new Map();
-let aimedMs = -Infinity;
-let sortedMs = -Infinity;
+const rows = new Rows(byId('rows'));
 
 export function startList() {
-  for (const name of ['pointerdown', 'pointermove']) {
-    byId('rows').addEventListener(name, () => { aimedMs = performance.now(); });
-  }
-  byId('sought').addEventListener('input', () => store.changed());
-  byId('find').addEventListener('submit', (event) => {
+  byId('new-id').addEventListener('input', () => store.changed());
+  byId('add-form').addEventListener('submit', (event) => {
     event.preventDefault();
-    const id = byId('sought').value.trim();
-    byId('sought').value = '';
-    if (id) location.hash = linkTo(id);
+    const typed = byId('new-id').value.trim();
+    if (typed) location.hash = linkTo(casualtyFor(typed)?.casualty_id ?? typed);
   });
-}
-
-/** @param {string} id */
-function rowFor(id) {
-  let row = rows.get(id);
-  if (!row) {
-    const link = html('a', {href: linkTo(id)});
-    row = {item: html('li', {}, link), link};
-    rows.set(id, row);
-  }
-  return row;
-}
-
-/** @param {HTMLElement[]} wanted */
-function arrange(wanted) {
-  const list = byId('rows');
-  const nowMs = performance.now();
-  if (nowMs - aimedMs < AIM_MS && nowMs - sortedMs < MAX_HOLD_MS) return;
-  sortedMs = nowMs;
-  wanted.forEach((row, index) => {
-    if (list.children[index] !== row) list.insertBefore(row, list.children[index] ?? null);
-  });
-  while (list.children.length > wanted.length) list.lastChild?.remove();
 }
 
 /**
  * @param {string | null} selectedId
- * @param {Set<string>} pendingIds
+ * @param {Pending[]} findings
  */
-export function showList(selectedId, pendingIds) {
-  const sought = byId('sought').value.trim().toLowerCase();
-  const everyone = byUrgency();
-  const shown = everyone.filter((each) => each.casualty_id.toLowerCase().includes(sought));
-  arrange(shown.map((casualty) => {
-    const {item, link} = rowFor(casualty.casualty_id);
-    drawCard(link, casualty, 'b', pendingIds.has(casualty.casualty_id));
-    link.toggleAttribute('aria-current', casualty.casualty_id === selectedId);
-    return item;
-  }));
-  const hidden = everyone.length - shown.length;
-  say(byId('empty'), hidden ? `THE SEARCH HIDES ${hidden} OF ${everyone.length}`
-    : everyone.length || !isLive() ? '' : 'Waiting for the first casualty.');
+export function showList(selectedId, findings) {
+  const shown = found();
+  const withdrawn = new Set(findings.map((each) => each.body.withdraws));
+  /** @type {Map<string, Pending>} */
+  const unlisted = new Map();
+  for (const each of findings) {
+    const {casualty_id: id, observation_id, withdraws} = each.body;
+    if (!id || withdraws || withdrawn.has(observation_id) || casualtyFor(id) || !isSought(id)) continue;
+    if (each.colour || !unlisted.has(id)) unlisted.set(id, each);
+  }
+  rows.show(shown, {selectedId, findings, unlisted: [...unlisted.values()], asked: asked()});
+  const isEmpty = !shown.length && !unlisted.size;
+  say(byId('empty'), !isEmpty ? '' : store.casualties.size ? 'Nobody here matches.'
+    : hearsTriage() ? 'Waiting for the first casualty.' : '');
+}
 
-  const colours = /** @type {Colour[]} */ (Object.keys(setup().symbols));
-  const counts = colours.map((colour) => ({
-    colour, count: everyone.filter((each) => each.colour === colour && !each.discharged).length,
-  })).filter(({count}) => count);
-  draw(byId('tally'), counts, () => counts.map(({colour, count}) => badge(colour, `${count} ${colour}`)));
+export function showAdding() {
+  const typed = byId('new-id').value.trim();
+  const known = typed && casualtyFor(typed);
+  const like = typed && !known && [...store.casualties.values()].filter(
+    (each) => each.casualty_id.toLowerCase().includes(typed.toLowerCase())).slice(0, 3).map((each) => each.name).join(', ');
+  const words = known ? `${known.name} is already listed.` : like ? `Already listed: ${like}` : '';
+  draw(byId('like'), words, () => words);
+  const label = known ? `Open ${known.name}` : `Assess ${typed} as new`;
+  draw(byId('add-go'), label, () => label);
+  byId('add-go').toggleAttribute('disabled', !typed);
 }

@@ -1,102 +1,81 @@
 // Starts the page, and shows the view that its address asks for.
-import {showAlarm, startAlarm} from './alarm.js';
+import {startAlarm} from './alarm.js';
 import {showCasualty} from './casualty.js';
-import {byId, duration, html, say, svg} from './dom.js';
-import {ask, stayConnected} from './link.js';
-import {showList, startList} from './list.js';
+import {byId, linkTo} from './dom.js';
+import {showEvacuation, startEvacuation} from './evacuation.js';
+import {showFinder, startFinder} from './finder.js';
+import {showHeader} from './header.js';
+import {awaitingSensor} from './identity.js';
+import {takeKeyFromLink} from './keys.js';
+import {stayConnected} from './link.js';
+import {showAdding, showList, startList} from './list.js';
 import {showMap, startMap} from './map.js';
-import {isFragile, keepSending, pending} from './outbox.js';
-import {isLive, keep, kept, save, silenceMs, store} from './store.js';
+import {showMore, startMore} from './more.js';
+import {keepSending, pending} from './outbox.js';
+import {startGuard} from './press.js';
+import {startSound} from './sound.js';
+import {casualtyFor, isLive, keep, mayReport, save, store} from './store.js';
 
 const TICK_MS = 250;
-const SAVE_MS = 10000;
-const GREETING_MS = 2000;  // before a page that has just opened says that it has no server
-const VIEWS = ['list', 'map', 'more'];
-/** @type {Record<string, string>} */
-const ROLES = {report: 'To view and report', view: 'To view only'};
+const SAVE_MS = 5000;
+const VIEWS = ['list', 'map', 'evacuation', 'more', 'add'];
 let scheduled = false;
 
-function takeKey() {
-  const key = new URLSearchParams(location.hash.slice(1)).get('key');
-  if (!key) return;
-  const replaces = store.key && store.key !== key;
-  store.key = key;
-  history.replaceState(null, '', '#list');  // so that the key stays out of the address bar
-  if (keep('key', key) && replaces) location.reload();
+/** @returns {Route} */
+function route() {
+  const given = new URLSearchParams(location.hash.slice(1));
+  const typed = given.get('id');
+  const id = typed ? casualtyFor(typed)?.casualty_id ?? typed : null;
+  return {view: id ? 'casualty' : VIEWS.find((each) => given.has(each)) ?? 'list', id,
+    isScanned: !given.has('listed'), isLeaving: given.has('leaving'), sensorId: given.get('sensor'), placing: given.get('place')};
 }
 
-function trouble() {
-  if (!store.key || store.refused) {
-    return 'This phone has no valid key. Scan the QR code of web_node, or of a phone that has one.';
+// A tag's link has only an id. The page's own links say that they are from a list.
+function arrive() {
+  takeKeyFromLink();
+  const given = new URLSearchParams(location.hash.slice(1));
+  const scannedId = !given.has('listed') && given.get('id');
+  const wearerId = scannedId && awaitingSensor(scannedId);
+  if (wearerId) {
+    showCasualty({...route(), id: null}, []);
+    history.replaceState(null, '', `${linkTo(wearerId)}&sensor=${encodeURIComponent(scannedId)}`);
   }
-  if (!isLive()) {
-    if (performance.now() < GREETING_MS) return '';
-    const since = store.contact ? ` for ${duration(silenceMs() / 1000)}` : '';
-    return `NO CONNECTION${since}. These are the last known colours.`;
-  }
-  const silent_s = store.frame.triage_silent_s;
-  return silent_s ? `NO WORD from triage for ${duration(silent_s)}. Anyone may have got worse.` : '';
-}
-
-/** @param {Pending[]} findings */
-function pendingWords(findings) {
-  if (!findings.length) return '';
-  const ids = [...new Set(findings.map((each) => each.body.casualty_id))].join(', ');
-  if (findings.some((each) => each.refusal)) return `A finding was REFUSED: see ${ids}`;
-  return `${findings.length} PENDING, for ${ids}. `
-    + (isFragile() ? 'Do not close this page.' : 'Kept on this phone.');
+  keep('awaitsSensor', null);
+  show();
+  if (route().view === 'add') byId('new-id').focus();
 }
 
 function show() {
   scheduled = false;
-  const id = new URLSearchParams(location.hash.slice(1)).get('id') || null;
-  const view = id ? 'casualty' : VIEWS.find((each) => location.hash === `#${each}`) ?? 'list';
+  const wanted = route();
   const findings = pending();
-  document.body.dataset.view = view;
+  document.body.dataset.view = wanted.view;
   for (const link of document.querySelectorAll('nav a')) {
-    link.toggleAttribute('aria-current', link.getAttribute('href') === `#${view}`);
+    link.toggleAttribute('aria-current', link.getAttribute('href') === `#${wanted.view}`);
   }
-  say(byId('trouble'), trouble());
-  // One that is stored at once need not push the buttons down.
-  say(byId('pending'), pendingWords(findings.filter(
-    (each) => !isLive() || Math.abs(Date.now() - each.dateMs) > 1500)));
+  showHeader();
+  byId('naming').hidden = store.observer !== null || !mayReport() || wanted.view === 'more';
+  if (wanted.view === 'more') showMore(findings);
   if (!store.setup) return;
-  say(byId('title'), store.setup.title);
-  showAlarm();
-  showList(id, new Set(findings.map((each) => each.body.casualty_id)));
-  showMap(id);
-  showCasualty(id, findings);
-}
-
-async function share() {
-  const {status, data} = await ask('links');
-  byId('links').replaceChildren(...(status !== 200 ? [data.error] : Object.entries(data).map(
-    ([role, {url, size, path}]) => html('figure', {}, html('figcaption', {}, ROLES[role]),
-      svg('svg', {viewBox: `0 0 ${size} ${size}`, 'shape-rendering': 'crispEdges'}, svg('path', {d: path})),
-      html('p', {class: 'hint'}, url)))));
+  showFinder();
+  if (byId('list').offsetParent || !store.casualties.size) showList(wanted.id, findings);
+  if (byId('evacuation').offsetParent || !store.casualties.size) showEvacuation(findings);
+  if (wanted.view === 'add') showAdding();
+  showMap(wanted);
+  showCasualty(wanted, findings);
 }
 
 store.changed = () => {
   if (!scheduled) setTimeout(show);
   scheduled = true;
 };
-takeKey();
-byId('observer').value = kept('observer') ?? '';
-byId('observer').addEventListener('input', () => keep('observer', byId('observer').value));
-byId('share').addEventListener('click', share);
-addEventListener('hashchange', () => {
-  takeKey();
-  byId('links').replaceChildren();
-  show();
-});
-addEventListener('pagehide', save);
-document.addEventListener('visibilitychange', () => (document.hidden ? save() : show()));
+for (const start of [startSound, startGuard, startAlarm, startFinder, startList, startMap, startEvacuation, startMore]) start();
+addEventListener('hashchange', arrive);
+addEventListener('pagehide', () => isLive() && save());
+document.addEventListener('visibilitychange', () => (document.hidden ? isLive() && save() : show()));
 setInterval(store.changed, TICK_MS);
 setInterval(() => isLive() && save(), SAVE_MS);
-startAlarm();
-startList();
-startMap();
-show();
+arrive();
 stayConnected();
 keepSending();
 navigator.serviceWorker?.register('worker.js').catch(() => {});

@@ -1,144 +1,183 @@
 // The scene from above, with x to the right and y up.
-import {byId, draw, linkTo, outline, rgb, svg} from './dom.js';
-import {byUrgency, isLive, setup, store} from './store.js';
+import {row} from './card.js';
+import {byId, draw, html, linkTo, outline, svg} from './dom.js';
+import {found} from './finder.js';
+import {change, follow, isInSight, metres, pixels, startGestures, view} from './map_view.js';
+import {report, withdraw} from './outbox.js';
+import {choices, press} from './press.js';
+import {category, isCurrent, isLive, mayReport, store} from './store.js';
 
-/** @typedef {{x: number, y: number, pxPerM: number}} View */
-/**
- * @typedef {{id: string, at: number[], colour: Colour, name: string, flagged: boolean,
- *   hollow: boolean, labelled: boolean, selected: boolean}} Marker
- */
+/** @typedef {import('./map_view.js').Point} Point */
+/** @typedef {{at: Point, members: Casualty[]}} Spot those who lie too near to tell apart, the most urgent first */
 
-const MARGIN_PX = 48;
-const FOOT_PX = 60;  // for the scale and the buttons
-const LEAST_SPAN_M = 10;
-const CROWD = 40;  // beyond this many in sight, only the urgent have labels
-const DRAG_PX = 8;
-/** @type {View | null} */
-let view = null;  // the centre and the scale as drawn
-let moved = false;  // by the user, after which it no longer fits everyone
-
-/**
- * @param {Position[]} points
- * @param {number} width
- * @param {number} height
- * @returns {View}
- */
-function fitted(points, width, height) {
-  /** @param {number[]} values */
-  const middle = (values) => (Math.min(...values) + Math.max(...values)) / 2;
-  /** @param {number[]} values */
-  const span = (values) => Math.max(LEAST_SPAN_M, Math.max(...values) - Math.min(...values));
-  const xs = points.length ? points.map(({x}) => x) : [0];
-  const ys = points.length ? points.map(({y}) => y) : [0];
-  return {x: middle(xs), y: middle(ys), pxPerM: Math.max(1e-9, Math.min(
-    (width - 2 * MARGIN_PX) / span(xs), (height - 2 * MARGIN_PX) / span(ys)))};
-}
+const RADIUS_PX = 11;
+const APART_PX = 26;  // markers that are nearer than this become one, with a count
+const FINGER_PX = 30;
+const EDGE_PX = 20;
+const LETTER_PX = 8.5;
+/** @type {Spot[]} */
+let spots = [];
+/** @type {Spot[]} */
+let pointers = [];  // at the edge, toward reds that are out of sight
+/** @type {Casualty[]} */
+let missing = [];
+let frame = 'map';
+/** @type {string | null} */
+let placingId = null;
 
 /**
- * @param {number} pxPerM
- * @param {number} height
+ * @param {Point} one
+ * @param {Point} other
  */
-function scaleBar(pxPerM, height) {
-  const decade = 10 ** Math.floor(Math.log10(120 / pxPerM));
-  const metres = [5, 2].map((step) => step * decade).find((each) => each * pxPerM <= 120) ?? decade;
-  const length = metres * pxPerM;
-  return svg('g', {transform: `translate(16 ${height - 14})`},
-    svg('path', {d: `M0 -8V0H${length}V-8`, fill: 'none', stroke: '#000', 'stroke-width': 3}),
-    svg('text', {x: length / 2, y: -10}, `${Number(metres.toPrecision(1))} m`));
-}
+const apart = (one, other) => Math.hypot(one.x - other.x, one.y - other.y);
 
-/**
- * @param {Marker} marker
- * @param {number} radius
- */
-function marker({id, at, colour, name, flagged, hollow, labelled, selected}, radius) {
-  const fill = rgb(setup().symbols[colour].fill);
-  return svg('a', {href: linkTo(id), 'aria-label': `${name}, ${colour}`, transform: `translate(${at})`},
-    svg('circle', {r: 1.7 * radius, fill: selected ? '#dbe9ff' : 'transparent',
-      stroke: flagged ? '#0086c3' : 'none', 'stroke-width': radius / 4}),
-    svg('polygon', {points: outline(colour, radius), fill, stroke: '#000', 'stroke-width': 2}),
-    hollow && svg('polygon', {points: outline(colour, radius / 2), fill: '#fff', stroke: '#000'}),
-    labelled && svg('text', {y: (flagged ? 1.7 : 1) * radius + 17}, name.length > 12 ? `\u2026${name.slice(-10)}` : name));
-}
-
-/** @param {{at: number[], yaw_rad: number}} robot */
-function robotMarker({at, yaw_rad}) {
-  return svg('g', {transform: `translate(${at})`, 'pointer-events': 'none'},
-    svg('polygon', {points: '18,0 -12,12 -5,0 -12,-12', fill: '#0b3d91', stroke: '#fff',
-      'stroke-width': 2, transform: `rotate(${-yaw_rad * 180 / Math.PI})`}),
-    svg('text', {y: 28, fill: '#0b3d91', 'font-size': 13}, 'Robot'));
-}
-
-/**
- * @param {Casualty} casualty
- * @returns {casualty is Casualty & {position: Position}}
- */
-const hasPosition = (casualty) => Boolean(casualty.position);
-
-/** @param {string | null} selectedId */
-export function showMap(selectedId) {
-  const ground = byId('ground');
-  const {width, height} = ground.getBoundingClientRect();
-  if (!width) return;
-  const robot = isLive() ? store.frame.robot : null;
-  const present = byUrgency().filter((each) => !each.discharged);
-  const frame = robot && present.some((each) => each.position?.frame_id === robot.frame_id)
-    ? robot.frame_id : (present.find((each) => each.position)?.position ?? robot)?.frame_id;
-  const placed = present.filter(hasPosition).filter((each) => each.position.frame_id === frame);
-  const shownRobot = robot && robot.frame_id === frame ? robot : null;
-  if (!view || !moved) {
-    view = fitted([...placed.map((each) => each.position), shownRobot].filter((each) => each !== null),
-      width, height - FOOT_PX);
+/** @param {{at: Point, casualty: Casualty}[]} placed the most urgent first */
+function gathered(placed) {
+  /** @type {Spot[]} */
+  const made = [];
+  for (const {at, casualty} of placed) {
+    const near = made.find((spot) => apart(spot.at, at) < APART_PX);
+    if (near) near.members.push(casualty);
+    else made.push({at, members: [casualty]});
   }
-  const {pxPerM, ...centre} = view;
-  /** @param {Position} position */
-  const pixels = ({x, y}) => [Math.round(width / 2 + (x - centre.x) * pxPerM),
-    Math.round((height - FOOT_PX) / 2 - (y - centre.y) * pxPerM)];
-  const inSight = placed.filter((each) => {
-    const [x, y] = pixels(each.position);
-    return x > 0 && x < width && y > 0 && y < height;
-  });
-  const crowded = inSight.length > CROWD;
-  const markers = inSight.reverse().map((each) => ({  // the most urgent are drawn on top
-    id: each.casualty_id, at: pixels(each.position), colour: each.colour, name: each.name,
-    flagged: each.needs_attention && each.attention !== 'technical',
-    hollow: each.stale || !isLive(),
-    selected: each.casualty_id === selectedId,
-    labelled: !crowded || each.colour === 'red' || each.casualty_id === selectedId}));
-  const robotAt = shownRobot && {at: pixels(shownRobot), yaw_rad: shownRobot.yaw_rad};
-  draw(ground, [markers, robotAt, pxPerM, height], () => [
-    robotAt && robotMarker(robotAt), ...markers.map((each) => marker(each, crowded ? 8 : 13)),
-    scaleBar(pxPerM, height)]);
+  return made;
+}
 
-  const missing = present.filter((each) => !each.position || each.position.frame_id !== frame);
-  const reds = missing.filter((each) => each.colour === 'red').length;
-  byId('unplaced').textContent = [
-    missing.length && `${missing.length} not on the map${reds ? `, ${reds} of them RED` : ''}.`,
-    !shownRobot && "The robot's place is unknown."].filter(Boolean).join(' ');
+/**
+ * A name is written only where it covers no marker and no more urgent name.
+ * @param {string | null} selectedId
+ */
+function markers(selectedId) {
+  const taken = spots.map(({at}) => ({...at, half: RADIUS_PX}));
+  return spots.map(({at, members}) => {
+    const [first] = members;
+    const name = first.name.length > 12 ? `\u2026${first.name.slice(-10)}` : first.name;
+    const box = {x: at.x, y: at.y + 23, half: name.length * LETTER_PX / 2};
+    const fits = !taken.some((each) => Math.abs(each.y - box.y) < 18 && Math.abs(each.x - box.x) < each.half + box.half);
+    if (fits) taken.push(box);
+    return {at, kind: category(first), colour: first.colour, count: members.length, name: fits ? name : '',
+      label: members.map((each) => `${each.name}, ${each.colour}`).join('; '),
+      flagged: members.some((each) => each.attention && each.attention !== 'technical'),
+      hollow: first.stale || !isCurrent(first), selected: members.some((each) => each.casualty_id === selectedId)};
+  }).reverse();
+}
+
+/** @param {ReturnType<typeof markers>[number]} marker */
+function drawMarker({at, kind, colour, count, name, label, flagged, hollow, selected}) {
+  return svg('g', {'aria-label': label, class: `marker ${kind}`, transform: `translate(${at.x} ${at.y})`},
+    (flagged || selected) && svg('circle', {r: 1.55 * RADIUS_PX, class: `${flagged ? 'ring' : ''} ${selected ? 'selected' : ''}`}),
+    svg('polygon', {points: outline(colour, RADIUS_PX)}),
+    hollow && svg('polygon', {points: outline(colour, RADIUS_PX / 2), class: 'hollow'}),
+    name && svg('text', {y: 28}, name),
+    count > 1 && [svg('circle', {cx: 12, cy: -11, r: 9, class: 'count'}), svg('text', {x: 12, y: -7, class: 'count'}, String(count))]);
+}
+
+/** @param {Spot} pointer */
+function drawPointer({at, members}) {
+  const degrees = Math.atan2(at.y - view.height / 2, at.x - view.width / 2) * 180 / Math.PI;
+  return svg('g', {class: 'pointer', 'aria-label': `${members.length} red out of sight`, transform: `translate(${at.x} ${at.y})`},
+    svg('path', {d: 'M19 0L6 -11A12.5 12.5 0 1 0 6 11Z', transform: `rotate(${degrees})`}), svg('text', {y: 5}, String(members.length)));
+}
+
+/** @param {Point & {name: string, yaw_rad: number}} robot */
+function drawRobot({x, y, yaw_rad, name}) {
+  return svg('g', {class: 'robot', transform: `translate(${x} ${y})`},
+    svg('polygon', {points: '16,0 -11,11 -5,0 -11,-11', transform: `rotate(${-yaw_rad * 180 / Math.PI})`}),
+    svg('text', {y: -16}, name || 'Robot'));
+}
+
+function drawScale() {
+  const decade = 10 ** Math.floor(Math.log10(120 / view.pxPerM));
+  const length_m = [5, 2].map((step) => step * decade).find((each) => each * view.pxPerM <= 120) ?? decade;
+  const length = length_m * view.pxPerM;
+  return svg('g', {class: 'scale', transform: `translate(12 ${view.height - 10})`},
+    svg('path', {d: `M0 -6V0H${length}V-6`}), svg('text', {x: length / 2, y: -7}, `${Number(length_m.toPrecision(1))} m`));
+}
+
+/** @param {Point} at */
+function atEdge({x, y}) {
+  const [across, down] = [x - view.width / 2, y - view.height / 2];
+  const share = Math.min((view.width / 2 - EDGE_PX) / Math.abs(across), (view.height / 2 - EDGE_PX) / Math.abs(down));
+  return {x: Math.round(view.width / 2 + across * share), y: Math.round(view.height / 2 + down * share)};
+}
+
+/**
+ * @param {string} title
+ * @param {Children[]} content
+ */
+function offer(title, ...content) {
+  byId('chooser').hidden = false;
+  byId('chooser').replaceChildren(html('div', {class: 'chooser-head'}, html('h2', {}, title), press('Close', () => {
+    byId('chooser').hidden = true;
+    if (placingId) location.hash = linkTo(placingId);
+  }, 'minor')), html('div', {class: 'chooser-body'}, ...content));
+}
+
+/**
+ * @param {string} id
+ * @param {Point} at
+ */
+function placeAt(id, at) {
+  const {x, y} = metres(at);
+  const sent = report(id, {position: {x: Number(x.toFixed(2)), y: Number(y.toFixed(2)), z: 0, frame_id: frame}}, 'placed on the map');
+  history.replaceState(null, '', '#map');
+  placingId = null;
+  offer(`${id} is placed`, html('div', {class: 'padded'}, choices(press('Undo', () => {
+    withdraw(sent);
+    byId('chooser').hidden = true;
+  }), html('a', {class: 'button', href: linkTo(id)}, `Back to ${id}`))));
+}
+
+/**
+ * Where a finger covers several, it asks which was meant.
+ * @param {Point} at
+ */
+function tap(at) {
+  if (placingId) {
+    placeAt(placingId, at);
+    return;
+  }
+  byId('chooser').hidden = true;
+  const far = pointers.find((each) => apart(each.at, at) < FINGER_PX)?.members[0].position;
+  const near = spots.filter((each) => apart(each.at, at) < FINGER_PX).flatMap((each) => each.members);
+  if (far) change(1, pixels(far), {x: view.width / 2, y: view.height / 2});
+  else if (near.length === 1) location.hash = linkTo(near[0].casualty_id);
+  else if (near.length) offer(`${near.length} are here`, html('ol', {class: 'rows'}, near.map((each) => row(each))));
 }
 
 export function startMap() {
-  /** @param {((drawn: View) => Partial<View>) | null} move or null, to fit everyone again */
-  const change = (move) => {
-    if (!view) return;  // nothing is drawn before the server has been heard
-    moved = Boolean(move);
-    view = {...view, ...move?.(view)};
-    store.changed();
-  };
-  byId('closer').addEventListener('click', () => change(({pxPerM}) => ({pxPerM: pxPerM * 1.6})));
-  byId('further').addEventListener('click', () => change(({pxPerM}) => ({pxPerM: pxPerM / 1.6})));
-  byId('fit').addEventListener('click', () => change(null));
-  const ground = byId('ground');
-  /** @type {View & {event: PointerEvent} | null} */
-  let grip = null;
-  ground.addEventListener('pointerdown', (event) => { grip = view && {...view, event}; });
-  ground.addEventListener('pointermove', (event) => {
-    if (!grip || !event.buttons) return;
-    const right = event.clientX - grip.event.clientX;
-    const down = event.clientY - grip.event.clientY;
-    if (Math.hypot(right, down) < DRAG_PX) return;
-    ground.setPointerCapture(event.pointerId);  // so that letting go opens nobody
-    const {x, y} = grip;
-    change(({pxPerM}) => ({x: x - right / pxPerM, y: y + down / pxPerM}));
-  });
+  startGestures(tap);
+  byId('unplaced').addEventListener('click', () => offer('Not on the map', html('ol', {class: 'rows'}, missing.map((each) => row(each)))));
+  addEventListener('hashchange', () => { byId('chooser').hidden = true; });
+}
+
+/** @param {Route} route */
+export function showMap({id: selectedId, placing}) {
+  if (placing !== placingId && mayReport()) {
+    placingId = placing;
+    if (placing) offer(`Tap where ${placing} is`);
+  }
+  if (!byId('ground').getBoundingClientRect().width) return;
+  const robots = isLive() ? store.frame.robots ?? [] : [];
+  const everyone = [...store.casualties.values()].flatMap((each) => (!each.discharged && each.position) || []);
+  // That of a robot, if anyone is in it.
+  frame = (robots.find((robot) => everyone.some((each) => each.frame_id === robot.frame_id)) ?? everyone[0] ?? robots[0])?.frame_id ?? 'map';
+  const shownRobots = robots.filter((each) => each.frame_id === frame);
+  follow([...everyone.filter((each) => each.frame_id === frame), ...shownRobots]);
+  const present = found().filter((each) => !each.discharged);
+  const placed = present.flatMap((casualty) => (casualty.position?.frame_id === frame ? [{at: pixels(casualty.position), casualty}] : []));
+  spots = gathered(placed.filter(({at}) => isInSight(at)));
+  pointers = gathered(placed.filter(({at, casualty}) => !isInSight(at) && casualty.colour === 'red')
+    .map(({at, casualty}) => ({at: atEdge(at), casualty})));
+  const shown = markers(selectedId ?? placingId);
+  const robotsAt = shownRobots.map((each) => ({...each, ...pixels(each)}));
+  draw(byId('ground'), [shown, pointers.map(({at, members}) => [at, members.length]), robotsAt, view], () => [
+    drawScale(), ...robotsAt.map(drawRobot), ...shown.map(drawMarker), ...pointers.map(drawPointer)]);
+
+  missing = present.filter((each) => each.position?.frame_id !== frame && !each.departure);
+  const reds = missing.filter((each) => each.colour === 'red').length;
+  const words = missing.length ? `${missing.length} not on the map${reds ? `, ${reds} RED` : ''}` : 'All are on the map';
+  draw(byId('unplaced'), words, () => words);
+  byId('unplaced').toggleAttribute('disabled', !missing.length);
+  byId('unplaced').classList.toggle('danger', reds > 0);
 }

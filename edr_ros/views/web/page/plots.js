@@ -55,7 +55,7 @@ export function trendPlots(trend, limits, now_s, width) {
  */
 export function ecgPlot(ecg, width) {
   const known = ecg?.live ? ecg.millivolts.filter((each) => each !== null) : [];
-  if (!ecg || !known.length) return html('p', {class: 'notice'}, 'No live ECG is arriving.');
+  if (!ecg || !known.length) return plot('No live ECG is arriving', width, [], [0, 1], [], false);
   const [low, high] = [Math.min(...known), Math.max(...known)];
   const spare = Math.max(0, ecg.least_span_mv - (high - low)) / 2;
   const count = ecg.millivolts.length;

@@ -30,16 +30,25 @@ export function keep(name, value) {
   }
 }
 
+// What the page of another release saved has another form.
+const isOurs = kept('setup')?.version === document.body.dataset.version;
+
 /** @type {Store} */
 export const store = {
   key: kept('key') ?? '',
-  setup: kept('setup'),
-  casualties: new Map(kept('casualties')?.map((each) => [each.casualty_id, each])),
+  setup: isOurs ? kept('setup') : null,
+  casualties: new Map((isOurs ? kept('casualties') : null)?.map((each) => [each.casualty_id, each])),
+  remembered: new Set(),  // the ids of those whom only this phone still knows of
+  unlisted: new Map(),
+  incident: isOurs ? kept('incident') : null,
   contact: kept('contact'),  // the server's time at the last event, and the phone's own
   heardMs: null,  // likewise on the page's clock, which cannot be set
   frame: {},
-  refused: false,  // the key is wrong
+  refusal: 0,  // the status with which the server has turned this phone away
+  keyNews: '',
+  observer: kept('observer'),  // null until the responder has been asked
   changed: () => {},
+  heard: () => {},
 };
 
 // For the views, which are drawn only once it is known.
@@ -56,22 +65,72 @@ export function silenceMs() {
 }
 
 export const isLive = () => store.heardMs !== null && silenceMs() < LOST_MS;
+export const hearsTriage = () => isLive() && Boolean(store.frame.triage_heard) && !store.frame.triage_silent_s;
 export const serverTime = () => store.contact && store.contact.time_s + silenceMs() / 1000;
 export const mayReport = () => store.setup?.role === 'report';
+
+/** @param {Casualty} casualty */
+export const isCurrent = (casualty) => hearsTriage() && !store.remembered.has(casualty.casualty_id);
+
+/** @param {Casualty} casualty */
+export const category = (casualty) => (casualty.expectant ? 'expectant' : casualty.colour);
 
 /** @param {number} time_s on the server's clock */
 export const secondsSince = (time_s) => (serverTime() ?? time_s) - time_s;
 
-export function byUrgency() {
-  return [...store.casualties.values()].sort((one, other) => {
-    const place = one.rank.findIndex((value, index) => value !== other.rank[index]);
-    if (place >= 0) return Number(one.rank[place]) - Number(other.rank[place]);
+/** @param {string} name */
+export function setObserver(name) {
+  store.observer = name.trim();
+  keep('observer', store.observer);
+  store.changed();
+}
+
+/**
+ * Without case, spaces or accents, as triage compares ids.
+ * @param {string} text
+ */
+export const folded = (text) => text.normalize('NFKD').toLowerCase().replace(/[\s\u0300-\u036f]|\p{Cf}/gu, '');
+
+/**
+ * The casualty whom an id means: by that id, by one that was merged, or by one just like it.
+ * @param {string} id
+ */
+export function casualtyFor(id) {
+  const like = folded(id);
+  return store.casualties.get(store.unlisted.get(id)?.same_as ?? id) ?? [...store.casualties.values()].find(
+    (each) => [each.casualty_id, ...each.merged_ids].some((name) => folded(name) === like));
+}
+
+/** @param {string} sensorId */
+export const wearerOf = (sensorId) => [...store.casualties.values()].find(
+  (each) => each.sensors.some((name) => folded(name) === folded(sensorId)));
+
+/**
+ * @param {Casualty[]} casualties
+ * @param {(casualty: Casualty) => (number | boolean)[]} rankOf
+ */
+export function ranked(casualties, rankOf) {
+  return casualties.sort((one, other) => {
+    const [first, second] = [rankOf(one), rankOf(other)];
+    const place = first.findIndex((value, index) => value !== second[index]);
+    if (place >= 0) return Number(first[place]) - Number(second[place]);
     return one.casualty_id < other.casualty_id ? -1 : 1;
   });
 }
 
+export const byUrgency = () => ranked([...store.casualties.values()], (each) => each.rank);
+
 export function save() {
-  if (store.refused) return;
   keep('contact', store.contact);
+  keep('incident', store.incident);
   keep('casualties', [...store.casualties.values()]);
+}
+
+// A phone whose key was revoked may no longer show anyone. Its unsent findings stay.
+export function forgetEveryone() {
+  store.casualties.clear();
+  store.unlisted.clear();
+  store.heardMs = store.incident = null;
+  keep('drafts', null);
+  save();
 }
