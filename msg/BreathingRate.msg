@@ -31,6 +31,8 @@ string method
 # The rate of the last few breaths, which shows a change sooner. Zero or NaN when there is none.
 float32 recent_breaths_per_minute
 # Breathing rates that the evidence cannot tell apart. Empty when there is no such doubt.
+# With STATUS_WARMING_UP, STATUS_NOISY or STATUS_NO_RHYTHM: the two ends of a range that holds the
+# withheld rate, or empty.
 float32[] candidates_per_minute
 
 # The end of the window, in seconds since the patch started. Monitors that hear one patch agree.

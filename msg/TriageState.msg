@@ -23,6 +23,9 @@ string MERGED_ID=merged_id
 string EXERCISE=exercise
 # text: mitt, where that applies. Triage.protocol then tells only whether they are a child.
 string PROTOCOL=protocol
+# number, twice: the lower and then the upper end of the range that stands in for a withheld
+# breathing rate.
+string BREATHS_RANGE_PER_MINUTE=breaths_range_per_minute
 # text
 string DESCRIPTION=description
 # text and time, for each treatment.

@@ -22,7 +22,7 @@ from edr_ros.errors import InputError
 from edr_ros.monitor.breathing.estimator import PUBLISHED_SUFFIX
 from edr_ros.monitor.breathing.methods import DEFAULT_METHOD, METHODS
 from edr_ros.monitor.chunk import CHUNK_S
-from edr_ros.monitor.reading import STEP_S
+from edr_ros.monitor.reading import STEP_S, range_words
 from edr_ros.monitor.status import Status
 from edr_ros.pipeline import Row
 from edr_ros.recordings.source import is_scenario
@@ -33,7 +33,8 @@ from edr_ros.views.legend import attention_mark
 
 COLUMNS = ('time_s', 'casualty_id', 'breaths_per_minute', 'beats_per_minute', 'status', 'colour',
            'confidence', 'provisional', 'needs_attention', 'reason', 'heart_events', 'activity',
-           'posture', 'chest', 'steps_per_minute', 'as_published', 'attention')
+           'posture', 'chest', 'steps_per_minute', 'as_published', 'attention',
+           'lowest_breaths_per_minute', 'highest_breaths_per_minute')
 _DECIMALS = 3
 # Long chunks give the same readings for less work. They stay shorter than the step between
 # readings, so that each reading's trace can still be fetched.
@@ -112,7 +113,8 @@ def _values(row: Row) -> dict[str, Any]:
               *(str(each) if each else None for each in (motion.activity, motion.posture,
                                                          motion.chest)),
               motion.steps_per_minute, reading.as_published,
-              str(assessment.attention) if assessment.attention else None)
+              str(assessment.attention) if assessment.attention else None,
+              *(reading.range_per_minute or (None, None)))
     return {name: (round(value, _DECIMALS) if math.isfinite(value) else None)
             if isinstance(value, float) else value
             for name, value in zip(COLUMNS, values, strict=True)}
@@ -120,18 +122,20 @@ def _values(row: Row) -> dict[str, Any]:
 
 def _table_writer(first: Row) -> Callable[[Row], None]:
     id_width = max(len('casualty'), len(printable(first.casualty_id)))
-    print(f'{"time_s":>7}  {"casualty":<{id_width}}  breaths  beats  conf.  {"status":<12}  '
+    print(f'{"time_s":>7}  {"casualty":<{id_width}}   breaths  beats  conf.  {"status":<12}  '
           f'{"colour":<9}  reason [heart events]')
 
     def write(row: Row) -> None:
         reading, assessment = row.reading, row.assessment
         confidence = reading.confidence if reading.status is Status.OK else math.nan
+        bounds = reading.inexact_per_minute
+        breaths = range_words(bounds) if bounds else cell(reading.breaths_per_minute, 1)
         colour = f'{assessment.colour}{attention_mark(assessment)}'
         events = f' [{" ".join(reading.heart_events)}]' if reading.heart_events else ''
         moved = f' ({reading.motion.words})' if reading.motion.words else ''
         marked = ' (as published)' if reading.as_published else ''
         print(f'{row.time_s:7.0f}  {printable(row.casualty_id):<{id_width}}  '
-              f'{cell(reading.breaths_per_minute, 1):>7}  {cell(reading.beats_per_minute):>5}  '
+              f'{breaths:>8}  {cell(reading.beats_per_minute):>5}  '
               f'{cell(confidence, 2):>5}  {reading.status:<12}  {colour:<9}  '
               f'{assessment.reason}{events}{moved}{marked}')
     return write

@@ -9,9 +9,10 @@ import numpy.typing as npt
 from edr_ros.beats.detectors import new_detector
 from edr_ros.beats.peaks import REACH_S, PeakPlacer
 from edr_ros.dsp.samples import FloatArray, IntArray, checked_sample_rate, working_rate_hz
-from edr_ros.monitor.breathing.estimator import is_as_published
+from edr_ros.monitor.breathing.estimator import Estimate, is_as_published
 from edr_ros.monitor.breathing.methods import DEFAULT_METHOD, find_method
 from edr_ros.monitor.classifier import SignalClassifier
+from edr_ros.monitor.decision import ReadingMaker
 from edr_ros.monitor.heart.heart_tracker import HeartTracker
 from edr_ros.monitor.heart.memory import HeartMemory
 from edr_ros.monitor.history import SampleHistory
@@ -20,7 +21,6 @@ from edr_ros.monitor.motion.state import checked_axis
 from edr_ros.monitor.reading import STEP_S, Reading, Trace
 from edr_ros.monitor.status import Status
 from edr_ros.monitor.steps import Step, StepCutter
-from edr_ros.monitor.witness import Witness
 
 MAX_LOST_SHARE = 0.3  # of a window, for any rate from it
 BLAMED_LOST_SHARE = 0.12  # from here on, the loss is named as the cause of a withheld rate
@@ -58,7 +58,7 @@ class Monitor:
         self._placer = PeakPlacer(rate_hz)
         self._settled_s = 0.0
         self._classifier = SignalClassifier(memory)
-        self._motion, self._witness = MotionTracker(), Witness()
+        self._motion, self._maker = MotionTracker(), ReadingMaker()
         self._estimated = False
         self._reading = Reading()
 
@@ -78,8 +78,6 @@ class Monitor:
             self._reading = self._read_step(step, movement)
             if self._as_published:
                 self._reading = replace(self._reading, as_published=True)
-            elif movement:
-                self._reading = self._witness.weigh(self._reading, movement)
             readings.append(self._reading)
         return readings
 
@@ -112,26 +110,23 @@ class Monitor:
         if self._as_published and status is Status.NOISY:
             status = Status.OK
         self._history.add_beats(self._peaks(ecg, status, heart.beats_s))
-        reading = Reading(step.end_s, status, beats_per_minute=found.beats_per_minute,
-                          heart_events=found.heart_events)
+        return self._maker.reading(step.end_s, found, self._estimate(status), movement)
+
+    def _estimate(self, status: Status) -> Estimate:
+        """The method's answer, if the step's status and the window's losses allow one."""
         if status is not Status.OK:
             if status is not Status.WARMING_UP:
                 self._history.restart_window()
-            return reading
-
+            return Estimate(status)
         window = self._history.window()
         lost_share = np.count_nonzero(window.lost) / len(window.lost)
         if lost_share > MAX_LOST_SHARE:
-            return replace(reading, status=Status.SIGNAL_LOST)
+            return Estimate(Status.SIGNAL_LOST)
         estimate = self._estimator.update(window)
         self._estimated = True
-        status = estimate.status
-        if status in (Status.NOISY, Status.NO_RHYTHM) and lost_share > BLAMED_LOST_SHARE:
-            status = Status.SIGNAL_LOST
-        return Reading(step.end_s, status, estimate.breaths_per_minute, reading.beats_per_minute,
-                       estimate.confidence, estimate.candidates_per_minute,
-                       estimate.recent_breaths_per_minute, reading.heart_events,
-                       estimate.rhythm_fading)
+        if estimate.status in (Status.NOISY, Status.NO_RHYTHM) and lost_share > BLAMED_LOST_SHARE:
+            return Estimate(Status.SIGNAL_LOST, stillness=estimate.stillness)
+        return estimate
 
     def _peaks(self, ecg: FloatArray, status: Status, beats_s: FloatArray) -> IntArray:
         """The new R peaks. A named detector starts afresh after bad signal, which misleads it."""

@@ -97,7 +97,8 @@ def _verdict(situation: Situation) -> Verdict:
     """The standing's colour, with its reason and the steps that are still to check."""
     standing, last = situation.standing, situation.evidence.last_per_minute
     verdict = standing.notes.verdict(
-        last is not None and not breach(last, standing.protocol, situation.settings),
+        situation.evidence.cleared_by_range[standing.protocol]
+        or (last is not None and not breach(last, standing.protocol, situation.settings)),
         situation.evidence.had_beats and not heart_breach(
             situation.evidence.last_beats_per_minute, standing.protocol))
     if standing.colour is not Colour.RED:

@@ -44,7 +44,7 @@ class CasualtyState:
     acknowledged: tuple[str, ...] = ()
     findings: Findings = field(default_factory=Findings)
     override_colour: Colour | None = None
-    last_rate: LastRate | None = None  # never beside a rate, a silent patch or a sign of arrest
+    last_rate: LastRate | None = None  # never beside a rate, a range, silence or a sign of arrest
     alarms: tuple[Alarm, ...] = ()  # the gravest first
     care: Care = NO_CARE
     # An id that is nobody is not listed: it was merged, or all that was said of it is withdrawn,
@@ -132,6 +132,7 @@ def _last_rate(situation: Situation) -> LastRate | None:
     if (evidence.last_per_minute is None or shown is None or age_s >= LAST_RATE_S
             or shown.reading.status in (Status.OK, Status.AMBIGUOUS, Status.NO_BEATS,
                                         Status.FIBRILLATION) or shown.apnoea_count
+            or shown.reading.inexact_per_minute
             or {*shown.reading.heart_events} - {HeartEvent.SLOW, HeartEvent.FAST}):
         return None
     return LastRate(evidence.last_per_minute, age_s)

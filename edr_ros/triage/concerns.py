@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.motion.state import Chest
-from edr_ros.monitor.reading import Reading
+from edr_ros.monitor.reading import Reading, range_words
 from edr_ros.monitor.status import Status
 from edr_ros.triage.alarms import Alarm
 from edr_ros.triage.attention import Attention
@@ -21,7 +21,7 @@ from edr_ros.triage.evidence.course import SPELL_WORDS
 from edr_ros.triage.evidence.episode import Episode
 from edr_ros.triage.evidence.feed import Feed, Sighting, Sign, signs_in
 from edr_ros.triage.evidence.summary import PatchEvidence
-from edr_ros.triage.evidence.watch import DOUBTS_OF_THE_CHEST, breach
+from edr_ros.triage.evidence.watch import DOUBTS_OF_THE_CHEST, breach, is_slow, is_within
 from edr_ros.triage.notes import signs_of_life, slow_count_words
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.settings import TriageSettings
@@ -193,8 +193,9 @@ def _breathing(situation: Situation) -> Iterator[Concern]:
     counted = findings.breaths_per_minute
     if counted is not None and counted < settings.slow_per_minute and not settings.slow_is_red:
         yield Concern(Attention.CHECK, slow_count_words(findings))
-    doubts = [_doubt_of_the_rate(seen.reading, situation)
-              for _, seen in situation.sightings(Sign.BREATHING)]
+    doubts = [_doubt_of_the_rate(seen.reading, situation) if seen.reading.status is Status.OK
+              else _doubt_of_the_range(seen.reading, feed, situation)
+              for feed, seen in situation.sightings(Sign.BREATHING)]
     yield from (Concern(Attention.CHECK, words) for words in dict.fromkeys(doubts) if words)
 
 
@@ -210,8 +211,6 @@ def _measurements(situation: Situation) -> Iterator[Concern]:
 
 def _doubt_of_the_rate(reading: Reading, situation: Situation) -> str | None:
     protocol, settings = situation.standing.limits, situation.settings
-    if reading.status is Status.AMBIGUOUS:
-        return _ambiguity(reading)
     if limit := breach(reading.breaths_per_minute, protocol, settings):
         if situation.standing.reds.keys().isdisjoint(BREATHING_RATES):
             return f'a reading {limit} is not confirmed yet'
@@ -219,9 +218,24 @@ def _doubt_of_the_rate(reading: Reading, situation: Situation) -> str | None:
         return _ambiguity(reading)
     elif reading.as_published:
         return 'this rate is from a method as published, with no guard: count the breaths'
-    if reading.breaths_per_minute < settings.slow_per_minute:
+    if is_slow(reading, settings):
         return f'slow breathing, under {settings.slow_per_minute:g} a minute'
     return DOUBTS_OF_THE_CHEST.get(reading.motion.chest)
+
+
+def _doubt_of_the_range(reading: Reading, feed: Feed, situation: Situation) -> str | None:
+    """Someone who is plainly within the limits needs no attention, even with no exact rate."""
+    protocol, settings = situation.standing.limits, situation.settings
+    bounds = reading.inexact_per_minute
+    if bounds is None or reading.motion.chest is Chest.DISAGREES:
+        return _ambiguity(reading)
+    watch = feed.watches[protocol]
+    if watch.confirmed or watch.is_short_lapse(settings) or (
+            is_within(bounds, protocol, settings) and not is_slow(reading, settings)):
+        return None
+    if reading.status is Status.AMBIGUOUS:
+        return _ambiguity(reading)
+    return f'breathing could be {range_words(bounds)} a minute: count the breaths'
 
 
 def _ambiguity(reading: Reading) -> str:
@@ -272,6 +286,7 @@ def _faults_of_the_patch(situation: Situation) -> Iterator[str]:
                         or Sign.LIFE in signs_in(reading)[0])
     else:
         is_fault = not (reading.status in _TOLD_ELSEWHERE or reading.rhythm_fading
+                        or reading.inexact_per_minute
                         or feed.watches[standing.limits].is_short_lapse(situation.settings))
     if is_fault and not evidence.is_starting:
         yield reading.status.description

@@ -138,7 +138,7 @@ def decide(findings: Findings, rate_within_limits: bool = False, name: str = 'st
 
 def undecided_yellow(unchecked: tuple[str, ...]) -> Verdict:
     """Yellow for want of any red finding, with steps still to check."""
-    known = 'no red finding so far' if 'rate' in unchecked else 'last rate within limits'
+    known = 'no red finding so far' if 'rate' in unchecked else 'last rate is not red'
     return Verdict(Colour.YELLOW, f'{known}; unchecked: {", ".join(unchecked)}', unchecked)
 
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from edr_ros.monitor.reading import Reading
+from edr_ros.monitor.reading import Reading, range_words
 from edr_ros.support.text import cell, folded, printable
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.attention import Attention
@@ -81,7 +81,9 @@ def attention_words(assessment: Assessment) -> str:
 
 
 def breaths_text(state: CasualtyState, separator: str = ' ') -> str:
-    """The breathing rate; or the last one in brackets, with its age; or a dash."""
+    """The breathing rate; or its range; or the last one in brackets, with its age; or a dash."""
+    if state.reading and (bounds := state.reading.inexact_per_minute):
+        return range_words(bounds)
     if last := state.last_rate:
         return f'({last.per_minute:.0f}){separator}{duration_text(last.age_s)} ago'
     return cell((state.reading or Reading()).breaths_per_minute, 1)

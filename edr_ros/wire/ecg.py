@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import array
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from edr_ros.monitor.breathing.estimator import is_as_published
 from edr_ros.monitor.chunk import EcgChunk
 from edr_ros.monitor.heart.event import HeartEvent
-from edr_ros.monitor.reading import Reading, Trace
+from edr_ros.monitor.reading import INEXACT, Reading, Trace
 from edr_ros.monitor.status import Status
 from edr_ros.monitor.streams.outbox import Envelope
 from edr_ros.monitor.vitals import Vitals
@@ -62,8 +62,19 @@ def vitals_from(message: Any) -> Vitals:
                       tuple(message.candidates_per_minute),
                       recent_breaths_per_minute=message.recent_breaths_per_minute or math.nan,
                       as_published=is_as_published(message.method))
+    if reading.status in INEXACT:
+        reading = with_range(reading, reading.candidates_per_minute)
     return Vitals(message.casualty_id, seconds_from(message.header.stamp), reading, message.method,
                   message.patch_id, message.source)
+
+
+def with_range(reading: Reading, ends: Sequence[float]) -> Reading:
+    """The reading with the range that stands in for its rate, if these are its two ends."""
+    if len(ends) != 2 or not 0 < ends[0] <= ends[1] < math.inf:
+        return reading
+    if reading.status is Status.AMBIGUOUS:
+        return replace(reading, candidates_per_minute=tuple(ends))
+    return replace(reading, candidates_per_minute=(), range_per_minute=(ends[0], ends[1]))
 
 
 def with_events(reading: Reading, names: Collection[str]) -> Reading:
@@ -94,7 +105,9 @@ def fill_breathing_rate(message: Any, vitals: Vitals) -> Any:
     message.casualty_id = vitals.casualty_id
     message.recent_breaths_per_minute = float(vitals.reading.recent_breaths_per_minute)
     message.method = vitals.method
-    message.candidates_per_minute = float32_array(vitals.reading.candidates_per_minute)
+    # The released message has no field for a range. Earlier releases ignore these candidates.
+    message.candidates_per_minute = float32_array(
+        vitals.reading.candidates_per_minute or vitals.reading.inexact_per_minute or ())
     message.ecg_time_s = float(vitals.reading.time_s)
     message.patch_id = vitals.patch_id
     message.source = vitals.source

@@ -13,6 +13,7 @@ from edr_ros.triage.care import Care, Claim, Departed, Treatment
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.incident.about import About
 from edr_ros.triage.protocol import Protocol
+from edr_ros.wire.ecg import with_range
 from edr_ros.wire.events import extra_findings, with_findings
 from edr_ros.wire.stamps import fill_stamp, seconds_from
 from edr_ros.wire.triage import detailed_state_from, fill_triage_detail
@@ -25,9 +26,11 @@ def whole_state_from(message: Any) -> CasualtyState:
     numbers = {each.name: each.number for each in message.fields}
     texts = {each.name: each.text for each in message.fields}
     protocol = Protocol.MITT if texts.get('protocol') == 'mitt' else state.assessment.protocol
+    ends = [each.number for each in message.fields if each.name == 'breaths_range_per_minute']
     return replace(
-        state, assessment=replace(state.assessment, attention=attention, protocol=protocol,
-                                  expectant='expectant' in numbers),
+        state, reading=state.reading and with_range(state.reading, ends),
+        assessment=replace(state.assessment, attention=attention, protocol=protocol,
+                           expectant='expectant' in numbers),
         findings=with_findings(state.findings, numbers), care=_care_from(message.fields),
         alarms=tuple(map(_alarm_from, message.alarms)), listed='unlisted' not in numbers,
         same_as=texts.get('same_as', ''), exercise='exercise' in numbers)
@@ -72,6 +75,8 @@ def _fields(state: CasualtyState) -> Iterator[tuple[str, str, float]]:
     yield from ((name, '', value) for name, value in extra_findings(state.findings).items())
     yield from ((name, '', 1) for name, value in flags.items() if value)
     yield from ((name, text, 0) for name, text in texts.items() if text)
+    if state.reading and (bounds := state.reading.inexact_per_minute):
+        yield from (('breaths_range_per_minute', '', each) for each in bounds)
     yield from (('treatment', each.word, each.time_s) for each in care.treatments)
     yield from (('sensor', each, 0) for each in care.sensors)
     yield from (('merged_id', each, 0) for each in care.merged_ids)

@@ -8,7 +8,7 @@ from torch.nn import functional
 
 from edr_ros.dsp.recurrent import LEAST_UPDATE, RecurrentNetwork
 from edr_ros.monitor.breathing.fusion import sequence_model
-from edr_ros.monitor.breathing.posterior import State
+from edr_ros.monitor.breathing.fusion.posterior import State
 from fitting.breathing.readings import UNKNOWN, Readings
 from fitting.training import Batch, fit, shuffled_rows
 

@@ -9,7 +9,7 @@ from edr_ros.dsp.network import Network
 from edr_ros.monitor.breathing.fusion.analysis import Analyser
 from edr_ros.monitor.breathing.fusion.counting import SPAN_S
 from edr_ros.monitor.breathing.fusion.traces import DURATION_S
-from edr_ros.monitor.breathing.posterior import State
+from edr_ros.monitor.breathing.fusion.posterior import State
 from fitting.breathing.examples import EXAMPLE_S, SHARES, ExampleSeries
 from fitting.training import joined
 

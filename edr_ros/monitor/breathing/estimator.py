@@ -8,11 +8,10 @@ from typing import Protocol
 from edr_ros.dsp.samples import BoolArray, FloatArray, IntArray
 from edr_ros.monitor.status import Status
 
-MIN_BREATHS_PER_MINUTE = 4.0
-MAX_BREATHS_PER_MINUTE = 60.0
-START_LIMIT_PER_MINUTE = 30.0
-PRESSURE_WAVE_PER_MINUTE = 9.0  # so slow a rhythm goes on in the ECG during apnoea
+TOLERANCE_PER_MINUTE = 3.0  # a rate nearer than this to the truth counts as right
 PUBLISHED_SUFFIX = '_published'  # after a paper's method: exactly as published, with no guard
+
+Range = tuple[float, float]  # the lowest and the highest rate
 
 
 def is_as_published(method: str) -> bool:
@@ -38,6 +37,15 @@ class Window:
 
 
 @dataclass(frozen=True)
+class Stillness:
+    """The probabilities that there is no breathing. Each includes the next."""
+
+    no_breaths: float = 0.0  # for 10 s or more, whether or not any were seen before
+    paused: float = 0.0  # for 10 s or more, after breaths that were seen
+    stopped: float = 0.0  # for 20 s or more, likewise
+
+
+@dataclass(frozen=True)
 class Estimate:
     """A method's answer for one window. The rate is NaN unless the status is OK."""
 
@@ -46,7 +54,8 @@ class Estimate:
     confidence: float = 0.0
     candidates_per_minute: tuple[float, ...] = ()  # rates that the evidence cannot tell apart
     recent_breaths_per_minute: float = math.nan  # of the last few breaths, if the method has it
-    rhythm_fading: bool = False  # a clear rhythm may be vanishing; it is too soon to say apnoea
+    range_per_minute: Range | None = None  # holds the true rate nine times in ten, or more
+    stillness: Stillness = Stillness()
 
 
 @dataclass(frozen=True)

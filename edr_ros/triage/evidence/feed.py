@@ -36,7 +36,7 @@ class Sign(str, enum.Enum):
     HEART_NOT_FOUND = 'heart_not_found'
     COMPRESSIONS = 'compressions'
     VANISHING = 'vanishing'  # the breathing rhythm has gone, or is going
-    BREATHING = 'breathing'  # a rate, or a choice of two
+    BREATHING = 'breathing'  # a rate, a choice of two, or a range
     HEART = 'heart'  # a rate, or a ventricular run
     LIFE = 'life'
 
@@ -126,7 +126,7 @@ class Feed:
                 watch.heart.confirmed, is_vanishing(reading), watch.beyond_count > 0,
                 watch.heart.fault is not None and not watch.heart.unheard_count,
                 reading.status is Status.OK and not reading.as_published,
-                watch.is_short_lapse(settings), math.isfinite(reading.beats_per_minute),
+                watch.within, watch.is_short_lapse(settings), math.isfinite(reading.beats_per_minute),
                 reading.status not in _LINK_FAULTS)
 
     def take(self, heard: Heard, episodes: list[Episode], had_beats: bool,
@@ -180,7 +180,7 @@ class Feed:
             found.append((Cause.APNOEA, None, None))
         for protocol, watch in zip(settings.protocols, self.watches, strict=False):
             if watch.confirmed and watch.suspect:
-                found.append((watch.suspect, protocol, reading.breaths_per_minute))
+                found.append((watch.suspect, protocol, watch.per_minute))
             if watch.heart.confirmed and watch.heart.fault:
                 found.append((watch.heart.fault, protocol, watch.heart.beats_per_minute))
         return found
@@ -252,7 +252,7 @@ def signs_in(reading: Reading, arrest: bool = False) -> tuple[list[Sign], list[S
     if status is Status.OK:
         shown += [Sign.BREATHING, Sign.LIFE]
         ended.append(Sign.VANISHING)
-    elif status is Status.AMBIGUOUS:
+    elif status is Status.AMBIGUOUS or reading.inexact_per_minute:
         shown.append(Sign.BREATHING)
     elif status in _NO_LIFE:
         ended.append(Sign.LIFE)
@@ -277,6 +277,11 @@ def believable(reading: Reading) -> Reading:
     beats, breaths = reading.beats_per_minute, reading.breaths_per_minute
     if beats <= 0 or math.isinf(beats):  # a message that leaves it out has zero
         reading = replace(reading, beats_per_minute=math.nan)
+    if (bounds := reading.range_per_minute) and (
+            reading.rhythm_fading or not 0 < bounds[0] <= bounds[1] < math.inf):
+        reading = replace(reading, range_per_minute=None)
+    if not all(0 < each < math.inf for each in reading.candidates_per_minute):
+        reading = replace(reading, candidates_per_minute=())
     if reading.status is not Status.OK:
         return reading if math.isnan(breaths) else replace(reading, breaths_per_minute=math.nan)
     if not 0 < breaths < math.inf:

@@ -43,6 +43,8 @@ class PatchEvidence:
     had_calm_rate: list[bool] = field(default_factory=lambda: [False for _ in Protocol])
     last_per_minute: float | None = None  # the newest breathing rate that can be believed
     last_rate_s: float = -math.inf
+    # By protocol: whether a range since that rate was within the limits, and none beyond them.
+    cleared_by_range: list[bool] = field(default_factory=lambda: [False for _ in Protocol])
     warming_count: int | None = 0  # of readings so far, while all have only been warming up
 
     @property
@@ -81,9 +83,8 @@ class PatchEvidence:
         if is_beating(reading) and feed.made_s >= self.last_beats_s:
             self.first_beats_s = min(self.first_beats_s, feed.made_s)
             self.last_beats_s, self.last_beats_per_minute = feed.made_s, reading.beats_per_minute
-        if reading.status is Status.OK and not reading.as_published and (
-                feed.made_s >= self.last_rate_s):
-            self.last_per_minute, self.last_rate_s = reading.breaths_per_minute, feed.made_s
+        if not reading.as_published and feed.made_s >= self.last_rate_s:
+            self._note_rate(feed)
         self.course.take(heard, settings)
         self._note_calms(feed, settings)
         for other in others:
@@ -104,6 +105,14 @@ class PatchEvidence:
         """Each feed's, unless a responder has reassessed since it was last on show."""
         return [(feed, seen) for feed in self.feeds
                 if (seen := feed.signs.get(sign)) and seen.until_s > reassessed_s]
+
+    def _note_rate(self, feed: Feed) -> None:
+        is_exact = feed.reading.status is Status.OK
+        if is_exact:
+            self.last_per_minute, self.last_rate_s = feed.reading.breaths_per_minute, feed.made_s
+        for protocol, watch in enumerate(feed.watches):
+            if is_exact or watch.within or math.isfinite(watch.per_minute):
+                self.cleared_by_range[protocol] = watch.within and not is_exact
 
     def _note_calms(self, feed: Feed, settings: TriageSettings) -> None:
         needed = math.ceil(settings.relax_after_s / STEP_S)

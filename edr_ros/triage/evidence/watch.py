@@ -1,11 +1,13 @@
-"""Rule 3: confirms a breathing rate beyond the limits, in one monitor's readings of one patch.
+"""Rule 3: confirms a breathing rate or range beyond the limits, in one monitor's readings.
 
 It counts readings and has no clock, so a replay at any speed gives the same colours.
 """
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
+from edr_ros.monitor.breathing.estimator import Range
 from edr_ros.monitor.motion.state import Chest
 from edr_ros.monitor.reading import STEP_S, Reading
 from edr_ros.monitor.status import Status
@@ -32,19 +34,27 @@ class Watch:
     suspect: Cause | None = None  # of the newest rate beyond the limits
     beyond_count: int = 0
     confirmed: bool = False  # the newest reading has such a rate, and enough came before it
+    per_minute: float = math.nan  # that rate, or the end of its range that is nearest the limits
+    within: bool = False  # the newest reading's rate, or its whole range, is within the limits
     withheld_count: int = 0
     within_count: int = 0  # of readings in a row with both rates calm
     lapse_count: int | None = None  # of LAPSES, and nothing else, since a calm rate
-    clear_total: int = 0  # of all readings with a rate within the limits
+    clear_total: int = 0  # of all readings that were `within`
     heart: HeartWatch = field(default_factory=HeartWatch)
 
     def take(self, reading: Reading, protocol: Protocol, settings: TriageSettings) -> None:
         """Take in the next reading."""
-        measured, rate = reading.status is Status.OK, reading.breaths_per_minute
-        rate_beyond = measured and breach(rate, protocol, settings)
+        bounds = reading.inexact_per_minute
+        if reading.status is Status.OK:
+            bounds = (reading.breaths_per_minute,) * 2
+        beyond = bounds and _nearest_if_beyond(bounds, protocol, settings)
+        self.per_minute = beyond or math.nan
+        self.within = bool(bounds and is_within(bounds, protocol, settings)
+                           and not reading.as_published)
+        measured = reading.status is Status.OK or self.within or bool(beyond)
         # The last few breaths show a change before the window's mean does. They count toward
         # confirming it, but only the mean raises the alarm.
-        suspect = rate if rate_beyond else reading.recent_breaths_per_minute
+        suspect = beyond or reading.recent_breaths_per_minute
         suspected = suspect > 0 and breach(suspect, protocol, settings)
         self.withheld_count = 0 if measured else self.withheld_count + 1
         if suspected:
@@ -53,13 +63,12 @@ class Watch:
             self.suspect = cause
         elif not 0 < self.withheld_count < SUSPICION_READINGS:
             self.beyond_count = 0
-        self.confirmed = bool(rate_beyond) and self.beyond_count >= settings.confirm_readings
+        self.confirmed = bool(beyond) and self.beyond_count >= settings.confirm_readings
         self.heart.take(reading, protocol, settings)
 
-        within = measured and not (rate_beyond or reading.as_published)
-        calm = (within and rate >= settings.slow_per_minute
+        calm = (self.within and not is_slow(reading, settings)
                 and reading.motion.chest not in DOUBTS_OF_THE_CHEST)
-        self.clear_total += within
+        self.clear_total += self.within
         self.within_count = self.within_count + 1 if calm and not self.heart.fault else 0
         if calm:
             self.lapse_count = 0
@@ -83,6 +92,27 @@ def breach(breaths_per_minute: float, protocol: Protocol, settings: TriageSettin
     slow = settings.slow_is_red and breaths_per_minute < settings.slow_per_minute
     return (rate_breach(breaths_per_minute, protocol)
             or (f'below {settings.slow_per_minute:g}' if slow else None))
+
+
+def is_within(bounds: Range, protocol: Protocol, settings: TriageSettings) -> bool:
+    """Whether no rate in the range calls for red."""
+    return not any(breach(each, protocol, settings) for each in bounds)
+
+
+def is_slow(reading: Reading, settings: TriageSettings) -> bool:
+    """Whether its rate is slow, or the middle of the range that stands in for it."""
+    low, high = reading.inexact_per_minute or (reading.breaths_per_minute,) * 2
+    return (low + high) / 2 < settings.slow_per_minute
+
+
+def _nearest_if_beyond(bounds: Range, protocol: Protocol,
+                       settings: TriageSettings) -> float | None:
+    """The end that is nearest the limit, if the whole range lies beyond one."""
+    low, high = bounds
+    cause = cause_of_rate(low, protocol)
+    nearest = low if cause is Cause.FAST_BREATHING else high
+    is_beyond = breach(nearest, protocol, settings) and cause_of_rate(nearest, protocol) is cause
+    return nearest if is_beyond else None
 
 
 def cause_of_rate(breaths_per_minute: float, protocol: Protocol = Protocol.START) -> Cause:

@@ -142,6 +142,7 @@ def _heard_data(heard: Heard) -> Data:
             ('source', heard.source), ('run', arrival.run and [arrival.run, arrival.number]),
             ('candidates', reading.candidates_per_minute and list(map(
                 float, reading.candidates_per_minute))),
+            ('range', reading.range_per_minute and list(map(float, reading.range_per_minute))),
             ('events', reading.heart_events), ('fading', bool(reading.rhythm_fading)),
             ('as_published', reading.as_published), ('age_s', arrival.age_s),
             ('late', not arrival.current), ('ahead', arrival.ahead), ('shown', arrival.shown),
@@ -163,6 +164,7 @@ def _heard(time_s: float, casualty_id: str, data: Data) -> Heard:
         status=Status[data.get('status', 'ok').upper()],
         **{name: float(data.get(key, math.nan)) for key, name in _READING_NUMBERS.items()},
         candidates_per_minute=tuple(data.get('candidates', ())),
+        range_per_minute=tuple(data['range']) if 'range' in data else None,
         heart_events=tuple(map(HeartEvent, data.get('events', ()))),
         rhythm_fading='fading' in data, motion=motion, as_published='as_published' in data)
     arrival = Arrival(data.get('age_s', 0.0), 'late' not in data, 'ahead' in data, 'shown' in data,

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from edr_ros.monitor.reading import range_words
 from edr_ros.monitor.status import Status
 from edr_ros.triage.attention import Attention
 from edr_ros.triage.casualty_state import CasualtyState
@@ -127,6 +128,8 @@ def _vitals(state: CasualtyState) -> list[str]:
     breathing = f'Breathing rate withheld: {reading.status.description}'
     if reading.status is Status.OK and math.isfinite(reading.breaths_per_minute):
         breathing = f'Breathing {reading.breaths_per_minute:.1f}/min'
+    elif bounds := reading.inexact_per_minute:
+        breathing = f'Breathing {range_words(bounds)}/min'
     elif last := state.last_rate:
         breathing += f' (it was {last.per_minute:.0f}/min {duration_text(last.age_s)} earlier)'
     heart = 'Heart rate withheld'

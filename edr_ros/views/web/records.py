@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from edr_ros.monitor.reading import Reading
+from edr_ros.monitor.reading import Reading, whole_range
 from edr_ros.support.text import printable
 from edr_ros.triage.alarms import Alarm
 from edr_ros.triage.casualty_state import CasualtyState
@@ -39,6 +39,7 @@ def record_of(listing: Listing) -> Record:
         'reading_s': round(state.reading_arrived_s) if listing.age_s is not None else None,
         'status': state.reading and str(reading.status),
         'breaths_per_minute': number(reading.breaths_per_minute, 1),
+        'breaths_range_per_minute': (span := reading.inexact_per_minute) and [*whole_range(span)],
         'beats_per_minute': number(reading.beats_per_minute),
         'heart_events': list(map(str, reading.heart_events)),
         'last_breaths_per_minute': last and number(last.per_minute),

@@ -16,7 +16,7 @@ from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.breathing.fusion import evidence
 from edr_ros.monitor.breathing.fusion.analysis import Analysis
 from edr_ros.monitor.breathing.fusion.traces import DURATION_S, TRACES
-from edr_ros.monitor.breathing.posterior import State
+from edr_ros.monitor.breathing.fusion.posterior import Posterior, State
 
 # What the convolutional network gives for each second. The errors are logarithms of spreads.
 BY_SECOND = ('rate', 'error of the rate', 'error of the count', 'no air moves', 'in a stop')
@@ -47,16 +47,16 @@ class SequenceModel:
         self._network = load_recurrent(folder / 'posterior.npz', INPUTS, OUTPUTS)
         self._state = self._network.first_state()
 
-    def update(self, analysis: Analysis) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-        """The weights, means and spreads of the mixture, and the probability of each `State`."""
+    def update(self, analysis: Analysis) -> Posterior:
+        """Take in the next reading."""
         features, guesses = inputs_of(
             self._counter.logits(analysis.traces), analysis.features,
             np.array([analysis.per_minute, analysis.alias_per_minute, analysis.span_s]))
         outputs, self._state = self._network.step(features, self._state)
         weights, shifts, spreads = outputs[:-len(State)].reshape(3, -1)
-        return (_softmax(weights), guesses + STEPS * shifts,
-                LEAST_SPREAD + SPREADS * np.exp(np.minimum(spreads, WIDEST)),
-                _softmax(outputs[-len(State):]))
+        return Posterior(_softmax(outputs[-len(State):]), _softmax(weights),
+                         guesses + STEPS * shifts,
+                         LEAST_SPREAD + SPREADS * np.exp(np.minimum(spreads, WIDEST)))
 
 
 def inputs_of(by_second: Singles, features: Singles,

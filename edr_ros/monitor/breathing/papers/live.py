@@ -8,21 +8,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from edr_ros.dsp.bands import Band
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.monitor.breathing.estimator import (
+from edr_ros.monitor.breathing.estimator import Estimate, Waveform, Window
+from edr_ros.monitor.breathing.fusion import FusionEstimator
+from edr_ros.monitor.breathing.papers.limits import (
+    LIMITS_PER_MINUTE,
     MAX_BREATHS_PER_MINUTE,
     MIN_BREATHS_PER_MINUTE,
     START_LIMIT_PER_MINUTE,
-    Estimate,
-    Waveform,
-    Window,
 )
-from edr_ros.monitor.breathing.fusion import FusionEstimator
 from edr_ros.monitor.breathing.papers.mirror import fast_mirror
 from edr_ros.monitor.breathing.papers.qrs import MIN_BEATS, newest
 from edr_ros.monitor.breathing.papers.rates import power_spectrum
@@ -34,7 +33,6 @@ ROUNDING_S = 0.1  # a window has whole samples
 MAX_PAUSE_S = 7.5  # readings are 5 s apart, so a longer pause means that one was skipped
 NEAR_PER_MINUTE = 3.0
 CLARITY_PADDING = 4
-LIMITS_PER_MINUTE = (10.0, 15.0, START_LIMIT_PER_MINUTE, 45.0)  # slow, JumpSTART's and START's
 OVERLAP = 1.25  # a moved band reaches this far into the published one, so no rate is at an edge
 
 
@@ -122,8 +120,13 @@ class Guarded(AsPublished):
         if not _lasts(window, FIRST_WINDOW_S):
             return Estimate(Status.WARMING_UP)
         if opinion.status is not Status.OK:
+            # A range from the second opinion would pass for the method's own.
             return Estimate(opinion.status, candidates_per_minute=opinion.candidates_per_minute,
-                            rhythm_fading=opinion.rhythm_fading)
+                            stillness=opinion.stillness)
+        return replace(self._checked(window, recent, opinion), stillness=opinion.stillness)
+
+    def _checked(self, window: Window, recent: Window, opinion: Estimate) -> Estimate:
+        """The method's answer, given a second opinion that has a rate."""
         second, band = opinion.breaths_per_minute, self._paper.band
         if len(recent.beats) < MIN_BEATS:
             return Estimate(Status.NO_RHYTHM)
