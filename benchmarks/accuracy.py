@@ -12,7 +12,7 @@ from benchmarks.recorded import Yardstick
 from edr_ros.dsp.samples import FloatArray
 
 REAL_SETS = ('capnobase', 'bidmc', 'marsh')
-HARD_SETS = ('icu', 'running', 'shirt', 'wearable')
+HARD_SETS = ('icu', 'running', 'shirt', 'wearable', 'seated')
 MADE_SETS = ('patch', 'motion', 'fast')
 HEARTS = (60, 70, 80, 95, 110, 125, 145)
 CHANGES = {
@@ -31,6 +31,8 @@ def print_sets(yardstick: Yardstick) -> None:
     """The yardstick's rows for breathing, with calibration and message loss."""
     for name in (*REAL_SETS, *HARD_SETS, *MADE_SETS, 'still'):
         print(name, yardstick.breathing(name), flush=True)
+    for name in (*REAL_SETS, *HARD_SETS, *MADE_SETS):
+        print('ranges', name, yardstick.ranges(name))
     for name in REAL_SETS:
         print('first', name, yardstick.first(name))
         print('5 % lost:', name, yardstick.breathing(name, loss=0.05))
@@ -38,12 +40,12 @@ def print_sets(yardstick: Yardstick) -> None:
         print('Readings, mean confidence, share right:', names, yardstick.calibration(names))
     for name in (*REAL_SETS, *HARD_SETS, *MADE_SETS):
         print('Statuses:', name, dict(collections.Counter(
-            str(status) for run in yardstick.runs(name, 0.0) for status in run.statuses)))
+            str(each.status) for run in yardstick.runs(name, 0.0) for each in run.readings)))
 
 
 def print_outcomes(yardstick: Yardstick) -> None:
     """What a responder would be told, the heart rate and the beats."""
-    for name in ('colours', 'alarms', 'arrests', 'healthy'):
+    for name in ('colours', 'quiet', 'stops', 'alarms', 'arrests', 'healthy'):
         print(name, yardstick.outcome(name), flush=True)
     print('heart rate', yardstick.heart_rate())
     for name in ('capnobase', 'mitdb', 'nstdb'):

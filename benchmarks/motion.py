@@ -94,7 +94,7 @@ def main() -> None:
     parser.add_argument('shared', type=Path, help='the folder that holds data and yardstick')
     shared = parser.parse_args().shared
     yardstick = Yardstick(shared)
-    for name in ('wearable', 'shirt'):
+    for name in ('wearable', 'shirt', 'seated'):
         print(name, yardstick.with_accelerometer(name))
     print('wearable, false reds', false_reds(yardstick))
     print('paced', paced(shared / 'data'))

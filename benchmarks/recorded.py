@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 
 from benchmarks import trials, unseen
-from edr_ros import Monitor, Status, detect_beats
+from edr_ros import Monitor, Reading, detect_beats
 from edr_ros.dsp.bands import resampled
 from edr_ros.dsp.samples import FloatArray
 
 WINDOW_S = 30
 HEART_RATE_S = 12
 CONFIDENCE_EDGES = (0.0, 0.8, 0.9, 0.95, 0.99, 1.01)
+_NO_RANGE = (np.nan, np.nan)
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class Run:
     """One record's readings from 30 s on."""
 
     rows: FloatArray  # time, reference, estimate and confidence
-    statuses: list[Status]
+    readings: list[Reading]
 
 
 class Yardstick:
@@ -48,6 +49,24 @@ class Yardstick:
         """The yardstick's figures for a set, with that share of the messages lost."""
         return self._score.breathing_figures(
             np.vstack([run.rows[:, :3] for run in self.runs(name, loss)]))
+
+    def ranges(self, name: str) -> dict[str, float | None]:
+        """Percentages of the labelled windows that have a range, and that have nothing else.
+
+        Also of each kind that hold the true rate, and of fast windows that are cleared: their
+        rate, or the range that stands in for it, is 30 or less.
+        """
+        truth, rate, low, high, highest = np.array([
+            (row[1], row[2], *(each.range_per_minute or _NO_RANGE),
+             (each.inexact_per_minute or _NO_RANGE)[1])
+            for run in self.runs(name, 0.0) for row, each in zip(run.rows, run.readings, strict=True)
+            if np.isfinite(row[1])]).T
+        given, holds = np.isfinite(low), (low <= truth) & (truth <= high)
+        alone = given & np.isnan(rate)
+        return {key: round(100 * float(mask.mean()), 1) if mask.size else None for key, mask in (
+            ('given', given), ('holds', holds[given]), ('alone', alone),
+            ('alone_holds', holds[alone]),
+            ('fast_cleared', (np.fmin(rate, highest) <= 30)[truth >= 32]))}
 
     def with_accelerometer(self, name: str) -> dict[str, Any]:
         """The same for a monitor that is also given the acceleration."""
@@ -101,7 +120,7 @@ class Yardstick:
         return np.array(delays_s)
 
     def outcome(self, name: str) -> dict[str, Any]:
-        """The yardstick's figures for `colours`, `alarms`, `arrests` or `healthy`."""
+        """The yardstick's figures for one of its outcomes, such as `colours`."""
         return self._outcomes.MEASURES[name](self._data)
 
     def heart_rate(self) -> dict[str, float]:
@@ -144,4 +163,4 @@ def _run(record: Any, ecg: FloatArray) -> Run:
     readings = [each for each in Monitor(record.fs).push(ecg) if each.time_s >= WINDOW_S]
     rows = [(each.time_s, record.reference_rate(each.time_s - WINDOW_S, each.time_s),
              each.breaths_per_minute, each.confidence) for each in readings]
-    return Run(np.array(rows), [each.status for each in readings])
+    return Run(np.array(rows), readings)

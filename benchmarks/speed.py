@@ -26,7 +26,7 @@ from edr_ros.monitor import STEP_S
 
 RATE_HZ = 250
 WINDOW_S = 30
-ROUNDS, STEPS_PER_ROUND = 12, 10  # the three take turns, so that a busy machine slows all alike
+ROUNDS, STEPS_PER_ROUND = 12, 10  # they take turns, so that a busy machine slows all alike
 
 
 def with_neurokit(ecg: FloatArray) -> None:
@@ -45,10 +45,14 @@ def with_heartpy(ecg: FloatArray) -> None:
 def compare_cpu(ecg: FloatArray) -> None:
     """Print the median CPU time that each needs for a new reading."""
     step, window = round(STEP_S * RATE_HZ), WINDOW_S * RATE_HZ
-    monitor = Monitor(RATE_HZ)
+    monitor, moving = Monitor(RATE_HZ), Monitor(RATE_HZ)
+    rows_g = np.random.default_rng(0).normal((0, 0, 1), 0.003, (window, 3))
+    rows_g[:, 0] += 0.015 * np.sin(2 * np.pi * np.arange(window) / step)  # a breath in each step
     monitor.push(ecg[:window])
+    moving.push(ecg[:window], acceleration_g=rows_g)
     readers: dict[str, Callable[[FloatArray], object]] = {
         'edr_ros': lambda samples: monitor.push(samples[-step:]),
+        '+ chest': lambda samples: moving.push(samples[-step:], acceleration_g=rows_g[:step]),
         'NeuroKit2': with_neurokit, 'HeartPy': with_heartpy}
     spent_ms: dict[str, list[float]] = {name: [] for name in readers}
     for ends in window + step * np.arange(1, ROUNDS * STEPS_PER_ROUND + 1).reshape(ROUNDS, -1):

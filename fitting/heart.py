@@ -10,6 +10,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from edr_ros.dsp.samples import BoolArray, FloatArray
+from edr_ros.dsp.small import limited
 from edr_ros.sensors.simulation.waves import BandNoise, bell, laid_out
 from fitting.example import SIMULATED, Breathing, Example, log_uniform, wander
 from fitting.lungs import Lungs, any_rate, random_lungs
@@ -29,6 +30,7 @@ class HeartPlan:
     # How far a breath changes the beat interval; None draws it at random.
     sinus_depth: float | None = None
     alternans: float = 0.0  # the share by which every second beat differs
+    tone: float | None = None  # how far slower waves change the beat interval; None likewise
 
 
 def random_plan(random: np.random.Generator, duration_s: float,
@@ -57,7 +59,8 @@ def simulated(random: np.random.Generator, duration_s: float,
     plan = plan or random_plan(random, duration_s)
     if random.random() < 0.04:
         never = Breathing(np.array([-1.0, duration_s + 20]), np.zeros(2))
-        plan = replace(plan, lungs=replace(plan.lungs, breathing=never, levels=None))
+        plan = replace(plan, lungs=replace(plan.lungs, breathing=never, levels=None,
+                                           fidgets=None))
     paced = random.random() < 0.08 and 55 < plan.beats_per_minute < 130
     beats_s, ectopic = beat_times(random, replace(plan, unrest=0,
                                                   sinus_depth=0) if paced else plan,
@@ -120,6 +123,7 @@ def beat_times(random: np.random.Generator, plan: HeartPlan, duration_s: float,
     volume = plan.lungs.volume(grid_s + random.uniform(-0.6, 0.3)) * random.choice([-1, 1, 1, 1])
     sinus = signal.lfilter([1 - lag], [1, -lag], volume - volume.mean())
     tone = log_uniform(random, 0.003, 0.1) * min(1.3, 75 / plan.beats_per_minute)
+    tone = plan.tone or tone
     mayer = np.sin(2 * np.pi * random.uniform(0.07, 0.12) * grid_s
                    + random.uniform(0.3, 2) * wander(random, grid_s, 10))
     others = (log_uniform(random, 0.08, 1) * mayer * (1 + wander(random, grid_s, 9) / 2)
@@ -129,7 +133,12 @@ def beat_times(random: np.random.Generator, plan: HeartPlan, duration_s: float,
     counted = plan.lungs.breathing.count
     rates = np.maximum(10 * (counted(grid_s + 3) - counted(grid_s - 3)), 4)
     depths = np.minimum(depth, 0.5 * (15 / rates) ** 1.7)  # no heart follows fast breaths far
-    pace = np.exp(depths * sinus + tone * plan.unrest * others)
+    if plan.lungs.fidgets is not None:
+        # The baroreflex rings at about 0.1 Hz after a deep breath, and each movement stirs it.
+        ringing = signal.iirpeak(random.uniform(0.07, 0.11), random.uniform(0.8, 2.5), fs=10)
+        sinus += random.uniform(0, 2) * signal.lfilter(*ringing, sinus - sinus[0])
+        sinus += random.uniform(0, 1) * plan.lungs.fidgeting(random, grid_s)
+    pace = np.exp(limited(depths * sinus + tone * plan.unrest * others, 0.7))
     counts = np.cumsum(pace) * 0.1 * plan.beats_per_minute / 60
     wanted = np.arange(1, counts[-1])
     wanted += plan.unrest * tone * log_uniform(random, 0.02, 0.3) * random.normal(size=len(wanted))
@@ -161,6 +170,9 @@ def chest(random: np.random.Generator, plan: HeartPlan, duration_s: float) -> Fl
     baseline = (log_uniform(random, 0.002, 0.3) * random.choice([-1, 0, 1])
                 * plan.lungs.volume(grid_s + random.uniform(-0.4, 0.4)) + plan.unrest * drift)
     effort = 1 + random.choice([0, 0, 0, 0.3, 1, 2]) * plan.lungs.volume(grid_s + 0.3)
+    if (fidgets := plan.lungs.fidgets) is not None:
+        baseline += log_uniform(random, 0.005, 0.2) * plan.lungs.fidgeting(random, grid_s)
+        effort += random.uniform(0, 3) * np.interp(grid_s, plan.lungs.breathing.times_s, fidgets)
     noise = plan.unrest ** 0.5 * log_uniform(random, 0.002, 0.04) * random.normal(size=count)
     return np.interp(times_s, grid_s, baseline) + noise * np.interp(times_s, grid_s, effort)
 
@@ -213,6 +225,9 @@ def _modulated(random: np.random.Generator, waves: FloatArray, plan: HeartPlan,
         (log_uniform(random, 0.001, 0.02) * random.normal(size=len(beats_s)), 0.7),
         (log_uniform(random, 0.001, 0.01) * random.normal(size=len(beats_s)), 0.0),
     ]
+    if lungs.fidgets is not None:
+        others += [(depth * random.uniform(0.1, 0.8) * lungs.fidgeting(random, beats_s), share)
+                   for share in (1.0, 0.3)]
     if random.random() < 0.04:  # alternans
         others.append((log_uniform(random, 0.005, 0.05) * (-1) ** np.arange(len(beats_s)), 0.5))
     changes = sum(np.outer(cause, deformation(gain_share)) for cause, gain_share in others)

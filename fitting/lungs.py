@@ -20,6 +20,14 @@ class Lungs:
     inhaling: float  # the share of a breath that is spent breathing in
     resting_s: float  # a slow breath is over after this long, and a pause follows
     levels: FloatArray | None = None  # the air that stays in the lungs at each mark
+    # Of someone awake, at each mark: how much they fidget, as a share of what a breath moves.
+    fidgets: FloatArray | None = None
+
+    def fidgeting(self, random: np.random.Generator, times_s: FloatArray) -> FloatArray:
+        """A random curve, about as slow as slow breathing, that moves only while they fidget."""
+        assert self.fidgets is not None
+        return (np.interp(times_s, self.breathing.times_s, self.fidgets)
+                * wander(random, times_s, log_uniform(random, 0.8, 2.5)))
 
     def volume(self, times_s: FloatArray) -> FloatArray:
         """From 0 when empty to about 1."""

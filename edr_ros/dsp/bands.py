@@ -33,10 +33,16 @@ class Band(NamedTuple):
 def butterworth(values: FloatArray, sample_rate_hz: float, band: Band,
                 order: int = 2) -> FloatArray:
     """The values, or each row of them, through a Butterworth filter, forwards and backwards."""
-    sections = _butterworth_sections(sample_rate_hz, band, order)
-    settling = round(sample_rate_hz / (band.low_hz or band.high_hz))
-    return signal.sosfiltfilt(sections, values, padtype='even',
-                              padlen=min(settling, values.shape[-1] - 1))
+    # As SciPy's sosfiltfilt with even padding, which would work out the steady state at each call.
+    sections, steady = _butterworth_sections(sample_rate_hz, band, order)
+    count = values.shape[-1]
+    padding = min(round(sample_rate_hz / (band.low_hz or band.high_hz)), count - 1)
+    values = np.concatenate([values[..., padding:0:-1], values,
+                             values[..., ::-1][..., 1:padding + 1]], axis=-1)
+    steady = steady.reshape(len(sections), *[1] * (values.ndim - 1), 2)
+    for _ in range(2):
+        values = signal.sosfilt(sections, values, zi=steady * values[..., :1])[0][..., ::-1]
+    return values[..., padding:padding + count]
 
 
 def kaiser_band_pass(values: FloatArray, sample_rate_hz: float, band: Band) -> FloatArray:
@@ -55,11 +61,13 @@ def resampled(values: FloatArray, from_hz: float, to_hz: float) -> FloatArray:
 
 
 @functools.lru_cache(maxsize=256)
-def _butterworth_sections(sample_rate_hz: float, band: Band, order: int) -> FloatArray:
+def _butterworth_sections(sample_rate_hz: float, band: Band,
+                          order: int) -> tuple[FloatArray, FloatArray]:
+    """The filter, and its state after a long input of ones."""
     band = band.below(HIGHEST_CUTOFF * sample_rate_hz)
-    if band.low_hz == 0:
-        return signal.butter(order, band.high_hz, fs=sample_rate_hz, output='sos')
-    return signal.butter(order, band, 'bandpass', fs=sample_rate_hz, output='sos')
+    edges_hz, kind = (band, 'bandpass') if band.low_hz else (band.high_hz, 'lowpass')
+    sections = signal.butter(order, edges_hz, kind, fs=sample_rate_hz, output='sos')
+    return sections, signal.sosfilt_zi(sections)
 
 
 @functools.lru_cache(maxsize=32)

@@ -16,6 +16,18 @@ def median(values: FloatArray) -> FloatArray:
     return ordered[len(values) // 2]
 
 
+def quantiles(values: FloatArray, *shares: float) -> FloatArray:
+    """As NumPy's, of one row."""
+    return interpolated(np.sort(values), np.multiply(shares, len(values) - 1))
+
+
+def detrended(values: FloatArray) -> FloatArray:
+    """Each column less the straight line that fits it best."""
+    ramp = np.arange(len(values)) - (len(values) - 1) / 2
+    return (values - values.sum(axis=0) / len(values)
+            - np.multiply.outer(ramp, ramp @ values / (ramp @ ramp)))
+
+
 def limited(values: FloatArray, limit: float | FloatArray) -> FloatArray:
     """The values, clipped to the range from -limit to limit."""
     return np.minimum(np.maximum(values, -limit), limit)

@@ -132,7 +132,7 @@ def decide(findings: Findings, rate_within_limits: bool = False, name: str = 'st
         return Verdict(Colour.UNKNOWN, 'not assessed', unchecked)
     if not unchecked:
         return Verdict(Colour.YELLOW, f'not walking; {", ".join(steps[:-1])} and {steps[-1]} are '
-                       'within limits')
+                       'not red')
     return undecided_yellow(unchecked)
 
 

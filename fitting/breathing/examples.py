@@ -24,10 +24,10 @@ from fitting.folds import FOLDS, fold_of
 from fitting.rhythm.material import strap_motion
 
 EXAMPLE_S = 120.0
-SHARES = {SIMULATED: 0.5, 'rebreathed': 0.06, 'bidmc': 0.12, 'fantasia': 0.08, 'icu': 0.2,
-          'moving': 0.04}
+SHARES = {SIMULATED: 0.5, 'rebreathed': 0.04, 'bidmc': 0.11, 'fantasia': 0.07, 'icu': 0.22,
+          'moving': 0.06}
 SPEEDS = {'bidmc': (0.6, 2.2), 'fantasia': (0.65, 1.7), 'icu': (0.65, 1.6), 'moving': (0.65, 1.1)}
-SHAKEN_SHARE, SHUFFLED_SHARE, VIBRATED_SHARE = 0.09, 0.08, 0.06
+SHAKEN_SHARE, SHUFFLED_SHARE, VIBRATED_SHARE = 0.09, 0.06, 0.05
 
 
 @dataclass(frozen=True)

@@ -20,8 +20,9 @@ from fitting.example import SIMULATED
 from fitting.folds import FOLDS
 from fitting.training import joined
 
-PARTS, EXAMPLES_PER_PART = 32, 300  # the parts are kept on disk, since together they take 7 GB
+PARTS, EXAMPLES_PER_PART = 30, 300  # the parts are kept on disk, since together they take 7 GB
 SIMULATED_STEPS, COUNTER_STEPS, POSTERIOR_STEPS = 10_000, 2500, 4000
+FRAME_PARTS = 20  # are enough for the small network that scores the frames
 LEAST_STEPS = 20
 
 
@@ -38,17 +39,16 @@ class BreathingFit:
         """Fit the networks without that fold of subjects, and write them into the folder."""
         self.frame_network(held_out).save(folder / 'frames.npz', frames.LAYOUT.names,
                                           frames.OUTPUTS)
-        model = self.counter(held_out)
-        model.frozen().save(folder / 'breaths.npz', TRACES, sequence_model.BY_SECOND)
-        by_second = self._kept(f'by_second_{held_out}',
-                               lambda: counter.by_second(model, self.readings.traces))
+        self.counter(held_out).frozen().save(folder / 'breaths.npz', TRACES,
+                                             sequence_model.BY_SECOND)
+        by_second = self._kept('by_second', self._by_second)
         fit_posterior(self.readings, by_second, held_out, self._steps(POSTERIOR_STEPS)).save(
             folder / 'posterior.npz', sequence_model.INPUTS, sequence_model.OUTPUTS)
 
     def frame_network(self, held_out: int | None) -> Any:
         """The network that scores the frames."""
         return self._kept(f'frames_{held_out}', lambda: fit_frames(
-            joined([self._frame_rows(part) for part in self._parts]), held_out))
+            joined([self._frame_rows(part) for part in self._parts[:FRAME_PARTS]]), held_out))
 
     @functools.cached_property
     def readings(self) -> Readings:
@@ -63,6 +63,15 @@ class BreathingFit:
             readings, np.flatnonzero(simulated), self._steps(SIMULATED_STEPS)))
         return self._kept(f'counter_{held_out}', lambda: counter.fit_counter(
             readings, np.flatnonzero(readings.folds != held_out), self._steps(COUNTER_STEPS), first))
+
+    def _by_second(self) -> np.ndarray:
+        """Each fold's counts by a network that has not seen it, so that none is overtrusted."""
+        readings = self.readings
+        counts = np.empty((*readings.by_second.shape[:2], len(sequence_model.BY_SECOND)), np.float32)
+        for fold in range(FOLDS):
+            rows = readings.folds == fold
+            counts[rows] = counter.by_second(self.counter(fold), readings.traces[rows])
+        return counts
 
     def _examples(self, part: int) -> Any:
         return self._kept(f'examples_{part}',

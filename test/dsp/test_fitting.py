@@ -1,8 +1,15 @@
 """What PyTorch fits is what NumPy runs. These need requirements/fitting.txt."""
 import importlib
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
+
+from benchmarks import trials
+from edr_ros import Monitor
+from edr_ros.monitor.breathing.fusion import fusion_estimator
 
 torch = pytest.importorskip('torch', reason='PyTorch is only for fitting, and is not installed')
 convnets, fitting = (importlib.import_module(f'fitting.{name}')
@@ -34,3 +41,19 @@ def test_a_fit_resumes_where_a_network_with_fewer_inputs_and_outputs_left_off():
     model.start_from(earlier, values)
     np.testing.assert_allclose(model(values)[0, :, :2].detach().numpy(),
                                earlier.logits(values[0, :, :3].numpy()), atol=0.01)
+
+
+def test_the_command_gives_the_same_usable_weights_each_time(tmp_path, monkeypatch):
+    folders = [tmp_path / 'first', tmp_path / 'second']
+    for folder in folders:
+        subprocess.run([sys.executable, '-m', 'fitting', '--parts', 'breathing', '--size', '0.003',
+                        '--output', str(folder)], cwd=Path(__file__).parents[2], check=True)
+    names = {each.name for each in fusion_estimator.WEIGHTS.glob('*.npz')}
+    assert {each.name for each in folders[0].iterdir()} == names
+    for name in names:
+        with np.load(folders[0] / name) as first, np.load(folders[1] / name) as second:
+            assert all(np.array_equal(first[key], second[key]) for key in first)
+    monkeypatch.setattr(fusion_estimator, 'WEIGHTS', folders[0])
+    monitor = Monitor(trials.RATE_HZ)
+    monitor.push(trials.simulated_ecg(40))
+    assert np.isfinite(monitor.trace().breathing.values).all()

@@ -83,18 +83,20 @@ class HeartTracker:
             _quality(history, start_s, rhythms), rhythms)
         waves = prediction.beat_waves()
         ordinary = len(waves) > 0 and rhythms[Rhythm.VENTRICULAR] < VENTRICULAR_PROBABILITY
-        if ordinary and self._may_be_knocks(waves, state):
+        shape = knocks.median_shape(waves) if ordinary else None
+        if shape is not None and self._may_be_knocks(waves, shape, state):
             return replace(state, beats_per_minute=math.nan, quality=0.0, knocks=True)
         self._remember_height(prediction, state)
-        if ordinary and state.quality > CLEAR_QUALITY and math.isfinite(state.beats_per_minute):
-            self._memory.note_shape(knocks.median_shape(waves))
+        if (shape is not None and state.quality > CLEAR_QUALITY
+                and math.isfinite(state.beats_per_minute)):
+            self._memory.note_shape(shape)
         return state
 
-    def _may_be_knocks(self, waves: FloatArray, state: HeartState) -> bool:
+    def _may_be_knocks(self, waves: FloatArray, shape: FloatArray, state: HeartState) -> bool:
         usual = self._memory.usual_shape
         pass_for_beats = state.quality >= USABLE_QUALITY or math.isfinite(state.beats_per_minute)
         return (pass_for_beats and usual is not None
-                and knocks.may_be_knocks(waves, usual, state.beats_per_minute))
+                and knocks.may_be_knocks(waves, shape, usual, state.beats_per_minute))
 
     def _usual_height(self) -> float:
         """Zero means unknown. The gain is only assumed once no beats were found without it."""

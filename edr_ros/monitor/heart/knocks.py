@@ -28,11 +28,15 @@ def median_shape(peaks: FloatArray) -> FloatArray:
     return np.sort(alike, axis=0)[len(alike) // 2].copy()
 
 
-def may_be_knocks(peaks: FloatArray, usual_shape: FloatArray, per_minute: float) -> bool:
-    """Whether peaks at a walking pace are all far smaller than the usual beat, and unlike it."""
+def may_be_knocks(peaks: FloatArray, shape: FloatArray, usual_shape: FloatArray,
+                  per_minute: float) -> bool:
+    """Whether peaks at a walking pace are all far smaller than the usual beat, and unlike it.
+
+    `shape` is their `median_shape`.
+    """
     if per_minute < STEPS_PER_MINUTE[0] or per_minute > STEPS_PER_MINUTE[1]:
         return False
-    shape, usual_height = median_shape(peaks), np.ptp(usual_shape)
+    usual_height = np.ptp(usual_shape)
     if (np.ptp(shape) >= MAX_HEIGHT_SHARE * usual_height
             or np.count_nonzero(np.ptp(peaks, axis=1) >= TALL_SHARE * usual_height) >= TALL_BEATS):
         return False

@@ -16,6 +16,7 @@ QUIET_FRAMES = 15  # about a second, over which it must stay so
 LINES, LINE_BINS = 4, 4  # of a vibration: how many, and how far each spreads, in tenths of a hertz
 # Peaks under this share of the beats' height are noise, unless this many of them are this sure.
 SPECK_SHARE, SURE_SPECKS, SURE_PROBABILITY = 0.05, 4, 0.9
+_FRAME_COLUMNS = np.arange(-FRAME, 2 * FRAME)  # of a frame and its two neighbours
 
 
 def without_specks(prediction: Prediction, lost: BoolArray, qrs_height: float) -> Prediction:
@@ -24,6 +25,10 @@ def without_specks(prediction: Prediction, lost: BoolArray, qrs_height: float) -
     The network is free of gain, so it can find beats in a converter's last bit. Real beats that
     have become so small, as when the gain is changed, are far clearer than those.
     """
+    near_beats = np.abs(prediction.wave.take(
+        (prediction.beats_s / FRAME_S).astype(int)[:, None] * FRAME + _FRAME_COLUMNS, mode='clip'))
+    if (near_beats.max(axis=1) >= SPECK_SHARE * qrs_height).all():  # as nearly always
+        return prediction
     tiny = (_peaks(prediction) < SPECK_SHARE * qrs_height) & ~lost[::FRAME]
     specks = tiny.take((prediction.beats_s / FRAME_S).astype(int), mode='clip')
     found = prediction.beat_probabilities[specks]

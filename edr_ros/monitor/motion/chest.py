@@ -5,6 +5,7 @@ it. The axis is found anew each time, so the mounting angle does not matter. A v
 """
 from __future__ import annotations
 
+import functools
 import math
 from dataclasses import dataclass
 
@@ -13,7 +14,7 @@ from scipy import constants, signal
 
 from edr_ros.dsp.bands import Band, butterworth
 from edr_ros.dsp.samples import FloatArray
-from edr_ros.dsp.small import principal_axes
+from edr_ros.dsp.small import detrended, principal_axes, quantiles
 from edr_ros.monitor.motion.grid import RATE_HZ
 
 SPAN_S, RECENT_S = 30.0, 10.0
@@ -30,6 +31,9 @@ MIN_SHARE = 0.6  # of the movement in the band, that lies along one axis
 HEAVE_SHARE, LIFT_M = 0.3, 0.005  # in RMS: of the whole movement, and how far a chest itself rises
 OVERDUE_BREATHS = 1.3  # without a turn, after which a rhythm is history
 _SPECTRUM = 1024
+_FREQUENCIES_HZ = np.linspace(0, RATE_HZ / 2, _SPECTRUM // 2 + 1)
+# Slow sway is stronger than its importance.
+_WEIGHTS = Band(*np.divide(RATES_PER_MINUTE, 60)).holds(_FREQUENCIES_HZ) * _FREQUENCIES_HZ
 
 
 @dataclass(frozen=True)
@@ -45,14 +49,12 @@ class ChestRhythm:
 
 def rhythm_in(means_g: FloatArray) -> ChestRhythm | None:
     """The breathing in some cells, if it is clear."""
-    changes = signal.detrend(means_g, axis=0)
+    changes = detrended(means_g)
     band = _band(changes)
     banded = butterworth(changes.T, RATE_HZ, band).T
     variances, axes = principal_axes(banded.T @ banded / len(banded))
     wave, size_g = banded @ axes[:, 0], math.sqrt(max(0.0, variances[0]))
     if (variances[0] < MIN_SHARE * variances.sum()
-            or size_g < butterworth(changes.T, RATE_HZ,
-                                    Band(band.high_hz, PANTING_HZ)).std(axis=1).max()
             or size_g <= ABOVE_NOISE * _noise_g(changes @ axes[:, 0], band)):
         return None
     times_s, swings = _half_breaths(wave)
@@ -61,7 +63,7 @@ def rhythm_in(means_g: FloatArray) -> ChestRhythm | None:
     times_s, swings = times_s[first:], swings[first:]
     if len(times_s) < 4:
         return None
-    breaths_s, swing_g = times_s[2:] - times_s[:-2], float(np.median(swings))
+    breaths_s, swing_g = times_s[2:] - times_s[:-2], float(quantiles(swings, 0.5)[0])
     per_minute = 60 / breaths_s.mean()
     lately = times_s[2:] >= min(end_s - RECENT_S + breaths_s[-1], times_s[-1])
     least_g = SLOW_SWING_G if per_minute < SLOW_PER_MINUTE else MIN_SWING_G
@@ -69,7 +71,9 @@ def rhythm_in(means_g: FloatArray) -> ChestRhythm | None:
             or not least_g <= swing_g <= MAX_SWING_G
             or _unevenness(breaths_s) > MAX_UNEVEN_TIME or _unevenness(swings) > MAX_UNEVEN_SWING
             or end_s - times_s[-1] > OVERDUE_BREATHS * breaths_s[-2:].mean()
-            or times_s[0] > max(0.0, end_s - SPAN_S) + 2 * breaths_s[0]):
+            or times_s[0] > max(0.0, end_s - SPAN_S) + 2 * breaths_s[0]
+            or size_g < butterworth(changes.T, RATE_HZ,
+                                    Band(band.high_hz, PANTING_HZ)).std(axis=1).max()):
         return None
     down = means_g.mean(axis=0)
     heave_g = (banded @ down).std() / np.linalg.norm(down)
@@ -80,52 +84,65 @@ def rhythm_in(means_g: FloatArray) -> ChestRhythm | None:
 
 def swing_g(means_g: FloatArray) -> float:
     """How far the chest tilts in some cells, in any direction and at any breathing rate."""
-    smooth = butterworth(signal.detrend(means_g.T), RATE_HZ, Band(0, 0.8))
-    return float(np.linalg.norm(np.ptp(np.percentile(smooth, [3, 97], axis=1), axis=0)))
+    smooth = butterworth(detrended(means_g).T, RATE_HZ, Band(0, 0.8))
+    return math.hypot(*(_span(axis, 0.03) for axis in smooth))
+
+
+def _span(values: FloatArray, share: float) -> float:
+    """From the lowest to the highest, without this share of the values at either end."""
+    low, high = quantiles(values, share, 1 - share)
+    return float(high - low)
 
 
 def _band(changes: FloatArray) -> Band:
     """Around the strongest rhythm of the whole window, and that of its last seconds."""
-    frequencies_hz = np.linspace(0, RATE_HZ / 2, _SPECTRUM // 2 + 1)
-    # Slow sway is stronger than its importance.
-    weights = Band(*np.divide(RATES_PER_MINUTE, 60)).holds(frequencies_hz) * frequencies_hz
     peaks_hz = []
     for part in (changes, changes[-round(1.2 * RECENT_S * RATE_HZ):]):
-        tapered = (part - part.mean(axis=0)) * signal.windows.tukey(len(part))[:, None]
+        tapered = (part - part.mean(axis=0)) * _taper('tukey', len(part))[:, None]
         power = (np.abs(np.fft.rfft(tapered, _SPECTRUM, axis=0)) ** 2).sum(axis=1)
-        peaks_hz.append(frequencies_hz[(power * weights).argmax()])
+        peaks_hz.append(_FREQUENCIES_HZ[(power * _WEIGHTS).argmax()])
     # In coarse steps, so that the filters are designed once.
     return Band(max(0.03, round(0.4 * min(peaks_hz), 2)), round(0.05 + 1.8 * max(peaks_hz), 1))
 
 
 def _noise_g(values: FloatArray, band: Band) -> float:
     """The RMS that the sensor's own noise has in the band. The quartile skips harmonics."""
-    frequencies_hz, density = signal.periodogram(values, RATE_HZ, 'hann')
-    floor = np.quantile(density[NOISE_HZ.holds(frequencies_hz)], 0.25) / -math.log(0.75)
-    return math.sqrt(floor * (band.high_hz - band.low_hz))
+    taper = _taper('hann', len(values))
+    sizes = np.abs(np.fft.rfft(values * taper))
+    sizes = sizes[NOISE_HZ.holds(np.arange(len(sizes)) * (RATE_HZ / len(values)))]
+    density = 2 * quantiles(sizes * sizes, 0.25)[0] / (RATE_HZ * (taper @ taper))
+    return math.sqrt(density / -math.log(0.75) * (band.high_hz - band.low_hz))
+
+
+@functools.lru_cache(maxsize=32)
+def _taper(name: str, count: int) -> FloatArray:
+    return signal.windows.tukey(count) if name == 'tukey' else signal.get_window(name, count)
 
 
 def _half_breaths(wave: FloatArray) -> tuple[FloatArray, FloatArray]:
     """When the wave is half-way through each rise and each fall, and how large those are."""
-    least = TURN_SHARE * np.ptp(np.percentile(wave, [10, 90]))
+    least = TURN_SHARE * _span(wave, 0.1)
     slopes = np.sign(np.diff(wave))
     candidates = [0, *(np.flatnonzero(slopes[1:] != slopes[:-1]) + 1).tolist(), len(wave) - 1]
-    turns, direction = [0], 0.0
+    turns, direction, levels = [0], 0.0, wave.tolist()
     for place in candidates:
-        change = wave[place] - wave[turns[-1]]
+        change = levels[place] - levels[turns[-1]]
         if change * direction > 0:
             turns[-1] = place
         elif abs(change) >= least > 0:
             turns.append(place)
             direction = change
     starts, ends = np.array(turns[:-1], int), np.array(turns[1:], int)
-    middles = [start + np.sum((wave[start:end] - wave[start]) / (wave[end] - wave[start]) < 0.5)
-               for start, end in zip(starts, ends, strict=True)]
-    swings = np.abs(wave[ends] - wave[starts])
+    if not len(starts):
+        return np.empty(0), np.empty(0)
+    changes = wave[ends] - wave[starts]
+    halves = np.arange(len(starts)).repeat(ends - starts)
+    early = (wave[starts[0]:ends[-1]] - wave[starts][halves]) / changes[halves] < 0.5
+    middles, swings = starts + np.bincount(halves, early), np.abs(changes)
     # The window cuts the first and the last short, which would misplace their middles.
-    whole = swings >= 0.7 * np.median(swings) if len(swings) else np.empty(0, bool)
+    whole = swings >= 0.7 * quantiles(swings, 0.5)[0]
     whole[1:-1] = True
-    return np.array(middles)[whole] / RATE_HZ, swings[whole]
+    return middles[whole] / RATE_HZ, swings[whole]
 
 
 def _unevenness(values: FloatArray) -> float:

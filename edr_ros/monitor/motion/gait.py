@@ -12,7 +12,7 @@ from edr_ros.monitor.motion.grid import RATE_HZ, Cells
 # Forced breaths mostly shake a chest by less than this, and even a shuffle by more.
 MOVING_G = 0.06
 SMOOTH_CELLS = 5  # what is slower than this is a tilt, and no shake
-CADENCES_PER_MINUTE = np.arange(60.0, 240.0)
+CADENCES_PER_MINUTE = np.arange(60, 240)
 STEP_SHARE = 0.25  # of the bounce that one line must explain
 
 
@@ -28,8 +28,8 @@ def steps_per_minute(means_g: FloatArray) -> float:
     down = means_g.mean(axis=0)
     bounce = (means_g - down) @ down
     taper = np.hanning(len(bounce))
-    turns = np.outer(CADENCES_PER_MINUTE / 60 / RATE_HZ, np.arange(len(bounce)))
-    power = 2 * np.abs(np.exp(2j * np.pi * turns) @ (bounce * taper) / taper.sum()) ** 2
+    spectrum = np.fft.rfft(bounce * taper, round(60 * RATE_HZ))  # its index is a rate a minute
+    power = 2 * np.abs(spectrum[CADENCES_PER_MINUTE] / taper.sum()) ** 2
     if power.max() <= STEP_SHARE * np.average(bounce * bounce, weights=taper):
         return math.nan
     return float(CADENCES_PER_MINUTE[power.argmax()])

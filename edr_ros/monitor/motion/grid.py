@@ -1,6 +1,7 @@
 """Brings a step's acceleration to one low rate, and refuses that of a broken sensor."""
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,24 +27,26 @@ class Cells:
 
 def cells_of(rows_g: FloatArray, duration_s: float) -> Cells | None:
     """The cells of a step, or None where too much is lost, stuck or saturated."""
-    known = (np.abs(rows_g) < CORRUPT_G).all(axis=1)
+    axes = rows_g.T.copy()  # NumPy reduces along rows several times as quickly as across them
     count = round(duration_s * RATE_HZ)
-    places = (np.arange(len(rows_g)) * count // len(rows_g))[known]
+    places = np.arange(len(rows_g)) * count // len(rows_g)
+    known = (np.abs(axes) < CORRUPT_G).all(axis=0)
+    if not known.all():
+        axes, places = axes[:, known], places[known]
     sizes = np.bincount(places, minlength=count)
-    rows_g = rows_g[known]
-    if np.mean(sizes == 0) > MAX_LOST_SHARE or _is_saturated(rows_g):
+    if np.count_nonzero(sizes == 0) > MAX_LOST_SHARE * count or _is_saturated(axes):
         return None
     filled = np.where(sizes > 0, sizes, np.nan)
-    means = np.array([bridged(np.bincount(places, axis, count) / filled) for axis in rows_g.T]).T
-    if np.mean(np.abs(np.diff(means, axis=0)).max(axis=1) < 1e-9) > MAX_STUCK_SHARE:
+    means = np.array([bridged(np.bincount(places, axis, count) / filled) for axis in axes])
+    if np.mean(np.abs(means[:, 1:] - means[:, :-1]).max(axis=0) < 1e-9) > MAX_STUCK_SHARE:
         return None
-    squares = np.bincount(places, ((rows_g - means[places]) ** 2).sum(axis=1), count)
-    return Cells(means, np.sqrt(squares / np.maximum(sizes, 1)))
+    squares = np.bincount(places, ((axes - means.take(places, axis=1)) ** 2).sum(axis=0), count)
+    return Cells(means.T, np.sqrt(squares / np.maximum(sizes, 1)))
 
 
-def _is_saturated(rows_g: FloatArray) -> bool:
-    sizes = np.abs(rows_g)
-    railed = (sizes >= np.maximum(sizes.max(axis=0), RAIL_G)).any(axis=1)
+def _is_saturated(axes_g: FloatArray) -> bool:
+    sizes = np.abs(axes_g)
+    railed = (sizes >= np.maximum(sizes.max(axis=1, keepdims=True), RAIL_G)).any(axis=0)
     return bool(railed.mean() > MAX_RAILED_SHARE
-                or np.linalg.norm(rows_g, axis=1).mean() < GRAVITY_G[0]
-                or not 0 < np.linalg.norm(rows_g.mean(axis=0)) < GRAVITY_G[1])
+                or np.sqrt((sizes * sizes).sum(axis=0)).mean() < GRAVITY_G[0]
+                or not 0 < math.hypot(*axes_g.mean(axis=1)) < GRAVITY_G[1])

@@ -113,7 +113,9 @@ class MotionTracker:
 
 def degrees_between(one: FloatArray, other: FloatArray) -> float:
     """The angle between two lines, from 0 to 90."""
-    return math.degrees(math.atan2(np.linalg.norm(np.cross(one, other)), abs(one @ other)))
+    along = abs(float(one @ other))
+    across = math.sqrt(max(0.0, float(one @ one) * float(other @ other) - along * along))
+    return math.degrees(math.atan2(across, along))
 
 
 def _count(duration_s: float) -> int:
