@@ -59,8 +59,8 @@ class Yardstick:
         truth, rate, low, high, highest = np.array([
             (row[1], row[2], *(each.range_per_minute or _NO_RANGE),
              (each.inexact_per_minute or _NO_RANGE)[1])
-            for run in self.runs(name, 0.0) for row, each in zip(run.rows, run.readings, strict=True)
-            if np.isfinite(row[1])]).T
+            for run in self.runs(name, 0.0)
+            for row, each in zip(run.rows, run.readings, strict=True) if np.isfinite(row[1])]).T
         given, holds = np.isfinite(low), (low <= truth) & (truth <= high)
         alone = given & np.isnan(rate)
         return {key: round(100 * float(mask.mean()), 1) if mask.size else None for key, mask in (

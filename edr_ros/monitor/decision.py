@@ -19,8 +19,13 @@ from edr_ros.monitor.motion.state import NO_MOTION, Chest, Motion
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.status import Status
 
-FADING_PROBABILITY = 0.5  # of a pause: too little for an alarm, and enough for someone to look
-# Apnoea needs this mean probability of a pause over a few readings, and that of a stop in the last.
+# A pause this probable is too little for an alarm, and enough for someone to look. It then takes
+# less to keep that up.
+FADING_PROBABILITY, FADING_LASTS = 0.5, 0.2
+# A weak rhythm comes and goes by itself, so its going counts only after some rates that were this
+# sure, within the readings that are kept. The alarm asks for more than the first sign does.
+CLEAR_CONFIDENCE, PLAIN_CONFIDENCE, SURE_READINGS, KEPT_READINGS = 0.85, 0.97, 4, 14
+# Apnoea needs this mean probability of a pause over a few readings, and of a stop in the last.
 APNOEA_READINGS, APNOEA_PAUSED, APNOEA_STOPPED = 3, 0.9, 0.7
 APNOEA_LASTS = 0.4  # it goes on while one of those readings has this probability of no breaths
 RESUMED_CONFIDENCE = 0.8  # it takes a rate this sure to end it
@@ -40,8 +45,8 @@ class ReadingMaker:
 
     def __init__(self) -> None:
         self._comparison = ChestComparison()
-        self._estimates: deque[Estimate] = deque(maxlen=APNOEA_READINGS)
-        self._in_apnoea = False
+        self._estimates: deque[Estimate] = deque(maxlen=KEPT_READINGS)
+        self._fading = self._in_apnoea = False
 
     def reading(self, time_s: float, heart: Classification, estimate: Estimate,
                 movement: Movement | None) -> Reading:
@@ -64,21 +69,25 @@ class ReadingMaker:
 
     def _unless_stopped(self, estimate: Estimate) -> tuple[Estimate, bool]:
         """The estimate, or none if the ECG shows no more breaths; and whether they are fading."""
+        now = estimate.stillness
+        if not now.no_breaths:  # no method could run, which changes nothing
+            return estimate, False
         self._estimates.append(estimate)
-        now, lately = estimate.stillness, [each.stillness for each in self._estimates]
+        lately = [each.stillness for each in self._estimates][-APNOEA_READINGS:]
+        self._fading = (now.paused >= FADING_LASTS if self._fading
+                        else now.paused >= FADING_PROBABILITY and self._was_sure(CLEAR_CONFIDENCE))
         if estimate.confidence >= RESUMED_CONFIDENCE:
             self._in_apnoea = False
-        elif (now.stopped >= APNOEA_STOPPED
+        elif (now.stopped >= APNOEA_STOPPED and self._was_sure(PLAIN_CONFIDENCE)
               and sum(each.paused for each in lately) >= APNOEA_READINGS * APNOEA_PAUSED):
             self._in_apnoea = True
         if self._in_apnoea:
-            if not now.no_breaths:  # no method could run
-                return estimate, False
             lasts = max(each.no_breaths for each in lately) >= APNOEA_LASTS
             return Estimate(Status.APNOEA if lasts else Status.NO_RHYTHM), False
-        if now.paused >= FADING_PROBABILITY:
-            return Estimate(Status.NO_RHYTHM), True
-        return estimate, False
+        return (Estimate(Status.NO_RHYTHM), True) if self._fading else (estimate, False)
+
+    def _was_sure(self, confidence: float) -> bool:
+        return sum(each.confidence >= confidence for each in self._estimates) >= SURE_READINGS
 
 
 def _with_chest(estimate: Estimate, fading: bool, chest: Chest,

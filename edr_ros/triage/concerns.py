@@ -21,7 +21,7 @@ from edr_ros.triage.evidence.course import SPELL_WORDS
 from edr_ros.triage.evidence.episode import Episode
 from edr_ros.triage.evidence.feed import Feed, Sighting, Sign, signs_in
 from edr_ros.triage.evidence.summary import PatchEvidence
-from edr_ros.triage.evidence.watch import DOUBTS_OF_THE_CHEST, breach, is_slow, is_within
+from edr_ros.triage.evidence.watch import DOUBTS_OF_THE_CHEST, breach, is_within, shortfall_of
 from edr_ros.triage.notes import signs_of_life, slow_count_words
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.settings import TriageSettings
@@ -193,8 +193,8 @@ def _breathing(situation: Situation) -> Iterator[Concern]:
     counted = findings.breaths_per_minute
     if counted is not None and counted < settings.slow_per_minute and not settings.slow_is_red:
         yield Concern(Attention.CHECK, slow_count_words(findings))
-    doubts = [_doubt_of_the_rate(seen.reading, situation) if seen.reading.status is Status.OK
-              else _doubt_of_the_range(seen.reading, feed, situation)
+    doubts = [(_doubt_of_the_rate if seen.reading.status is Status.OK
+               else _doubt_of_the_range)(seen.reading, feed, situation)
               for feed, seen in situation.sightings(Sign.BREATHING)]
     yield from (Concern(Attention.CHECK, words) for words in dict.fromkeys(doubts) if words)
 
@@ -209,7 +209,7 @@ def _measurements(situation: Situation) -> Iterator[Concern]:
         yield Concern(Attention.CHECK, findings.pulse_words)
 
 
-def _doubt_of_the_rate(reading: Reading, situation: Situation) -> str | None:
+def _doubt_of_the_rate(reading: Reading, feed: Feed, situation: Situation) -> str | None:
     protocol, settings = situation.standing.limits, situation.settings
     if limit := breach(reading.breaths_per_minute, protocol, settings):
         if situation.standing.reds.keys().isdisjoint(BREATHING_RATES):
@@ -218,7 +218,7 @@ def _doubt_of_the_rate(reading: Reading, situation: Situation) -> str | None:
         return _ambiguity(reading)
     elif reading.as_published:
         return 'this rate is from a method as published, with no guard: count the breaths'
-    if is_slow(reading, settings):
+    if shortfall_of(reading, settings) and not feed.watches[protocol].is_short_lapse(settings):
         return f'slow breathing, under {settings.slow_per_minute:g} a minute'
     return DOUBTS_OF_THE_CHEST.get(reading.motion.chest)
 
@@ -231,7 +231,7 @@ def _doubt_of_the_range(reading: Reading, feed: Feed, situation: Situation) -> s
         return _ambiguity(reading)
     watch = feed.watches[protocol]
     if watch.confirmed or watch.is_short_lapse(settings) or (
-            is_within(bounds, protocol, settings) and not is_slow(reading, settings)):
+            is_within(bounds, protocol, settings) and not shortfall_of(reading, settings)):
         return None
     if reading.status is Status.AMBIGUOUS:
         return _ambiguity(reading)

@@ -73,7 +73,8 @@ def _losses(model: nn.Module, batch: Batch) -> dict[str, torch.Tensor]:
             'stops': 4 * (flags * known).mean()}
 
 
-def _laplace(outputs: torch.Tensor, log_spreads: torch.Tensor, rates: torch.Tensor) -> torch.Tensor:
+def _laplace(outputs: torch.Tensor, log_spreads: torch.Tensor,
+             rates: torch.Tensor) -> torch.Tensor:
     """The negative log likelihood of the known rates. Errors under about 1 count as none."""
     errors = RATE_UNIT_PER_MINUTE * (1 + outputs) - rates.nan_to_num()
     losses = torch.sqrt(errors * errors + 0.5) * torch.exp(-log_spreads - 1) + log_spreads + 1

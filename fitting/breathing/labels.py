@@ -51,8 +51,8 @@ def from_restless_signal(values: FloatArray, sample_rate_hz: float) -> Breathing
     echoes = (shapes[1:] * shapes[:-1]).sum(axis=1)
     odd = ((np.abs(np.log(lengths / usual)) > 0.5)
            | (np.maximum(np.append(echoes, 0), np.append(0, echoes)) < ECHO))
-    noise = ((ndimage.uniform_filter1d(odd * 1.0, 7) > NOISE_SHARE) | (lengths > LONGEST_S * RATE_HZ)
-             | (usual < 60 * RATE_HZ / FASTEST_PER_MINUTE))
+    noise = ((ndimage.uniform_filter1d(odd * 1.0, 7) > NOISE_SHARE)
+             | (lengths > LONGEST_S * RATE_HZ) | (usual < 60 * RATE_HZ / FASTEST_PER_MINUTE))
     middles = (peaks[:-1] + lengths / 2)[odd]
     return _counted(peaks / RATE_HZ, _within(peaks, noise),
                     np.sort(np.concatenate([marginal, middles])) / RATE_HZ)

@@ -85,7 +85,8 @@ def _losses(model: nn.Module, batch: Batch) -> dict[str, torch.Tensor]:
     logits, shifts, spreads = outputs[..., :-len(State)].chunk(3, dim=-1)
     weights = logits.softmax(dim=-1)
     errors = (batch['guesses'] + _STEPS * shifts - batch['rates'].nan_to_num()[..., None]).abs()
-    spreads = sequence_model.LEAST_SPREAD + _SPREADS * spreads.clamp(max=sequence_model.WIDEST).exp()
+    spreads = (sequence_model.LEAST_SPREAD
+               + _SPREADS * spreads.clamp(max=sequence_model.WIDEST).exp())
 
     def surprise(slacks: torch.Tensor) -> torch.Tensor:
         """The negative log probability of a rate this near the label."""

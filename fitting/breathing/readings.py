@@ -8,8 +8,8 @@ import numpy as np
 from edr_ros.dsp.network import Network
 from edr_ros.monitor.breathing.fusion.analysis import Analyser
 from edr_ros.monitor.breathing.fusion.counting import SPAN_S
-from edr_ros.monitor.breathing.fusion.traces import DURATION_S
 from edr_ros.monitor.breathing.fusion.posterior import State
+from edr_ros.monitor.breathing.fusion.traces import DURATION_S
 from fitting.breathing.examples import EXAMPLE_S, SHARES, ExampleSeries
 from fitting.training import joined
 
@@ -80,6 +80,7 @@ def _labels_by_second(example: ExampleSeries) -> tuple[np.ndarray, np.ndarray]:
                         since_s >= PAUSED_S],
                        [UNKNOWN, State.ABSENT, State.STOPPED, State.PAUSED], State.BREATHING)
     rates = [breathing.rate(middle_s - RATE_REACH_S, middle_s + RATE_REACH_S)
-             if example.is_exact and middle_s < EXAMPLE_S else np.nan for middle_s in seconds + 0.5]
+             if example.is_exact and middle_s < EXAMPLE_S else np.nan
+             for middle_s in seconds + 0.5]
     flags = np.where(known, [quiet, since_s + until_s > STOP_S], np.nan)
     return np.column_stack([rates, *flags]), states

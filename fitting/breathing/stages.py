@@ -20,7 +20,7 @@ from fitting.example import SIMULATED
 from fitting.folds import FOLDS
 from fitting.training import joined
 
-PARTS, EXAMPLES_PER_PART = 30, 300  # the parts are kept on disk, since together they take 7 GB
+PARTS, EXAMPLES_PER_PART = 30, 300  # the parts are kept on disk: they take 7 GB
 SIMULATED_STEPS, COUNTER_STEPS, POSTERIOR_STEPS = 10_000, 2500, 4000
 FRAME_PARTS = 20  # are enough for the small network that scores the frames
 LEAST_STEPS = 20
@@ -62,12 +62,14 @@ class BreathingFit:
         first = self._kept('counter_simulated', lambda: counter.fit_counter(
             readings, np.flatnonzero(simulated), self._steps(SIMULATED_STEPS)))
         return self._kept(f'counter_{held_out}', lambda: counter.fit_counter(
-            readings, np.flatnonzero(readings.folds != held_out), self._steps(COUNTER_STEPS), first))
+            readings, np.flatnonzero(readings.folds != held_out), self._steps(COUNTER_STEPS),
+            first))
 
     def _by_second(self) -> np.ndarray:
         """Each fold's counts by a network that has not seen it, so that none is overtrusted."""
         readings = self.readings
-        counts = np.empty((*readings.by_second.shape[:2], len(sequence_model.BY_SECOND)), np.float32)
+        counts = np.empty((*readings.by_second.shape[:2], len(sequence_model.BY_SECOND)),
+                          np.float32)
         for fold in range(FOLDS):
             rows = readings.folds == fold
             counts[rows] = counter.by_second(self.counter(fold), readings.traces[rows])

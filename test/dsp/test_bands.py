@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from edr_ros.dsp.bands import Band, butterworth, kaiser_band_pass, resampled
 from edr_ros.dsp.morlet import morlet_transform
@@ -33,3 +34,11 @@ def test_a_tone_keeps_its_amplitude_and_phase_in_its_morlet_row():
     rows = morlet_transform(3 * tone(5), RATE_HZ, np.array([2.5, 5.0, 15.0]))[:, MIDDLE]
     np.testing.assert_allclose(np.abs(rows).mean(axis=1), [0, 3, 0], atol=0.01)
     np.testing.assert_allclose(rows[1].real, 3 * tone(5)[MIDDLE], atol=0.01)
+
+
+@pytest.mark.parametrize('shape', [(400,), (3, 400), (3, 20)])
+def test_the_butterworth_filter_agrees_with_scipys(shape):
+    values = 5 + np.random.default_rng(0).normal(size=shape)
+    sections = signal.butter(2, (0.2, 1.5), 'bandpass', fs=10, output='sos')
+    expected = signal.sosfiltfilt(sections, values, padtype='even', padlen=min(50, shape[-1] - 1))
+    np.testing.assert_allclose(butterworth(values, 10, Band(0.2, 1.5)), expected, atol=1e-9)

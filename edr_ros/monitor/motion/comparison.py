@@ -54,7 +54,11 @@ class ChestComparison:
         self._agreements = 0
         if suspect:
             return Chest.NOTHING
-        if estimate.status in (Status.OK, Status.AMBIGUOUS):
+        # The ECG misses breaths when its rhythm grows faint, and has no recent rate then.
+        missed = known and rate < rhythm.per_minute and (
+            math.isnan(estimate.recent_breaths_per_minute)
+            or agrees(estimate.recent_breaths_per_minute, rhythm))
+        if estimate.status in (Status.OK, Status.AMBIGUOUS) and not missed:
             self._breathing = None
             return Chest.DISAGREES
         if known:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.reading import STEP_S, Reading
-from edr_ros.triage.evidence.drift import Drift, DriftWatch
+from edr_ros.triage.evidence.drift import Drift, DriftWatch, Usual
 from edr_ros.triage.evidence.feed import is_beating
 from edr_ros.triage.evidence.heart_watch import is_slow_spell
 from edr_ros.triage.protocol import BY_AGE, Protocol
@@ -14,8 +14,10 @@ from edr_ros.triage.record import Heard
 from edr_ros.triage.settings import TriageSettings
 
 LAG_S = 30.0  # one monitor may be this far behind another; further back, the patch has restarted
-USUAL_BEATS = {Protocol.START: (70.0, 90.0), Protocol.JUMPSTART: (90.0, 120.0)}
-USUAL_BREATHS = {Protocol.START: (16.0, 18.0), Protocol.JUMPSTART: (22.0, 28.0)}
+USUAL_BEATS = {Protocol.START: Usual((70, 90), (55, 100)),
+               Protocol.JUMPSTART: Usual((90, 120), (75, 130))}
+USUAL_BREATHS = {Protocol.START: Usual((16, 18), (7, 24)),
+                 Protocol.JUMPSTART: Usual((22, 28), (15, 34))}
 SPELL_WORDS = {HeartEvent.FIBRILLATION: 'a burst of fibrillation',
                HeartEvent.VENTRICULAR_RUN: 'a ventricular run',
                HeartEvent.PAUSE: 'a pause of the heart', HeartEvent.SLOW: 'a spell of slow heart'}

@@ -16,7 +16,13 @@ SETTLED_SHARE = 0.25  # of the threshold: a rate this near the baseline has not 
 REWORD_SHARE = 0.08  # a reason keeps its numbers until the rate has moved by this much
 MAX_LEVELS = 64
 
-Usual = tuple[float, float]  # the band of ordinary rates. To move into it is to recover.
+
+@dataclass(frozen=True)
+class Usual:
+    """What is to be expected of one rate, at one age."""
+
+    band: tuple[float, float]  # of ordinary rates. To move into it is to recover.
+    healthy: tuple[float, float]  # healthy people at rest wander this far, so no drift starts here
 
 
 @dataclass(frozen=True)
@@ -59,7 +65,7 @@ class Baseline:
                 self.start_at([*self.first, rates[-1]])
         if len(rates) < RECENT_RATES:
             return
-        low, high = usual
+        low, high = usual.band
         now, self.lasting = statistics.median(ordered), (ordered[STRAYS], ordered[-1 - STRAYS])
         if high < ordered[-1] < baseline or baseline < ordered[0] < low or (
                 not low <= baseline <= high and low <= ordered[0] and ordered[-1] <= high):
@@ -87,8 +93,10 @@ class Baseline:
         return Drift(seen[-1], self.drift.to_per_minute, self.levels[-1][0] - reassessed_s)
 
     def _has_left(self, baseline: float, usual: Usual, share: float) -> bool:
-        return (_progress(baseline, self.lasting[0], usual, share) >= 1
-                or _progress(baseline, self.lasting[1], usual, share) <= -1)
+        lowest, highest = self.lasting
+        return ((lowest > usual.healthy[1] and _progress(baseline, lowest, usual, share) >= 1)
+                or (highest < usual.healthy[0]
+                    and _progress(baseline, highest, usual, share) <= -1))
 
 
 @dataclass
@@ -114,7 +122,7 @@ class DriftWatch:
 
 def _progress(baseline: float, rate: float, usual: Usual, share: float) -> float:
     """How far the rate has gone from the baseline: 1 at the threshold above, and -1 below."""
-    low, high = usual
+    low, high = usual.band
     floor, ceiling = max(baseline, low), min(baseline, high)
     if rate > floor:
         return (rate - floor) / (share * min(floor, high))

@@ -126,8 +126,8 @@ class Feed:
                 watch.heart.confirmed, is_vanishing(reading), watch.beyond_count > 0,
                 watch.heart.fault is not None and not watch.heart.unheard_count,
                 reading.status is Status.OK and not reading.as_published,
-                watch.within, watch.is_short_lapse(settings), math.isfinite(reading.beats_per_minute),
-                reading.status not in _LINK_FAULTS)
+                watch.within, watch.is_short_lapse(settings),
+                math.isfinite(reading.beats_per_minute), reading.status not in _LINK_FAULTS)
 
     def take(self, heard: Heard, episodes: list[Episode], had_beats: bool,
              settings: TriageSettings, others: Sequence[Feed] = ()) -> None:

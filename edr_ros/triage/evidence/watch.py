@@ -20,6 +20,9 @@ from edr_ros.triage.settings import TriageSettings
 SUSPICION_READINGS = 12
 RECOVERY_READINGS = 3  # in a row and within limits, before the vitals are said to have recovered
 LAPSES = (Status.NOISY, Status.NO_RHYTHM, Status.WARMING_UP)  # of a patch that is otherwise well
+# Healthy people dip under the slow rate after a sigh. A dip counts once its readings fall short by
+# this much in all: three readings at 7.5 a minute, or two at 6.
+DIP_SHORTFALL = 7.5
 # A rate with one of these is shown, but someone should look: the sensor may be in a vehicle.
 DOUBTS_OF_THE_CHEST = {
     Chest.ALONE: 'only the accelerometer shows breathing: check it',
@@ -38,7 +41,8 @@ class Watch:
     within: bool = False  # the newest reading's rate, or its whole range, is within the limits
     withheld_count: int = 0
     within_count: int = 0  # of readings in a row with both rates calm
-    lapse_count: int | None = None  # of LAPSES, and nothing else, since a calm rate
+    lapse_count: int | None = None  # of LAPSES and dips, and nothing else, since a calm rate
+    shortfall: float = 0.0  # of those readings below the slow rate, summed, in breaths a minute
     clear_total: int = 0  # of all readings that were `within`
     heart: HeartWatch = field(default_factory=HeartWatch)
 
@@ -66,14 +70,16 @@ class Watch:
         self.confirmed = bool(beyond) and self.beyond_count >= settings.confirm_readings
         self.heart.take(reading, protocol, settings)
 
-        calm = (self.within and not is_slow(reading, settings)
-                and reading.motion.chest not in DOUBTS_OF_THE_CHEST)
+        believed = self.within and reading.motion.chest not in DOUBTS_OF_THE_CHEST
+        shortfall = shortfall_of(reading, settings)
+        calm = believed and not shortfall
+        self.shortfall = 0.0 if calm else self.shortfall + shortfall
         self.clear_total += self.within
         self.within_count = self.within_count + 1 if calm and not self.heart.fault else 0
         if calm:
             self.lapse_count = 0
-        elif (self.lapse_count is not None and reading.status in LAPSES
-              and not (suspected or reading.rhythm_fading)):
+        elif (self.lapse_count is not None and (believed or reading.status in LAPSES)
+              and self.shortfall < DIP_SHORTFALL and not (suspected or reading.rhythm_fading)):
             self.lapse_count += 1
         else:
             self.lapse_count = None
@@ -83,7 +89,7 @@ class Watch:
         self.within_count, self.lapse_count = 0, None
 
     def is_short_lapse(self, settings: TriageSettings) -> bool:
-        """Whether a calm rate has been withheld for too short a time to call anyone."""
+        """Whether a calm rate has been withheld, or has dipped, too briefly to call anyone."""
         return 0 < (self.lapse_count or 0) * STEP_S < settings.withheld_for_s
 
 
@@ -99,10 +105,10 @@ def is_within(bounds: Range, protocol: Protocol, settings: TriageSettings) -> bo
     return not any(breach(each, protocol, settings) for each in bounds)
 
 
-def is_slow(reading: Reading, settings: TriageSettings) -> bool:
-    """Whether its rate is slow, or the middle of the range that stands in for it."""
+def shortfall_of(reading: Reading, settings: TriageSettings) -> float:
+    """How far its rate, or the middle of its range, is below the slow rate; or zero."""
     low, high = reading.inexact_per_minute or (reading.breaths_per_minute,) * 2
-    return (low + high) / 2 < settings.slow_per_minute
+    return max(0.0, settings.slow_per_minute - (low + high) / 2)
 
 
 def _nearest_if_beyond(bounds: Range, protocol: Protocol,

@@ -47,14 +47,16 @@ class Analyser:
         if self._track is not None and end_s - self._end_s < 1.5 * FRAME_S:
             before, older = self._track.past, self._track.probabilities[1:1 + len(OLDER_S)]
         else:
-            before, older = None, self._probabilities(self._describer.features(series, end_s, OLDER_S))
+            before = None
+            older = self._probabilities(self._describer.features(series, end_s, OLDER_S))
         newer = self._describer.features(series, end_s, NEWER_S)
         track = tracked(np.concatenate([older, self._probabilities(newer)]), before)
         self._track, self._end_s = track, end_s
         breaths = counted(series, track.rates, end_s)
         span_s = min(SPAN_S, max(RECENT_S, end_s - series.times_s[0] + series.interval_s))
         evidence, alias = self._evidence.weigh(series, track, breaths, newer, end_s, span_s)
-        recent_probability = min(track.probabilities[frame, track.indices[frame]] for frame in (-2, -1))
+        recent_probability = min(track.probabilities[frame, track.indices[frame]]
+                                 for frame in (-2, -1))
         return Analysis(breaths.per_minute(span_s)[0], breaths.per_minute(RECENT_S)[0],
                         float(recent_probability), alias, breaths, span_s, evidence,
                         traces_of(series, track, breaths, end_s))

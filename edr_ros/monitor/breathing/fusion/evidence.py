@@ -31,8 +31,8 @@ FADE_SPANS_S = np.array([[8.0], [12.0], [20.0]])
 STEADY = np.r_[named_from('gain', 'sharpness'), named('t wave', 'interval', 'baseline')]
 COHERENT = (*NAMES[named_from('gain', 'baseline')], 'level 2', 'noise', 'spike', 'pause',
             'common 1', 'common 2', 'quick common 1')
-BY_FRAME = ('own probability', 'own doubt', 'best rival', 'doubt a minute', 'trusted share', 'residual',
-            'strength', 'all probabilities')
+BY_FRAME = ('own probability', 'own doubt', 'best rival', 'doubt a minute', 'trusted share',
+            'residual', 'strength', 'all probabilities')
 SUMMED = ('own probability', 'doubt a minute', 'strength')
 # Features of the frames, as they stand at the reading's rate and at its alias.
 AT_ALIAS = ('line size: rate', 'line contrast: rate', 'long: qrs', 'long: level', 'habit: level')
@@ -45,7 +45,8 @@ LAYOUT = Layout({
     'move': AGES_S[1:], 'moves': ('own', 'alias'), 'coherence': COHERENT,
     **dict.fromkeys(('phase fit', 'alias phase fit', 'usual alias phase fit'),
                     tuple(map(' to '.join, aliasing.PAIRS))),
-    **dict.fromkeys(('usual probability', 'usual best rival', 'usual change'), LONG_MEMORIES.ravel()),
+    **dict.fromkeys(('usual probability', 'usual best rival', 'usual change'),
+                    LONG_MEMORIES.ravel()),
     'fade': FADE_SPANS_S.ravel(), 'fade of': (NAMES[each] for each in STEADY),
     'share between beats': ('rate', 'alias'),
     'at the rate': AT_RATE, 'at the alias': AT_ALIAS,
@@ -81,7 +82,7 @@ class Evidence:
 
         own = track.probabilities[FRAMES, track.indices]
         rivals = track.probabilities[FRAMES, nearest(np.array([aliases, track.rates / 2,
-                                                         track.rates * 2]))]
+                                                               track.rates * 2]))]
         by_frame = _by_frame(series, track, breaths, own, in_frame)
         paths = np.array([track.rates, aliases])
         moves = np.abs(paths[:, 1:] - paths[:, :-1])  # the true path is usually the steadier
@@ -126,7 +127,8 @@ class Evidence:
 
     def _steadiness(self, rate: float, track: Track) -> dict[str, FloatArray]:
         """How this rate and its rivals have scored in past frames, and how the rate has moved."""
-        self._probabilities += (1 - LONG_MEMORIES) * (track.probabilities[-LATE_FRAMES] - self._probabilities)
+        newest = track.probabilities[-LATE_FRAMES]
+        self._probabilities += (1 - LONG_MEMORIES) * (newest - self._probabilities)
         change = min(abs(rate - self._rate), LARGEST_CHANGE) if self._rate else 0.0
         self._changes += (1 - LONG_MEMORIES[:, 0]) * (change - self._changes)
         near = NEAR[nearest(np.array(rate))]

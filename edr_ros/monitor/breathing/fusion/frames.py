@@ -83,8 +83,8 @@ LAYOUT = Layout({
     'line size': LINES, 'line contrast': LINES,
     'best fused': ('instant', 'short', 'medium', 'long'), 'best interval': ('medium', 'long'),
     'trusted beats': ('short', 'medium', 'long', 'instant share', 'short share'),
-    'spread': ('instant common', 'short gain', 'short common', 'residual'), 'frame': ('is newest',),
-    'depth': SIZED, 'trait': TRAITS,
+    'spread': ('instant common', 'short gain', 'short common', 'residual'),
+    'frame': ('is newest',), 'depth': SIZED, 'trait': TRAITS,
     'whole': ('shared', 'heart rate', 'cadence size', 'cadence contrast', 'habit weight'),
     'rate': ('log', 'breaths a beat', 'near half the heart rate'),
 })

@@ -7,10 +7,12 @@ import numpy as np
 from scipy import special
 
 from edr_ros.dsp.samples import FloatArray
+from edr_ros.dsp.small import TINY
 from edr_ros.monitor.breathing.estimator import TOLERANCE_PER_MINUTE
 
 GRID_STEP = 0.2  # breaths a minute
 GRID = np.arange(-5.0, 110.0, GRID_STEP)  # beyond every possible rate, at both ends
+SMOOTHING = 2.5  # breaths a minute
 
 
 class State(enum.IntEnum):
@@ -43,11 +45,14 @@ class Posterior:
         return float(high - low)
 
     def likeliest(self) -> float:
-        """The median within the likeliest span of twice the tolerance."""
-        below, above = self._cumulative[:-_SPAN], self._cumulative[_SPAN:]
-        best = (above - below).argmax()
-        return self.quantiles((below[best] + above[best]) / 2)[0]
+        """The peak of the smoothed density: a rate that is near the truth, should it be off."""
+        masses = self._cumulative[1:] - self._cumulative[:-1]
+        best = np.convolve(masses, _KERNEL, 'same').argmax()
+        distances = (_MIDDLES - _MIDDLES[best]) / SMOOTHING
+        near = masses * np.exp(-0.5 * np.minimum(distances * distances, 50))
+        return float(near @ _MIDDLES / (near.sum() + TINY))
 
 
 _TOLERANCES = np.array([-TOLERANCE_PER_MINUTE, TOLERANCE_PER_MINUTE])
-_SPAN = round(2 * TOLERANCE_PER_MINUTE / GRID_STEP)
+_MIDDLES = (GRID[1:] + GRID[:-1]) / 2
+_KERNEL = np.exp(-0.5 * (np.arange(-40, 41) * GRID_STEP / SMOOTHING) ** 2)

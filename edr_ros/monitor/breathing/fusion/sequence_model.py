@@ -15,8 +15,8 @@ from edr_ros.dsp.recurrent import load_recurrent
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.breathing.fusion import evidence
 from edr_ros.monitor.breathing.fusion.analysis import Analysis
-from edr_ros.monitor.breathing.fusion.traces import DURATION_S, TRACES
 from edr_ros.monitor.breathing.fusion.posterior import Posterior, State
+from edr_ros.monitor.breathing.fusion.traces import DURATION_S, TRACES
 
 # What the convolutional network gives for each second. The errors are logarithms of spreads.
 BY_SECOND = ('rate', 'error of the rate', 'error of the count', 'no air moves', 'in a stop')
@@ -27,8 +27,8 @@ INPUTS = (*evidence.LAYOUT.names,
           'count', 'count less the tracked rate', 'count from the tracked rate',
           'count from the alias', 'error of the count')
 
-# The rate's distribution is a mixture of logistic ones. Each starts from a guess. The network gives
-# its weight, moves it by so many of its steps, and widens it from its spread.
+# The rate's distribution is a mixture of logistic ones. Each starts from a guess. The network
+# gives its weight, moves it by so many of its steps, and widens it from its spread.
 COMPONENTS = {  # step and spread, in breaths a minute
     'tracked rate': (0.3, 0.2), 'near the tracked rate': (2.0, 1.0), 'alias': (1.0, 0.6),
     'double': (2.0, 1.5), 'count': (2.0, 1.2), 'anything': (10.0, 5.0)}

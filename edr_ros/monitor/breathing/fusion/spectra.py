@@ -10,7 +10,8 @@ from edr_ros.dsp.samples import FloatArray, IntArray
 from edr_ros.monitor.breathing.fusion.series import Series
 
 # A minute: a little beyond the range of 4 to 90. Fast breathing is never steady to one a minute.
-RATES = np.concatenate([np.arange(3.0, 48.0), np.arange(48.0, 64.0, 1.5), np.arange(65.0, 94.0, 2)])
+RATES = np.concatenate([np.arange(3.0, 48.0), np.arange(48.0, 64.0, 1.5),
+                        np.arange(65.0, 94.0, 2)])
 SPREADS_S = np.array([1.5, 3.0, 5.5, 12.0])  # short windows follow change; long ones beat noise
 INSTANT, SHORT, MEDIUM, LONG = range(4)
 PRIOR_BEATS = 0.3  # without a rhythm, so that one or two beats cannot look like one

@@ -4,13 +4,17 @@ from __future__ import annotations
 import math
 
 from edr_ros.monitor.breathing.estimator import TOLERANCE_PER_MINUTE, Estimate, Range, Stillness
+from edr_ros.monitor.breathing.fusion import safeguards
 from edr_ros.monitor.breathing.fusion.analysis import Analysis
 from edr_ros.monitor.breathing.fusion.posterior import Posterior, State
 from edr_ros.monitor.status import Status
 
 MIN_CONFIDENCE = 0.65  # a rate that is less likely to be right is withheld
+HALVED_CONFIDENCE, SHAKEN_CONFIDENCE = 0.85, 0.95  # likewise, under those safeguards
 # The probability of a rate below the range, and above it. Missing fast breathing is the worse.
 BELOW_RANGE, ABOVE_RANGE = 0.04, 0.025
+SHAKEN_TAILS = 0.2  # scales both while there are steps
+MARGIN_PER_MINUTE = 0.5  # at each end: two people who count the same breaths differ by this much
 WIDEST_PER_MINUTE = 30.0  # a wider range says nothing
 PLAINLY_BREATHING = 0.9  # with a lower probability of any breathing, there is no range
 # The examples lack breathing far more often than casualties do, so those odds are scaled.
@@ -29,24 +33,34 @@ def summarised(posterior: Posterior, analysis: Analysis) -> Estimate:
     breathing = states[State.BREATHING] / (1 - (1 - NO_BREATHS_ODDS) * stillness.no_breaths)
     rate = posterior.likeliest()
     probability = posterior.probability_near(rate)
-    bounds = _range(posterior) if breathing >= PLAINLY_BREATHING else None
+    needed, tails = MIN_CONFIDENCE, 1.0
+    if safeguards.is_shaken(analysis):
+        needed, tails = SHAKEN_CONFIDENCE, SHAKEN_TAILS
+    elif safeguards.is_halved(analysis):
+        needed = HALVED_CONFIDENCE
+    bounds = _range(posterior, tails) if breathing >= PLAINLY_BREATHING else None
 
     alias = analysis.per_minute + analysis.alias_per_minute - rate
     for_alias = posterior.probability_near(alias)
-    if (abs(alias - rate) >= 2 * TOLERANCE_PER_MINUTE
-            and for_alias >= (PLAUSIBLE_FASTER if alias > rate else PLAUSIBLE_SLOWER)):
-        if breathing * (probability + for_alias) >= MIN_CONFIDENCE:
-            return Estimate(Status.AMBIGUOUS, range_per_minute=bounds, stillness=stillness,
-                            candidates_per_minute=(min(rate, alias), max(rate, alias)))
-    elif breathing * probability >= MIN_CONFIDENCE:
+    has_rival = abs(alias - rate) >= 2 * TOLERANCE_PER_MINUTE and (
+        for_alias >= PLAUSIBLE_SLOWER if alias < rate
+        else for_alias >= PLAUSIBLE_FASTER or safeguards.swings_at_faster(analysis))
+    if has_rival:
+        slower, faster = sorted((rate, alias))
+        bounds = bounds and (min(bounds[0], slower), max(bounds[1], faster))
+        if slower > 0 and breathing * (probability + for_alias) >= MIN_CONFIDENCE:
+            return Estimate(Status.AMBIGUOUS, candidates_per_minute=(slower, faster),
+                            range_per_minute=bounds, stillness=stillness)
+    elif breathing * probability >= needed:
         return Estimate(Status.OK, rate, breathing * probability, (), _recent(analysis, rate),
                         bounds, stillness)
     return Estimate(Status.NO_RHYTHM, recent_breaths_per_minute=_recent(analysis, rate),
                     range_per_minute=bounds, stillness=stillness)
 
 
-def _range(posterior: Posterior) -> Range | None:
-    low, high = posterior.quantiles(BELOW_RANGE, 1 - ABOVE_RANGE)
+def _range(posterior: Posterior, tails: float) -> Range | None:
+    low, high = posterior.quantiles(tails * BELOW_RANGE, 1 - tails * ABOVE_RANGE)
+    low, high = low - MARGIN_PER_MINUTE, high + MARGIN_PER_MINUTE
     return (low, high) if low > 0 and high - low <= WIDEST_PER_MINUTE else None
 
 

@@ -17,8 +17,8 @@ from edr_ros.monitor.breathing.fusion.tracker import Track
 DURATION_S, RATE_HZ = 40, 4  # so that the breaths before a stop of 30 s are still in view
 SERIES = ('interval', 'common 1', 'common 2', 'common 3', 'gain', 'width', 'area', 'shape 1',
           'slope 1', 't wave', 'baseline', 'noise')
-TRACES = ('blend', *SERIES, 'between beats', 'trust', 'interval trust', 'residual', 'beat interval',
-          'tracked rate', 'track probability')
+TRACES = ('blend', *SERIES, 'between beats', 'trust', 'interval trust', 'residual',
+          'beat interval', 'tracked rate', 'track probability')
 GAP_INTERVALS = 1.5  # this far from every beat, nothing is known
 BETWEEN_SMOOTHING = np.full(7, 1 / 7)
 
@@ -67,5 +67,5 @@ def _level(signal: between.Between, times_s: FloatArray) -> FloatArray:
 
 _TIMES_S = (np.arange(DURATION_S * RATE_HZ) + 0.5) / RATE_HZ - DURATION_S
 _FRAMES = np.abs(_TIMES_S[:, None] + AGES_S).argmin(axis=1)
-_TRACKED = -_TIMES_S < AGES_S[0] + AGES_S[-1]
+_TRACKED = AGES_S[0] + AGES_S[-1] > -_TIMES_S
 _SERIES, _BETWEEN = named(*SERIES), TRACES.index('between beats')

@@ -10,8 +10,8 @@ from edr_ros.monitor.breathing.fusion.spectra import RATES
 
 EVIDENCE_WEIGHT = 1.5  # above one, so that a clear frame outweighs the habit of a steady rate
 FLOOR = 0.001  # no rate is ever ruled out
-# From one frame to the next: the probability of a move, its spread in breaths a minute, and what the
-# spread gains as a share of the rate.
+# From one frame to the next: the probability of a move, its spread in breaths a minute, and what
+# the spread gains as a share of the rate.
 MOVES = ((0.78, 0.7, 0.033), (0.17, 1.5, 0.15), (0.05, 25.0, 0.0))
 DISTANCES = np.abs(RATES - RATES[:, None])
 NEAR = np.less_equal(DISTANCES, 2 + 0.04 * RATES[:, None])  # the rates of one peak
@@ -24,7 +24,7 @@ class Track:
     rates: FloatArray
     indices: IntArray  # into RATES
     beliefs: FloatArray  # by frame and rate
-    probabilities: FloatArray  # by frame and rate: that the breathing is near it, from that frame alone
+    probabilities: FloatArray  # by frame and rate: that it is right, from that frame alone
     past: FloatArray  # the belief at the oldest frame from that frame and all before it
 
 

@@ -1,4 +1,4 @@
-"""The accelerometer as a second witness, on simulated casualties."""
+"""What the accelerometer adds to the ECG, on simulated casualties."""
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -147,3 +147,12 @@ def test_a_broken_accelerometer_changes_nothing(spoil):
 def test_rows_of_the_wrong_shape_are_refused(rows):
     with pytest.raises(InputError, match='acceleration_g'):
         Monitor(RATE_HZ).push(np.zeros(10), acceleration_g=rows)
+
+
+def test_a_vehicles_heave_at_the_alias_does_not_calm_fast_breathing():
+    ecg = simulated_ecg(70, breaths_per_minute=36, beats_per_minute=60)
+    rows_g = chest_g(70, 0)
+    rows_g[:, 2] += 0.05 * np.sin(2 * np.pi * 24 / 60 * np.arange(len(rows_g)) / RATE_HZ)
+    readings = readings_of(ecg, rows_g)
+    assert not any(each.breaths_per_minute <= 30 for each in readings)
+    assert readings[-1].breaths_per_minute == pytest.approx(36, abs=2)

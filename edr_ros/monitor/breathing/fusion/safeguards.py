@@ -1,0 +1,35 @@
+"""Signs that the networks may be surer than they should be, in ways that few examples show."""
+from __future__ import annotations
+
+import math
+
+from edr_ros.monitor.breathing.fusion.analysis import Analysis
+from edr_ros.monitor.breathing.fusion.evidence import LAYOUT
+
+SHAKEN_SIZE = 0.04  # the cadence's line between the beats, as a share of the beats' size
+HALVED_SHARE = 0.6  # of the beats that are alike
+# In calm recordings, motion noise gives a faster alias at most 0.27 of the baseline's variance.
+MIRROR_SHARE, MIRROR_RATIO = 0.33, 5.0
+
+
+def is_shaken(analysis: Analysis) -> bool:
+    """Whether there are steps, which can both hide the breathing and mimic it."""
+    return bool(analysis.features[_CADENCE] > math.log(SHAKEN_SIZE))
+
+
+def is_halved(analysis: Analysis) -> bool:
+    """Whether only every second beat samples the breathing, as in bigeminy."""
+    return bool(analysis.features[_SHARE_ALIKE] < HALVED_SHARE)
+
+
+def swings_at_faster(analysis: Analysis) -> bool:
+    """Whether the baseline, which has no aliases, plainly shows the faster of the two rates."""
+    for_slower, for_faster = (analysis.features[_SHARES] ** 2).tolist()
+    if analysis.alias_per_minute < analysis.per_minute:
+        for_slower, for_faster = for_faster, for_slower
+    return bool(for_faster > max(MIRROR_SHARE, MIRROR_RATIO * for_slower))
+
+
+_CADENCE, _SHARE_ALIKE = LAYOUT.places('at the rate: whole: cadence size',
+                                       'at the rate: trait: share alike')
+_SHARES = LAYOUT.places('share between beats: rate', 'share between beats: alias')
