@@ -109,7 +109,7 @@ def _noise_g(values: FloatArray, band: Band) -> float:
     """The RMS that the sensor's own noise has in the band. The quartile skips harmonics."""
     taper = _taper('hann', len(values))
     sizes = np.abs(np.fft.rfft(values * taper))
-    sizes = sizes[NOISE_HZ.holds(np.arange(len(sizes)) * (RATE_HZ / len(values)))]
+    sizes = sizes[NOISE_HZ.holds(np.arange(float(len(sizes))) * (RATE_HZ / len(values)))]
     density = 2 * quantiles(sizes * sizes, 0.25)[0] / (RATE_HZ * (taper @ taper))
     return math.sqrt(density / -math.log(0.75) * (band.high_hz - band.low_hz))
 

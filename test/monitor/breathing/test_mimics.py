@@ -13,11 +13,13 @@ def tone(ecg, hertz, size_mv):
 
 
 def beating(beats_per_minute, height_at, duration_s):
-    """Narrow beats, whose height is a function of their number and their time."""
+    """Beats of an R, an S and a T wave, whose height is a function of their number and their time."""
     times_s = np.arange(0, duration_s, 1 / trials.RATE_HZ)
     ecg = np.random.default_rng(0).normal(0, 0.008, len(times_s))
     for number, beat_s in enumerate(np.arange(0.3, duration_s, 60 / beats_per_minute)):
-        ecg += height_at(number, beat_s) * np.exp(-((times_s - beat_s) / 0.014) ** 2)
+        for height, after_s, width_s in ((1, 0, 0.016), (-0.25, 0.03, 0.014), (0.25, 0.18, 0.05)):
+            ecg += (height * height_at(number, beat_s)
+                    * np.exp(-((times_s - beat_s - after_s) / width_s) ** 2))
     return ecg
 
 
