@@ -57,6 +57,7 @@
             <topic>breathing_rate/backlog</topic>
             <topic>observations</topic>
             <topic>observations/events</topic>
+            <topic>triage/faults</topic>
             <topic>pose</topic>
             <topic>/clock</topic>
           </topics>
@@ -137,6 +138,7 @@
       <profiles>
         <profile ns="/" node="bluetooth_node">
           <topics publish="ALLOW">
+            <topic>triage/faults</topic>
             <topic>ecg</topic>
             <topic>acceleration</topic>
             <topic>/diagnostics</topic>
@@ -259,6 +261,7 @@
       <profiles>
         <profile ns="/" node="recorder_node">
           <topics publish="ALLOW">
+            <topic>triage/faults</topic>
             <topic>recorder/padding/*</topic>
             <topic>/diagnostics</topic>
             <topic>/rosout</topic>

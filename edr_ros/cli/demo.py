@@ -22,7 +22,7 @@ from edr_ros.recordings.source import is_scenario
 from edr_ros.support.resources import resource_path
 from edr_ros.support.text import printable
 from edr_ros.triage.protocol import PROTOCOL_NAMES
-from edr_ros.views.web import qr
+from edr_ros.views.web import demo_address, qr
 from edr_ros.views.web.addresses import is_local
 from edr_ros.views.web.keys import read_keys
 
@@ -83,6 +83,7 @@ def run(args: argparse.Namespace) -> int:
             time.sleep(0.1)
         notes = []
         if keys := read_keys(key_file):
+            stack.enter_context(demo_address.announced(keys.url))
             notes.append(f'Open {keys.link("report")}')
             if sys.stdout.isatty() and not is_local(keys.url):
                 print(*qr.terminal_lines(qr.modules(keys.link('report'))), sep='\n')

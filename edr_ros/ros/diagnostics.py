@@ -10,6 +10,7 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from edr_ros.ros import topics
 from edr_ros.ros.base import BaseNode
+from edr_ros.ros.faults import FaultSender
 from edr_ros.ros.parameters import Parameter
 from edr_ros.support.text import printable
 
@@ -33,10 +34,12 @@ class Diagnostics:
     """Publishes a node's health periodically.
 
     The problems in `own` are logged as well. `parts` is called only while someone subscribes.
+    With `tells_triage`, the errors in `own` also reach the commander.
     """
 
     def __init__(self, node: BaseNode, own: Callable[[], Health],
-                 parts: Callable[[], Iterable[Health]] = tuple) -> None:
+                 parts: Callable[[], Iterable[Health]] = tuple, tells_triage: bool = False) -> None:
+        self._faults = FaultSender(node) if tells_triage else None
         self._node = node
         self._own = own
         self._parts = parts
@@ -50,6 +53,8 @@ class Diagnostics:
         own = self._own()
         for problem in own.errors + own.warnings:
             self._node.complain(problem)
+        if self._faults:
+            self._faults.send(own.name, own.errors)
         if self._publisher.get_subscription_count():
             message = DiagnosticArray(status=list(map(self._status, (own, *self._parts()))))
             message.header.stamp = self._node.get_clock().now().to_msg()

@@ -36,6 +36,7 @@ RECEIPTS = 'receipts'
 ACCEPTED = 'accepted'
 STATE = 'state'
 INCIDENT = 'incident'
+FAULTS = 'faults'
 EVENTS = 'events'
 ACCEPTED_EVENTS = 'events/accepted'
 READINGS = 'readings'  # below `ecg`: the readings of the patches on that topic, for their drivers

@@ -76,8 +76,10 @@ class Planner:
 
     def add_driver(self, executable: str, parameters: Mapping[str, Value]) -> None:
         """A node that publishes this robot's signals."""
+        shared = [(topic, f'{self.namespace}/{topic}')
+                  for topic in (topics.OBSERVATIONS, topics.TRIAGE) if self.robot]
         self.add_node(executable, parameters, below=self._below_robot,
-                      remappings=self._diagnostics_remappings())
+                      remappings=[*shared, *self._diagnostics_remappings()])
 
     @property
     def has_viewers(self) -> bool:

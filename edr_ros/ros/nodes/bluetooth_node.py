@@ -50,7 +50,7 @@ class BluetoothNode(BaseNode):
         self._radio = Radio(host or Host(), allowlist, adapters, params.links, params.turn_s)
         health = RadioHealth(self._radio, allowlist, params.low_battery_percent)
         self._diagnostics = Diagnostics(self, lambda: health.own(time.monotonic()),
-                                        lambda: health.parts(time.monotonic()))
+                                        lambda: health.parts(time.monotonic()), tells_triage=True)
         self.every(TICK_S, self._publish)
 
     def wind_down(self) -> None:

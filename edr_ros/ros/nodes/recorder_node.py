@@ -68,7 +68,7 @@ class RecorderNode(BaseNode):
         self._mark = self._failures = self._deaths = 0
         self._full = False
         self._recent_deaths, self._syncer = RecentIncrease(), Syncer()
-        self._diagnostics = Diagnostics(self, self._health)
+        self._diagnostics = Diagnostics(self, self._health, tells_triage=True)
         self._watch()
         self.every(TICK_S, self._watch)
 

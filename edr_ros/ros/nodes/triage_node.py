@@ -17,6 +17,7 @@ from edr_ros.ros import diagnostics, topics
 from edr_ros.ros.base import IN_FLIGHT_S, BaseNode
 from edr_ros.ros.details import open_below
 from edr_ros.ros.diagnostics import Diagnostics, Health, RecentIncrease
+from edr_ros.ros.faults import FaultListener
 from edr_ros.ros.goal_sender import GOAL_PARAMETERS, GoalSender
 from edr_ros.ros.observation_echo import ObservationEcho
 from edr_ros.ros.parameters import Parameter, about_parameter
@@ -31,6 +32,7 @@ from edr_ros.triage.incident.about import About
 from edr_ros.triage.incident.catalogue import living_count
 from edr_ros.triage.incident.incident import Incident
 from edr_ros.triage.incident.journal import Journal
+from edr_ros.triage.incident.silent_sources import silent_sources
 from edr_ros.triage.observation import MAX_NAME_LENGTH, Colour, Observation
 from edr_ros.triage.protocol import PROTOCOL_NAMES
 from edr_ros.triage.record import Arrival
@@ -136,6 +138,7 @@ class TriageNode(BaseNode):
                                       topics.OBSERVATIONS, topics.EVENTS, self._hear_event)]),
         ]
         self._goals = GoalSender(self)
+        self._faults = FaultListener(self)
         self.every(TICK_S, self._publish)
         if self.uses_sim_time:
             self._progress = ProgressReporter(
@@ -278,7 +281,10 @@ class TriageNode(BaseNode):
             health.errors += topics.mismatches(self, subscription, 'Make that publisher reliable.')
         if self._recent_refusals.rose(self.refused, time.monotonic()):
             health.errors.append('messages are being refused: see the log')
-        self._problems = tuple(map(sentence, health.errors + health.notices))
+        clock = self._incident.clock
+        silent = silent_sources(self._incident.casualties, clock.latest_s, clock.offset_s)
+        self._problems = tuple(map(sentence, [*silent, *health.errors, *self._faults.current(),
+                                              *health.notices]))
         return health
 
 

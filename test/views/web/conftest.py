@@ -21,9 +21,24 @@ QUIET = ['--disable-background-networking', '--disable-component-update', '--dis
 class Post:
     def __init__(self, ros, journal):  # noqa: F811
         self.ros, self.journal, self.port = ros, journal, 0
-        self.triage = ros.start('triage_node', journal=str(journal), stale_after_s=600.0)
+        self.start_triage()
         self.start_web()
         self._readings, self._count = ros.publisher(msg.BreathingRate, 'breathing_rate'), 0
+
+    def start_triage(self, **parameters):
+        self.triage = self.ros.start('triage_node', **{
+            'journal': str(self.journal), 'stale_after_s': 600.0, **parameters})
+
+    def kill_triage(self):
+        self.triage.process.kill()
+        self.triage.process.wait()
+
+    def restart(self, **parameters):
+        """As after a power cut."""
+        self.web.stop()
+        self.kill_triage()
+        self.start_triage(**parameters)
+        self.start_web()
 
     def start_web(self, **parameters):
         self.web = self.ros.start('web_node', port=self.port, **parameters)
@@ -51,26 +66,29 @@ class Post:
         body = {'casualty_id': casualty_id, 'observation_id': f'test {self._count}', **fields}
         self.ros.wait_for(lambda: self.ask('observations', body)[0] == 200)
 
-    def breathe(self, casualty_id, per_minute):
+    def breathe(self, casualty_id, per_minute, wearer=None):
         for _ in range(2):
             self._count += 1
             self._readings.publish(msg.BreathingRate(
                 casualty_id=casualty_id, breaths_per_minute=float(per_minute),
                 beats_per_minute=84.0, ecg_time_s=5.0 * self._count))
-        self.until(casualty_id, breaths_per_minute=per_minute)
+        self.until(wearer or casualty_id, breaths_per_minute=per_minute)
+
+    def overview(self):
+        self.ros.spin(0.05)
+        return self.ask('casualties')[1]
 
     def until(self, casualty_id, **fields):
         """The casualty's record, once it has these fields."""
         def found():
-            self.ros.spin(0.05)
-            return next((each for each in self.ask('casualties')[1]['casualties'] if all(
+            return next((each for each in self.overview()['casualties'] if all(
                 each[name] == value for name, value in {'casualty_id': casualty_id,
                                                         **fields}.items())), None)
         return self.ros.wait_for(found)
 
     def observations(self):
         return [each.observation for each in read_journal(self.journal)
-                if isinstance(each, Observed)]
+                if isinstance(each, Observed) and each.casualty_id]
 
 
 @pytest.fixture
@@ -93,14 +111,15 @@ def phone(browser, post):
     """Opens the link in a new profile. No script may fail, and none may break the policy."""
     contexts, errors = [], []
 
-    def open_page(key=None, wide=False, host='127.0.0.1', script=''):
-        size = {'width': 1600, 'height': 900} if wide else {'width': 360, 'height': 740}
+    def open_page(key=None, wide=False, host='127.0.0.1', script='', width=360):
+        size = {'width': 1600, 'height': 900} if wide else {'width': width, 'height': 740}
         contexts.append(browser.new_context(viewport=size, has_touch=not wide))
         contexts[-1].set_default_timeout(60_000)
         contexts[-1].add_init_script(script)
+        contexts[-1].on('weberror', lambda each: errors.append(each.error))
+        contexts[-1].on('console', lambda each: 'Security Policy' in each.text
+                        and errors.append(each))
         page = contexts[-1].new_page()
-        page.on('pageerror', errors.append)
-        page.on('console', lambda each: 'Security Policy' in each.text and errors.append(each))
         page.goto(f'http://{host}:{post.port}/#key={key or post.report_key}')
         return page
 

@@ -11,14 +11,6 @@ def history(post, casualty_id):
             if 'observer' in each]
 
 
-def restart(post):
-    post.web.stop()
-    post.triage.process.kill()
-    post.triage.process.wait()
-    post.triage = post.ros.start('triage_node', journal=str(post.journal), stale_after_s=600.0)
-    post.start_web()
-
-
 def test_corrections_and_silences_are_named_truly_and_outlive_a_restart(post, capsys):
     post.observe('A1', override_colour='red', override_reason='burns', observer='medic')
     post.observe('A1', end_override=True, observer='medic')
@@ -35,15 +27,16 @@ def test_corrections_and_silences_are_named_truly_and_outlive_a_restart(post, ca
     assert post.ask('silence?observer=lead', {'A1': alarm_s}) == (200, {})
     post.observe('B1', pulse=False)
 
-    restart(post)
-    [alarm] = post.until('A1', colour='red', alarm_s=None)['alarms']
-    assert (alarm['cause'], alarm['silenced_by']) == ('no_pulse', 'lead')
+    post.restart()
+    alarms = post.until('A1', colour='red', alarm_s=None)['alarms']
+    assert [(each['cause'], each['silenced_by']) for each in alarms] == [('no_pulse', 'lead'),
+                                                                         ('perfusion', 'lead')]
     assert post.until('B1')['alarm_s']
     expected = [
         ('medic', 'set to red (burns)', False), ('medic', 'ended the override', False),
         ('', 'discharged', False), ('', 'back at the scene', False), ('porter', 'walking', True),
         ('porter', 'corrected "walking" to: no pulse felt', False),
-        ('lead', 'silenced the alarm for no pulse, or slow refill', False)]
+        ('lead', 'silenced the alarm for no pulse and poor perfusion', False)]
     post.ros.wait_for(lambda: history(post, 'A1') == expected)
     assert main(['report', str(post.journal), '--casualty-id', 'A1']) == 0
     report = capsys.readouterr().out

@@ -7,6 +7,7 @@ import {outcome} from './receipt.js';
 import {isCurrent, setup, store} from './store.js';
 
 const WIDE = ['Not breathing', 'Life-threatening bleeding'];
+const MAX_IN_TWOS = 6;
 
 /** @param {Answer[]} answers */
 const wordsOf = (answers) => answers.map((each) => each.short).join(' \u203a ');
@@ -53,9 +54,10 @@ export class Assessment {
   /** @param {Question} question */
   question({text, answers}) {
     const last = this.answers.at(-1);
-    return [html('h2', {}, text), choices(answers.map((each) => {
+    // Many answers go three abreast, so that the last is in sight on a small phone.
+    return [html('h2', {}, text), html('div', {class: answers.length > MAX_IN_TWOS ? 'choices three' : 'choices'}, answers.map((each) => {
       const kind = each.findings.bleeding ? 'wide danger' : each.by_patch || WIDE.includes(each.label) ? 'wide' : '';
-      const button = press(each.label.replace(': ', ':\n'), () => this.answer(each), kind);
+      const button = press(each.label.replace(/([:,]) /, '$1\n'), () => this.answer(each), kind);
       if (each.by_patch) button.dataset.byPatch = each.by_patch;
       return button;
     })), last && choices(press('Back', () => this.answers.pop(), 'minor'),

@@ -24,7 +24,7 @@ function particulars(casualty) {
   const {position, merged_ids, sensors, treatments, alarms} = casualty;
   const frame = position?.frame_id === 'map' ? '' : ` in ${position?.frame_id}`;
   return [
-    ['Why', casualty.reason], ['Known by', casualty.description], ['Now', casualty.traits], ['Left', leftWords(casualty)], ['Found', casualty.found],
+    ['Why', casualty.reason], ['Looks', casualty.description], ['Now', casualty.traits], ['Left', leftWords(casualty)], ['Found', casualty.found],
     ['Given', treatments.map((each) => `${each.treatment.replaceAll('_', ' ')} ${clockTime(each.time_s)}`).join(', ')],
     ...alarms.map(({words, silenced_s, silenced_by}) => [
       'Alarm', `${words}${silenced_s === null ? '' : `; silenced by ${silenced_by || 'a responder'}`}`]),

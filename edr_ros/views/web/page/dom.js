@@ -55,7 +55,7 @@ export const linkTo = (id) => `#id=${encodeURIComponent(id)}&listed`;
  * @param {() => Children} build
  */
 export function draw(element, shown, build) {
-  const key = JSON.stringify(shown);
+  const key = JSON.stringify([shown]);
   if (drawn.get(element) === key) return;
   drawn.set(element, key);
   element.replaceChildren(...nodes([build()]));

@@ -14,7 +14,7 @@ import {showMore, startMore} from './more.js';
 import {keepSending, pending} from './outbox.js';
 import {startGuard} from './press.js';
 import {startSound} from './sound.js';
-import {casualtyFor, isLive, keep, mayReport, save, store} from './store.js';
+import {casualtyFor, keep, mayReport, save, store} from './store.js';
 
 const TICK_MS = 250;
 const SAVE_MS = 5000;
@@ -71,10 +71,10 @@ store.changed = () => {
 };
 for (const start of [startSound, startGuard, startAlarm, startFinder, startList, startMap, startEvacuation, startMore]) start();
 addEventListener('hashchange', arrive);
-addEventListener('pagehide', () => isLive() && save());
-document.addEventListener('visibilitychange', () => (document.hidden ? isLive() && save() : show()));
+addEventListener('pagehide', save);
+document.addEventListener('visibilitychange', () => (document.hidden ? save() : show()));
 setInterval(store.changed, TICK_MS);
-setInterval(() => isLive() && save(), SAVE_MS);
+setInterval(save, SAVE_MS);
 arrive();
 stayConnected();
 keepSending();

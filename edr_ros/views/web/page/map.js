@@ -14,7 +14,8 @@ const RADIUS_PX = 11;
 const APART_PX = 26;  // markers that are nearer than this become one, with a count
 const FINGER_PX = 30;
 const EDGE_PX = 20;
-const LETTER_PX = 8.5;
+const LETTER_PX = 10;
+const LABEL_PX = [23, -25];  // below the marker, or else above it
 /** @type {Spot[]} */
 let spots = [];
 /** @type {Spot[]} */
@@ -48,14 +49,15 @@ function gathered(placed) {
  * @param {string | null} selectedId
  */
 function markers(selectedId) {
-  const taken = spots.map(({at}) => ({...at, half: RADIUS_PX}));
+  const scale = {x: 72, y: view.height - 20, half: 60};
+  const taken = [scale, ...spots.map(({at}) => ({...at, half: RADIUS_PX}))];
   return spots.map(({at, members}) => {
     const [first] = members;
     const name = first.name.length > 12 ? `\u2026${first.name.slice(-10)}` : first.name;
-    const box = {x: at.x, y: at.y + 23, half: name.length * LETTER_PX / 2};
-    const fits = !taken.some((each) => Math.abs(each.y - box.y) < 18 && Math.abs(each.x - box.x) < each.half + box.half);
-    if (fits) taken.push(box);
-    return {at, kind: category(first), colour: first.colour, count: members.length, name: fits ? name : '',
+    const box = LABEL_PX.map((down) => ({x: at.x, y: at.y + down, half: name.length * LETTER_PX / 2})).find(
+      ({x, y, half}) => !taken.some((each) => Math.abs(each.y - y) < 18 && Math.abs(each.x - x) < each.half + half));
+    if (box) taken.push(box);
+    return {at, kind: category(first), colour: first.colour, count: members.length, name: box ? name : '', down: (box?.y ?? 0) - at.y,
       label: members.map((each) => `${each.name}, ${each.colour}`).join('; '),
       flagged: members.some((each) => each.attention && each.attention !== 'technical'),
       hollow: first.stale || !isCurrent(first), selected: members.some((each) => each.casualty_id === selectedId)};
@@ -63,12 +65,12 @@ function markers(selectedId) {
 }
 
 /** @param {ReturnType<typeof markers>[number]} marker */
-function drawMarker({at, kind, colour, count, name, label, flagged, hollow, selected}) {
+function drawMarker({at, kind, colour, count, name, down, label, flagged, hollow, selected}) {
   return svg('g', {'aria-label': label, class: `marker ${kind}`, transform: `translate(${at.x} ${at.y})`},
     (flagged || selected) && svg('circle', {r: 1.55 * RADIUS_PX, class: `${flagged ? 'ring' : ''} ${selected ? 'selected' : ''}`}),
     svg('polygon', {points: outline(colour, RADIUS_PX)}),
     hollow && svg('polygon', {points: outline(colour, RADIUS_PX / 2), class: 'hollow'}),
-    name && svg('text', {y: 28}, name),
+    name && svg('text', {y: down + 5}, name),
     count > 1 && [svg('circle', {cx: 12, cy: -11, r: 9, class: 'count'}), svg('text', {x: 12, y: -7, class: 'count'}, String(count))]);
 }
 

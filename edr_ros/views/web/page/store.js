@@ -120,7 +120,9 @@ export function ranked(casualties, rankOf) {
 
 export const byUrgency = () => ranked([...store.casualties.values()], (each) => each.rank);
 
+// Not over what another tab has heard since.
 export function save() {
+  if (store.heardMs === null || (!isLive() && (kept('contact')?.time_s ?? 0) >= (store.contact?.time_s ?? 0))) return;
   keep('contact', store.contact);
   keep('incident', store.incident);
   keep('casualties', [...store.casualties.values()]);
@@ -131,6 +133,5 @@ export function forgetEveryone() {
   store.casualties.clear();
   store.unlisted.clear();
   store.heardMs = store.incident = null;
-  keep('drafts', null);
-  save();
+  for (const name of /** @type {const} */ (['drafts', 'casualties', 'incident'])) keep(name, null);
 }
