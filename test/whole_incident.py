@@ -7,7 +7,7 @@ from edr_ros.monitor.vitals import Vitals
 from edr_ros.triage.incident.about import About
 from edr_ros.triage.incident.incident import Incident
 from edr_ros.triage.incident.journal import Journal
-from edr_ros.triage.observation import Findings, Observation
+from edr_ros.triage.observation import Colour, Departure, Findings, Observation, Position
 from edr_ros.triage.settings import TriageSettings
 
 
@@ -61,3 +61,19 @@ class WholeIncident:
 
     def colours(self):
         return {name: str(state.assessment.colour) for name, state in self.listed.items()}
+
+
+def from_patch_to_hospital(path, exercise=False):
+    """T1 bleeds, and leaves. Their sensor goes on to T2, who is merged with T9."""
+    scene = WholeIncident(path, exercise)
+    scene.observe('T1', walking=True, bleeding=True, description='<b>red</b> coat',
+                  position=Position(3.0, 4.0), observer='Medic 1')
+    scene.observe('T1', treatment='tourniquet', patch='S1', observer='Medic 1')
+    scene.read('S1', *[22.0] * 30, beats=118.0)
+    scene.observe('T1', departure=Departure('M4', '=St Mary'), spo2_percent=91.0)
+    scene.observe('T9', walking=False, position=Position(9.0, 4.0))
+    scene.observe('T2', patch='S1', claim=True, observer='Medic 2')
+    scene.read('S1', *[14.0] * 30, beats=66.0)
+    scene.observe('T9', same_as='T2')
+    scene.observe('T3', override_colour=Colour.BLACK, expectant=True, override_reason='burns')
+    return scene

@@ -158,7 +158,7 @@ def test_the_node_follows_triage_and_goes_stale_when_it_falls_silent(ros):
     late = watch(ros)
     ros.wait_for(lambda: 'NO WORD from triage_node' in ''.join(late().texts('summary')))
     assert late().texts()[0].startswith('~ a  RED\nSTALE for ')
-    assert len(late().of('attention')) == len(late().of('symbols')) == 1
+    assert (len(late().of('symbols')), len(late().of('attention'))) == (1, 0)  # it is technical
 
 
 def test_the_node_starts_afresh_when_a_replay_goes_back(ros):

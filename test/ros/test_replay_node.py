@@ -10,8 +10,9 @@ from edr_ros.recordings import open_source
 from edr_ros.recordings.bags import typestore
 from edr_ros.sensors.simulation import Body, Change, Scenario, Subject, play
 from edr_ros.sensors.simulation.playback import due_s
-from edr_ros.triage.observation import Colour, Findings, Observation
+from edr_ros.triage.observation import Colour, Departure, Findings, IncidentChange, Observation
 from edr_ros.wire.events import stand_in
+from edr_ros.wire.triage_state import whole_state_from
 
 FAST_A_WHILE = (Change(20, {'breaths_per_minute': 40.0}), Change(55, {'breaths_per_minute': 18.0}))
 SUBJECTS = tuple(Subject(name, Body(18, 120), FAST_A_WHILE) for name in ('early', 'late', 'left'))
@@ -112,3 +113,29 @@ def test_corrections_replay_to_the_same_colours_across_a_clock_that_was_set_back
     player = ros.start('replay_node', bag=str(bag), speed=100)
     assert ros.wait_for_exit(player) == 0
     assert 'with the 2 recorded colours' in player.output()
+
+
+def test_a_whole_incident_replays_under_its_own_protocol(ros, tmp_path):
+    def seen(name, time_s, **fields):
+        return Observation(name, time_s, observation_id=f'{name} {time_s}', **fields)
+
+    sensor = Subject('S1', Body(18, 80), (Change(50, {'beats_per_minute': 132.0}),))
+    scene = list(play(Scenario(120, (sensor,), (
+        seen('', 0.5, incident=IncidentChange('Bridge Street', True, protocol='mitt')),
+        seen('T1', 1, patch='S1', findings=Findings(walking=False), treatment='tourniquet'),
+        seen('T1', 44, departure=Departure('M4', 'St Mary')),
+        seen('T2', 46, patch='S1'), seen('T9', 47, findings=Findings(walking=False)),
+        seen('T9', 48, same_as='T2')))))
+    states = ros.listen(msg.TriageState, 'triage/state')
+    start_followers(ros)
+    player = ros.start('replay_node', bag=str(record(tmp_path / 'bag', messages_of(scene))),
+                       speed=500)
+    assert ros.wait_for_exit(player) == 0
+
+    def listed():
+        newest = {each.detail.triage.casualty_id: whole_state_from(each) for each in states}
+        return {name: (str(each.assessment.colour), each.exercise, bool(each.care.departure),
+                       each.care.tourniquet_s is not None, each.care.merged_ids)
+                for name, each in newest.items() if each.listed}
+    ros.wait_for(lambda: listed() == {'T1': ('yellow', True, True, True, ()),
+                                      'T2': ('red', True, False, False, ('T9',))})

@@ -7,13 +7,16 @@ from pathlib import Path
 import journals
 import pytest
 from public_interface import ROOT, parameters
+from whole_incident import WholeIncident
 
 from edr_ros import InputError, msg
+from edr_ros.cli.main import build_parser
+from edr_ros.cli.serve import launch_arguments
 from edr_ros.ros.launching.demo_plan import plan_demo, plan_private_demo
 from edr_ros.ros.launching.field_plan import plan_field
 from edr_ros.ros.processes import planned_command
 from edr_ros.triage.incident.catalogue import Catalogue
-from edr_ros.triage.observation import Findings
+from edr_ros.triage.observation import Findings, IncidentChange
 
 BAG = ROOT / 'test/releases/0.1.0/bag'
 SCENE = ROOT / 'test/releases/0.1.0/scene.yaml'
@@ -236,3 +239,37 @@ def test_a_plan_runs_on_the_real_nodes_and_its_values_win_over_the_file(ros, tmp
         ros.run(*planned_command(node, tmp_path))
     ros.wait_for(lambda: len({each.casualty_id for each in states if each.has_vitals}) == 10)
     assert {reading.method for reading in readings} == {'fusion'}
+
+
+def test_resume_takes_up_neither_a_closed_incident_nor_a_drill(home):
+    def resumed(**given):
+        return only(field(resume='true', **given), 'triage_node').parameters
+
+    home.mkdir()
+    drill, real = (WholeIncident(home / f'{name}.db', name == 'drill', protocol='mitt')
+                   for name in ('drill', 'real'))
+    for age_s, scene in ((60, drill), (600, real)):
+        scene.now_s = time.time() - age_s
+        scene.observe('A1', pulse=False)
+        scene.incident.store()
+    drill.close()
+    assert (resumed()['journal'], resumed()['protocol']) == (str(home / 'real.db'), 'mitt')
+    assert resumed(exercise='true')['journal'] == str(home / 'drill.db')
+    real.observe('', incident=IncidentChange(closed=True))
+    real.close()
+    assert not Path(resumed()['journal']).exists()
+    assert 'protocol' not in resumed()
+    assert 'CLOSED' in field(incident='real').notes[0]
+
+
+def test_edr_serve_has_the_plan_of_the_field_launch():
+    args = build_parser().parse_args(['serve', '--sensors', 'A1, B2', '--incident', 'x',
+                                      '--host', '127.0.0.2', 'shards:=2'])
+    assert plan_field(launch_arguments(args)) == field(
+        resume='true', bluetooth='true', sensors='A1, B2', incident='x', web='true',
+        web_host='127.0.0.2', shards='2')
+
+
+def test_a_robots_driver_hears_of_the_sensors_that_responders_give():
+    driver = only(field(robot='r1', bluetooth='true', sensors='*'), 'bluetooth_node')
+    assert {('observations', '/observations'), ('triage', '/triage')} <= set(driver.remappings)

@@ -284,3 +284,17 @@ def test_the_board_silences_and_withdraws_for_everyone(desk):
     history.button.click()
     desk.wait_for(lambda: states[-1].detail.triage.colour == msg.Triage.YELLOW)
     desk.wait_for(lambda: 'WITHDRAWN' in history.choice.itemText(4))
+
+
+def test_it_shows_the_incident_and_who_should_leave_next(desk):
+    desk.ros.start('triage_node', incident='Bridge Street', exercise=True)
+    for words in ('T1 --pulse no', 'T2 --bleeding yes --treatment tourniquet',
+                  'T3 --walking yes --departure M4 City'):
+        child = desk.ros.run('edr', 'observe', *words.split())
+        desk.wait_for(lambda child=child: not child.running)
+    desk.wait_for(lambda: 'City: 1 green' in desk.board.title.text())
+    assert 'EXERCISE: Bridge Street' in desk.board.title.text()
+    assert desk.table.ids() == ['T1', 'T2']
+    desk.board.to_leave.click()
+    assert desk.table.ids() == ['T2', 'T1']
+    assert 'tourniquet 0 min' in desk.rows()[0][casualty_table.REASON]

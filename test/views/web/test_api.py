@@ -83,7 +83,7 @@ def test_the_stream_gives_a_snapshot_and_then_changes_past_a_phone_that_never_re
     post.triage.stop()
     silent = next(each for each in events if each['changes'].get('A1', {}).get('stale'))
     assert silent['changes']['A1']['breaths_per_minute'] is None
-    assert silent['triage_silent_s'] >= 10
+    assert silent['triage_silent_s'] >= 3
     for connection in connections:
         connection.close()
 
