@@ -38,7 +38,8 @@ class Diagnostics:
     """
 
     def __init__(self, node: BaseNode, own: Callable[[], Health],
-                 parts: Callable[[], Iterable[Health]] = tuple, tells_triage: bool = False) -> None:
+                 parts: Callable[[], Iterable[Health]] = tuple,
+                 tells_triage: bool = False) -> None:
         self._faults = FaultSender(node) if tells_triage else None
         self._node = node
         self._own = own

@@ -2,7 +2,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from edr_ros.triage.causes import PATCH_REDS, Cause
@@ -11,6 +11,9 @@ from edr_ros.triage.record import Observed
 # In a replay the patch's alarms come at slightly other times than those that a silence names.
 REPLAY_SLACK_S = 3.0
 _ROUNDING_S = 0.001
+# A finding raises the lesser cause with the graver, so that getting better raises no new alarm.
+_GRAVER: dict[str, str] = {Cause.PERFUSION: Cause.NO_PULSE, Cause.AIRWAY: Cause.NOT_BREATHING,
+                           Cause.MIND: Cause.UNRESPONSIVE}
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,12 @@ def _raised_s(alarm: Alarm) -> float:
     return alarm.raised_s
 
 
+def without_implied(alarms: Sequence[Alarm]) -> list[Alarm]:
+    """One finding shows as one alarm: a lesser cause that came with its graver one is left out."""
+    raised = {(each.cause, each.raised_s) for each in alarms}
+    return [each for each in alarms if (_GRAVER.get(each.cause), each.raised_s) not in raised]
+
+
 def with_silences(alarms: Iterable[Alarm], silences: Iterable[Observed]) -> tuple[Alarm, ...]:
     """The alarms, each with its first silence. A silence covers none that was raised after it."""
     named = [(*parse_alarm_id(alarm_id), event)
@@ -82,7 +91,8 @@ def with_silences(alarms: Iterable[Alarm], silences: Iterable[Observed]) -> tupl
     found = []
     for alarm in alarms:
         slack_s = REPLAY_SLACK_S if alarm.cause in PATCH_REDS else _ROUNDING_S
-        event = next((event for cause, raised_s, event in named if cause == alarm.cause
+        event = next((event for cause, raised_s, event in named
+                      if cause in (alarm.cause, _GRAVER.get(alarm.cause))
                       and alarm.raised_s <= min(raised_s + slack_s, event.time_s)), None)
         found.append(alarm if event is None else replace(
             alarm, silenced_s=event.seen_s, silenced_by=event.observation.observer))

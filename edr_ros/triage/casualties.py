@@ -100,7 +100,8 @@ class Casualties:
         """
         if carried:
             self._carried[casualty_id] = copy.deepcopy(summary)
-        made_s = max([summary.sensor_s, *(feed.made_s for feed in summary.settled.feeds * carried)])
+        made_s = max([summary.sensor_s,
+                      *(feed.made_s for feed in summary.settled.feeds * carried)])
         self[casualty_id].summary = replace(summary, sensor_s=-math.inf)
         self._reviewed(casualty_id)
         if math.isfinite(made_s):

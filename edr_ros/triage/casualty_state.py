@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.status import Status
-from edr_ros.triage.alarms import Alarm, with_silences
+from edr_ros.triage.alarms import Alarm, with_silences, without_implied
 from edr_ros.triage.assessment import Assessment, assess, left_words
 from edr_ros.triage.care import NO_CARE, Care, Departed
 from edr_ros.triage.causes import Cause
@@ -117,8 +117,8 @@ def _alarms(situation: Situation, concerns: Sequence[Concern],
     if not found:
         return ()
     newest = {each.cause: each for each in sorted(found, key=lambda each: each.raised_s)}
-    alarms = with_silences(sorted(newest.values(), key=lambda each: _GRAVITY[each.cause]),
-                           silences)
+    by_gravity = sorted(newest.values(), key=lambda each: _GRAVITY[each.cause])
+    alarms = with_silences(without_implied(by_gravity), silences)
     if not (offset_s := situation.offset_s):
         return alarms
     return tuple(replace(each, onset_s=each.onset_s - offset_s,

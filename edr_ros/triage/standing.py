@@ -222,9 +222,11 @@ class Standing:
         for cause, (_, source) in found.items():
             if source is entered:
                 self.alarms.heard(cause, heard_s)
-        if self.discharge and any(each.raised_s > known_until_s(self.discharge.event)
-                                  for each in self.alarms.newest()):
-            self.discharge, self.worse_after_discharge = None, True
+        if discharge := self.discharge:
+            own = [cause for cause, (_, source) in found.items() if _is_own(source, discharge)]
+            if any(each.raised_s > known_until_s(discharge.event) and each.cause not in own
+                   for each in self.alarms.newest()):
+                self.discharge, self.worse_after_discharge = None, True
 
     def _life_reported_after(self, black: Entered) -> Entered | None:
         """A sign of life with an older stamp that arrived later. Its clock may be wrong."""
@@ -252,6 +254,13 @@ class Standing:
 def known_until_s(event: Observed) -> float:
     """Whoever made this observation cannot have known of what triage heard after this time."""
     return min(event.time_s, event.seen_s + CLOCK_SLACK_S)
+
+
+def _is_own(finding: Entered, later: Entered) -> bool:
+    """Whether the maker of `later` had made that finding too, however late both were heard."""
+    observer = later.event.observation.observer
+    return finding is later or (bool(observer) and finding.event.observation.observer == observer
+                                and order(finding) < order(later))
 
 
 def order(step: Step) -> tuple[float, ...]:

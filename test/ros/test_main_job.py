@@ -104,12 +104,13 @@ def test_observe_confirms_and_prints_the_colour(ros):
 
 
 def test_the_demo_shows_its_story_and_ends_by_itself(ros):
-    demo = ros.run('edr', 'demo', '--speed', '20')
+    demo = ros.run('edr', 'demo', '--speed', '8')
     assert ros.wait_for_exit(demo, 120) == 0
     lines = demo.output().splitlines()
     assert 'SIMULATED' in lines[0]
     for words in (('YELLOW', 'A1'), ('RED', 'A1'), ('A3', 'off the skin'), ('GREEN', 'A4'),
-                  ('YELLOW', 'C1', 'heart rate 78 to'), ('RED', 'C2', 'slow heart')):
+                  ('YELLOW', 'C1', 'heart rate 78 to'), ('RED', 'C2', 'slow heart'),
+                  ('D1', 'left in M4'), ('D3', 'expectant'), ('A1', 'claimed by')):
         assert any(all(word in line for word in words) for line in lines), demo.output()
 
 

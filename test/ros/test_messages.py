@@ -10,7 +10,7 @@ from edr_ros.monitor.vitals import Vitals
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour, Findings, Mental, Observation, Position
-from edr_ros.triage.protocol import Protocol
+from edr_ros.triage.protocol import BY_AGE, Protocol
 from edr_ros.wire.ecg import chunk_from, fill_breathing_rate, vitals_from
 from edr_ros.wire.packed import chunk_in
 from edr_ros.wire.triage import fill_observation, fill_triage, observation_from, state_from
@@ -59,7 +59,7 @@ def test_bytes_that_are_cut_short_or_in_another_encoding_are_left_to_rclpy():
 def test_constants_match_the_enums():
     for message_type, prefix, members in (
             (msg.BreathingRate, 'STATUS_', Status), (msg.Triage, '', Colour),
-            (msg.Triage, 'PROTOCOL_', Protocol), (msg.Observation, 'MENTAL_', Mental)):
+            (msg.Triage, 'PROTOCOL_', BY_AGE), (msg.Observation, 'MENTAL_', Mental)):
         assert [getattr(message_type, prefix + each.name) for each in members] == list(members)
 
 

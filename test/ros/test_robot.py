@@ -28,4 +28,4 @@ def test_here_places_a_casualty_and_the_goal_moves_on_after_a_visit(ros):
     ros.wait_for(lambda: move_to(8.5) or len(goals) > 1)
     assert [(each.header.frame_id, each.pose.position.x, abs(each.pose.orientation.z))
             for each in goals] == [('map', 8.5, 0), ('map', -18.5, pytest.approx(1))]
-    assert 'Did you mean A1?' in observe(ros, 'a1', '--walking', 'no')[1]
+    assert 'a1 is taken to be A1' in observe(ros, 'a1', '--walking', 'no')[1]

@@ -49,10 +49,11 @@ def test_it_carries_on_until_the_incident_is_closed(ros, tmp_path):
     answer = laptop.observe('T1', '--bleeding', 'yes', '--treatment', 'tourniquet', '--claim',
                             '--observer', 'Medic 1', '--patch', 'radar 1')
     assert 'T1 is red: life-threatening bleeding' in answer
-    assert 'tourniquet' in answer and 'Medic 1' in answer
+    assert 'tourniquet' in answer
+    assert 'Medic 1' in answer
     radar = ros.publisher(msg.BreathingRate, 'breathing_rate')
     radar.publish(msg.BreathingRate(casualty_id='radar 1', breaths_per_minute=21.0))
-    laptop.until(lambda board: [each['breaths_per_minute'] for each in board['casualties']] == [21])
+    laptop.until(lambda board: board['casualties'][0]['breaths_per_minute'] == 21)
     assert 'has not reported' in laptop.observe('T1', '--same-as', 'T7', code=2)
     laptop.kill('triage_node')
     assert 't 1 is taken to be T1' in laptop.observe('t 1', '--departure', 'M4', 'St Mary')

@@ -164,3 +164,22 @@ def test_an_incident_keeps_its_id_name_and_marks_through_a_restart(tmp_path):
     post.observe('', incident=IncidentChange(closed=False))
     assert post.incident.about.closed_s is None
     post.close()
+
+
+def test_a_responders_own_late_finding_does_not_call_back_whom_they_sent_off():
+    scene = WholeIncident()
+    scene.wait(100)
+    for name, finder in (('own', 'Medic 1'), ('news', 'Medic 2')):
+        scene.observe(name, age_s=60, pulse=False, observer=finder)
+        scene.observe(name, age_s=30, discharge=True, observer='Medic 1')
+    assert (scene['own'].discharged, scene['news'].discharged) == (True, False)
+
+
+def test_one_finding_is_one_alarm_and_getting_better_is_none():
+    scene = WholeIncident()
+    scene.observe('T1', pulse=False)
+    [alarm] = scene['T1'].alarms
+    scene.observe('T1', silences=(alarm.alarm_id,))
+    scene.observe('T1', pulse=True, capillary_refill_s=4.0)
+    assert [each.cause for each in scene['T1'].alarms] == ['perfusion']
+    assert not scene['T1'].sounding

@@ -45,7 +45,8 @@ def test_the_hand_over_gives_each_casualty_their_own_vitals(report):
     assert sorted(rows) == ['T1', 'T2', 'T3']
     assert [float(rows[name]['last_beats_per_minute']) for name in ('T1', 'T2')] == [118, 66]
     assert (rows['T1']['vehicle'], rows['T1']['destination']) == ('M4', "'=St Mary")
-    assert rows['T1']['tourniquet_since'] and not rows['T2']['tourniquet_since']
+    assert rows['T1']['tourniquet_since']
+    assert not rows['T2']['tourniquet_since']
     assert rows['T2']['merged_ids'] == 'T9'
     assert rows['T3']['expectant'] != rows['T2']['expectant']
     assert len({row['exercise'] for row in rows.values()} | {rows['T3']['expectant']}) == 1
@@ -70,7 +71,9 @@ def test_the_review_is_one_page_that_needs_nothing_else(report):
                   '&lt;b&gt;red&lt;/b&gt; coat', 'M4 for =St Mary', 'ourniquet', '<svg'):
         assert words in page
     card = report('--format', 'html', '--casualty-id', 'T9')
-    assert 'T2' in card and 'T1' not in card and 'Counts over time' not in card
+    assert 'T2' in card
+    assert 'T1' not in card
+    assert 'Counts over time' not in card
 
 
 def test_tak_draws_nobody_where_they_no_longer_are():
@@ -95,7 +98,8 @@ def test_a_silent_robot_is_a_problem_while_someone_at_the_scene_depends_on_it(tm
 
     scene = from_patch_to_hospital(tmp_path / 'incident.db')
     scene.read('S2', *[16.0] * 6)
-    assert scene['T2'].stale and not problems()  # one patch is lost, and its robot still speaks
+    assert scene['T2'].stale
+    assert not problems()
     scene.wait(20)
     scene.restart()
     assert problems() == ['nobody is watching S2, T2: their robot or monitor has gone silent']

@@ -52,4 +52,4 @@ def test_a_report_gives_the_cause_and_the_trend(tmp_path, capsys, flags):
     report = capsys.readouterr().out
     assert 'slow heart, 30 a minute' in report
     assert 'heart rate 70 to 30 in 1 min' in report
-    assert (',slow,check,' in report) == ('csv' in flags)
+    assert (',slow,,false\n' in report) == ('csv' in flags)

@@ -113,8 +113,8 @@ def _timeline(report: Report) -> Markup:
 def _spread(durations_s: Sequence[float]) -> str:
     if not durations_s:
         return 'none'
-    return (f'{len(durations_s)}, median {wording.span(statistics.median(durations_s))}, '
-            f'longest {wording.span(max(durations_s))}')
+    return (f'median {wording.span(statistics.median(durations_s))}, '
+            f'longest {wording.span(max(durations_s))} (of {len(durations_s)})')
 
 
 def _after(start_s: float, end_s: float | None) -> str:

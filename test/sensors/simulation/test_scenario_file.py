@@ -82,4 +82,4 @@ def test_a_file_that_cannot_be_read(tmp_path):
 
 
 def test_the_demo_scene_loads():
-    assert len(load_scenario(resource_path('config/demo_scenario.yaml')).subjects) == 10
+    assert len(load_scenario(resource_path('config/demo_scenario.yaml')).subjects) == 11

@@ -3,10 +3,10 @@ import io
 import time
 
 import pytest
+from views.web.gestures import MARKUP, button, centre, listed, open_casualty, press, see, tap
 
 from edr_ros.cli.main import main
 from edr_ros.triage.observation import Findings, Mental
-from views.web.gestures import MARKUP, button, centre, listed, open_casualty, press, see, tap
 
 WRONG_CLOCK = 'const now = Date.now; Date.now = () => now() - 3 * 86400e3;'
 
@@ -59,7 +59,7 @@ def test_no_slip_is_final(post, phone):
     tap(page, page.locator('.history li:not(:has(s))', has_text='Responder: not walking')
         .get_by_role('button'))
     press(page, 'Confirm withdraw')
-    post.until('A1', colour='unknown')
+    post.until('A1', colour='yellow', provisional=True)
     see(page, 'withdrew "not walking', '.history')
 
 

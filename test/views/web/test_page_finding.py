@@ -1,6 +1,5 @@
 """Finding anyone at once: the search, the filters and the map."""
 import pytest
-
 from views.web.gestures import button, centre, listed, open_casualty, press, see, tap
 
 

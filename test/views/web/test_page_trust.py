@@ -1,6 +1,7 @@
 """The page never looks well when it is not, its alarm is heard, and it minds its keys."""
-from edr_ros.views.web.keys import key_path
 from views.web.gestures import SENSES, button, listed, open_casualty, press, see, tap
+
+from edr_ros.views.web.keys import key_path
 
 IPHONE = "navigator.audioSession = {type: 'auto'};"
 
@@ -105,4 +106,5 @@ def test_a_worse_link_leaves_the_key_and_a_revoked_key_shows_nobody(post, phone)
 
     stranger = phone('wrong')
     see(stranger, 'no valid key')
-    assert not listed(stranger) and not button(stranger, 'Silence').is_visible()
+    assert not listed(stranger)
+    assert not button(stranger, 'Silence').is_visible()

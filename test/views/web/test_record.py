@@ -28,15 +28,14 @@ def test_corrections_and_silences_are_named_truly_and_outlive_a_restart(post, ca
     post.observe('B1', pulse=False)
 
     post.restart()
-    alarms = post.until('A1', colour='red', alarm_s=None)['alarms']
-    assert [(each['cause'], each['silenced_by']) for each in alarms] == [('no_pulse', 'lead'),
-                                                                         ('perfusion', 'lead')]
+    [alarm] = post.until('A1', colour='red', alarm_s=None)['alarms']
+    assert (alarm['cause'], alarm['silenced_by']) == ('no_pulse', 'lead')
     assert post.until('B1')['alarm_s']
     expected = [
         ('medic', 'set to red (burns)', False), ('medic', 'ended the override', False),
         ('', 'discharged', False), ('', 'back at the scene', False), ('porter', 'walking', True),
         ('porter', 'corrected "walking" to: no pulse felt', False),
-        ('lead', 'silenced the alarm for no pulse and poor perfusion', False)]
+        ('lead', 'silenced the alarm for no pulse', False)]
     post.ros.wait_for(lambda: history(post, 'A1') == expected)
     assert main(['report', str(post.journal), '--casualty-id', 'A1']) == 0
     report = capsys.readouterr().out
