@@ -9,7 +9,9 @@ What each network learns from:
   Also simulated transport, tremor, chest compressions and shocks, each over beating and still
   hearts alike; hypothermia; and fibrillation at other speeds.
 - The breathing networks: BIDMC, Fantasia, both leads of the intensive-care records, and runners.
-  Also their beats reordered to other rates or to none, and simulated ECG.
+  Also their beats reordered to other rates or to none, and simulated ECG: steady, awake and
+  restless, with held breaths, with alternans, and of infants. Recorded breaths count however
+  uneven they are.
 
 Examples are played at other speeds, and simulated rates cover the whole range, so that no network
 learns that a fast or slow rate is rare. They get other sample rates, high-pass filters, hum,
@@ -23,6 +25,6 @@ ordinary beats or unreadable, and never a pause, a run or fibrillation. A strap'
 rate is rough, so it teaches only how far to trust a reading.
 
 Each example is made from one fold's subjects and noise. Intensive-care records with nearby numbers
-share a fold, since a patient may appear twice. The verdict on a breathing rate learns from frames
-that were scored without their own fold.
+share a fold, since a patient may appear twice. The recurrent network learns from frames and
+breaths that were scored without their own fold.
 """

@@ -3,11 +3,13 @@ from __future__ import annotations
 
 import math
 
+from edr_ros.monitor.breathing.estimator import TOLERANCE_PER_MINUTE
 from edr_ros.monitor.breathing.fusion.analysis import Analysis
 from edr_ros.monitor.breathing.fusion.evidence import LAYOUT
 
 SHAKEN_SIZE = 0.04  # the cadence's line between the beats, as a share of the beats' size
 HALVED_SHARE = 0.6  # of the beats that are alike
+ALTERNATING = 0.75  # the correlation of the changes in the beats' height with strict alternation
 # In calm recordings, motion noise gives a faster alias at most 0.27 of the baseline's variance.
 MIRROR_SHARE, MIRROR_RATIO = 0.33, 5.0
 
@@ -22,6 +24,13 @@ def is_halved(analysis: Analysis) -> bool:
     return bool(analysis.features[_SHARE_ALIKE] < HALVED_SHARE)
 
 
+def may_be_alternans(analysis: Analysis, rate: float) -> bool:
+    """Whether the rate is half the heart's, in beats that are tall and short by turns."""
+    half = (analysis.per_minute + analysis.alias_per_minute) / 2
+    return bool(abs(rate - half) < TOLERANCE_PER_MINUTE
+                and analysis.features[_ALTERNATION] > ALTERNATING)
+
+
 def swings_at_faster(analysis: Analysis) -> bool:
     """Whether the baseline, which has no aliases, plainly shows the faster of the two rates."""
     for_slower, for_faster = (analysis.features[_SHARES] ** 2).tolist()
@@ -30,6 +39,7 @@ def swings_at_faster(analysis: Analysis) -> bool:
     return bool(for_faster > max(MIRROR_SHARE, MIRROR_RATIO * for_slower))
 
 
-_CADENCE, _SHARE_ALIKE = LAYOUT.places('at the rate: whole: cadence size',
-                                       'at the rate: trait: share alike')
+_CADENCE, _SHARE_ALIKE, _ALTERNATION = LAYOUT.places(
+    'at the rate: whole: cadence size', 'at the rate: trait: share alike',
+    'at the rate: trait: alternation')
 _SHARES = LAYOUT.places('share between beats: rate', 'share between beats: alias')

@@ -10,10 +10,11 @@ from edr_ros.monitor.breathing.fusion.posterior import Posterior, State
 from edr_ros.monitor.status import Status
 
 MIN_CONFIDENCE = 0.65  # a rate that is less likely to be right is withheld
-HALVED_CONFIDENCE, SHAKEN_CONFIDENCE = 0.85, 0.95  # likewise, under those safeguards
+# Likewise where only half of the beats count, and where steps or alternans may mimic breathing.
+HALVED_CONFIDENCE, MIMIC_CONFIDENCE = 0.85, 0.95
 # The probability of a rate below the range, and above it. Missing fast breathing is the worse.
 BELOW_RANGE, ABOVE_RANGE = 0.04, 0.025
-SHAKEN_TAILS = 0.2  # scales both while there are steps
+MIMIC_TAILS = 0.2  # scales both where something may mimic breathing
 MARGIN_PER_MINUTE = 0.5  # at each end: two people who count the same breaths differ by this much
 WIDEST_PER_MINUTE = 30.0  # a wider range says nothing
 PLAINLY_BREATHING = 0.9  # with a lower probability of any breathing, there is no range
@@ -34,8 +35,8 @@ def summarised(posterior: Posterior, analysis: Analysis) -> Estimate:
     rate = posterior.likeliest()
     probability = posterior.probability_near(rate)
     needed, tails = MIN_CONFIDENCE, 1.0
-    if safeguards.is_shaken(analysis):
-        needed, tails = SHAKEN_CONFIDENCE, SHAKEN_TAILS
+    if safeguards.is_shaken(analysis) or safeguards.may_be_alternans(analysis, rate):
+        needed, tails = MIMIC_CONFIDENCE, MIMIC_TAILS
     elif safeguards.is_halved(analysis):
         needed = HALVED_CONFIDENCE
     bounds = _range(posterior, tails) if breathing >= PLAINLY_BREATHING else None
