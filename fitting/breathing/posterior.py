@@ -13,6 +13,7 @@ from fitting.breathing.readings import UNKNOWN, Readings
 from fitting.training import Batch, fit, shuffled_rows
 
 WIDTH, MEMORY, BLOCKS, DROPOUT = 96, 24, 2, 0.15
+INPUT_SHIFT = 0.55  # in standard deviations
 EXAMPLES_PER_BATCH = 48
 NEAR_PER_MINUTE = 2.5  # a second loss asks only for this much, which matters more than decimals
 
@@ -31,7 +32,10 @@ class TrainableRecurrent(nn.Module):
 
     def forward(self, features: torch.Tensor) -> torch.Tensor:
         """Map features of shape (reading, example, input) to (reading, example, output)."""
-        values = self._dropped(self.layers[0]((features - self.mean) / self.spread).relu())
+        inputs = (features - self.mean) / self.spread
+        if self.training:  # an offset for each example: a new person or sensor shifts them all
+            inputs = inputs + INPUT_SHIFT * torch.randn(inputs.shape[1:])
+        values = self._dropped(self.layers[0](inputs).relu())
         for gating, reading in zip(self.layers[1:-1:2], self.layers[2:-1:2], strict=True):
             gates, news = gating(values).chunk(2, dim=-1)
             updates, memories = LEAST_UPDATE + (1 - LEAST_UPDATE) * gates.sigmoid(), []

@@ -21,7 +21,7 @@ from fitting.folds import FOLDS
 from fitting.training import joined
 
 PARTS, EXAMPLES_PER_PART = 30, 300  # the parts are kept on disk: they take 7 GB
-SIMULATED_STEPS, COUNTER_STEPS, POSTERIOR_STEPS = 10_000, 2500, 4000
+SIMULATED_STEPS, COUNTER_STEPS, POSTERIOR_STEPS = 10_000, 2500, 2000
 FRAME_PARTS = 20  # are enough for the small network that scores the frames
 LEAST_STEPS = 20
 
