@@ -13,16 +13,20 @@ from fitting.breathing.readings import UNKNOWN, Readings
 from fitting.training import Batch, fit, shuffled_rows
 
 WIDTH, MEMORY, BLOCKS, DROPOUT = 96, 24, 2, 0.15
-INPUT_SHIFT = 0.55  # in standard deviations
 EXAMPLES_PER_BATCH = 48
 NEAR_PER_MINUTE = 2.5  # a second loss asks only for this much, which matters more than decimals
 
 
 class TrainableRecurrent(nn.Module):
-    """`RecurrentNetwork` over whole examples, with inputs that are standardised first."""
+    """`RecurrentNetwork` over whole examples, with inputs that are standardised first.
 
-    def __init__(self, features: np.ndarray) -> None:
+    While it is fitted, each example's inputs are offset by about `shift` standard deviations, as
+    a new person or sensor would offset them.
+    """
+
+    def __init__(self, features: np.ndarray, shift: float) -> None:
         super().__init__()
+        self.shift = shift
         self.mean = torch.from_numpy(features.mean(axis=0, dtype=np.float64)).float()
         self.spread = torch.from_numpy(features.std(axis=0, dtype=np.float64) + 1e-3).float()
         sizes = [(WIDTH, 2 * MEMORY), (WIDTH + MEMORY, WIDTH)] * BLOCKS
@@ -33,8 +37,8 @@ class TrainableRecurrent(nn.Module):
     def forward(self, features: torch.Tensor) -> torch.Tensor:
         """Map features of shape (reading, example, input) to (reading, example, output)."""
         inputs = (features - self.mean) / self.spread
-        if self.training:  # an offset for each example: a new person or sensor shifts them all
-            inputs = inputs + INPUT_SHIFT * torch.randn(inputs.shape[1:])
+        if self.training and self.shift:
+            inputs = inputs + self.shift * torch.randn(inputs.shape[1:])
         values = self._dropped(self.layers[0](inputs).relu())
         for gating, reading in zip(self.layers[1:-1:2], self.layers[2:-1:2], strict=True):
             gates, news = gating(values).chunk(2, dim=-1)
@@ -62,13 +66,13 @@ class TrainableRecurrent(nn.Module):
 
 
 def fit_posterior(readings: Readings, by_second: np.ndarray, held_out: int | None,
-                  steps: int) -> RecurrentNetwork:
+                  steps: int, shift: float) -> RecurrentNetwork:
     """Fit on every other fold, given the convolutional network's outputs for each reading."""
     torch.manual_seed(0)
     features, guesses = sequence_model.inputs_of(by_second, readings.features, readings.tracked)
     firsts = np.flatnonzero(readings.is_first)
     lengths = np.diff(firsts, append=len(features))
-    model = TrainableRecurrent(features[readings.folds != held_out][::5])
+    model = TrainableRecurrent(features[readings.folds != held_out][::5], shift)
 
     def batch(examples: np.ndarray) -> dict[str, np.ndarray]:
         places = np.arange(lengths.max())[:, None]

@@ -44,7 +44,7 @@ def readings_of(examples: list[ExampleSeries], networks: list[Network]) -> Readi
 
 
 def _of_example(example: ExampleSeries, network: Network) -> Readings:
-    analyser, breathing = Analyser(network), example.breathing
+    analyser, breathing = Analyser(network, avoids_steps=False), example.breathing
     analyses = [analyser.update(series, end_s) for end_s, series in example.readings]
     ends_s = [round(end_s) for end_s, _ in example.readings]
     spans_s = [(max(0, end_s - SPAN_S), end_s) for end_s in ends_s]

@@ -21,7 +21,8 @@ from fitting.folds import FOLDS
 from fitting.training import joined
 
 PARTS, EXAMPLES_PER_PART = 30, 300  # the parts are kept on disk: they take 7 GB
-SIMULATED_STEPS, COUNTER_STEPS, POSTERIOR_STEPS = 10_000, 2500, 2000
+SIMULATED_STEPS, COUNTER_STEPS = 10_000, 2500
+RECURRENT_FITS = ((4000, 0.0), (2000, 0.55))  # the steps and the shift of each of RECURRENT_FILES
 FRAME_PARTS = 20  # are enough for the small network that scores the frames
 LEAST_STEPS = 20
 
@@ -42,8 +43,10 @@ class BreathingFit:
         self.counter(held_out).frozen().save(folder / 'breaths.npz', TRACES,
                                              sequence_model.BY_SECOND)
         by_second = self._kept('by_second', self._by_second)
-        fit_posterior(self.readings, by_second, held_out, self._steps(POSTERIOR_STEPS)).save(
-            folder / 'posterior.npz', sequence_model.INPUTS, sequence_model.OUTPUTS)
+        for name, (steps, shift) in zip(sequence_model.RECURRENT_FILES, RECURRENT_FITS,
+                                        strict=True):
+            fit_posterior(self.readings, by_second, held_out, self._steps(steps), shift).save(
+                folder / name, sequence_model.INPUTS, sequence_model.OUTPUTS)
 
     def frame_network(self, held_out: int | None) -> Any:
         """The network that scores the frames."""

@@ -7,8 +7,9 @@
 3. `between` takes the beats out, which leaves breathing without aliases and the cadence of steps.
 4. `spectra` takes each one's spectrum in windows of four lengths.
 5. `frames` describes each rate from 3 to 93 a minute in each 5 s, and a network scores it.
-6. `tracker` follows the rate through six frames, and `counting` counts breaths along that track,
-   so that steps and ramps give their true mean. `aliasing` and `evidence` say how well it fits.
+6. `tracker` follows the rate through six frames, avoiding those that a `cadence` mimics.
+   `counting` counts breaths along that track, so that a changing rate gives its true mean.
+   `aliasing` and `evidence` say how well it fits.
 7. `sequence_model` follows single breaths in the `traces`, and weighs them against the track. It
    gives a `posterior`: the rate's distribution, and the probability that breathing has stopped.
 8. `summary` makes a rate, two rates or a range of that, minding the `safeguards`.

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from edr_ros.dsp.network import Network, Singles
-from edr_ros.dsp.samples import FloatArray
+from edr_ros.dsp.samples import BoolArray, FloatArray
+from edr_ros.monitor.breathing.fusion.cadence import mimicked_rates
 from edr_ros.monitor.breathing.fusion.counting import SPAN_S, Breaths, counted
 from edr_ros.monitor.breathing.fusion.evidence import Evidence
 from edr_ros.monitor.breathing.fusion.frames import FRAME_S, NEWER_S, OLDER_S, FrameDescriber
@@ -30,12 +31,15 @@ class Analysis:
     span_s: float  # that the rate covers
     features: Singles
     traces: Singles
+    mimicked: BoolArray  # which of `spectra.RATES` steps would mimic
 
 
 class Analyser:
     """Scores the frames, tracks the rate through them, and counts the breaths along the track."""
 
-    def __init__(self, frame_network: Network) -> None:
+    def __init__(self, frame_network: Network, avoids_steps: bool = True) -> None:
+        """A fit lets steps mislead the track, so that the later networks learn to doubt it."""
+        self._avoids_steps = avoids_steps
         self._network = frame_network
         self._describer = FrameDescriber()
         self._track: Track | None = None
@@ -50,7 +54,9 @@ class Analyser:
             before = None
             older = self._probabilities(self._describer.features(series, end_s, OLDER_S))
         newer = self._describer.features(series, end_s, NEWER_S)
-        track = tracked(np.concatenate([older, self._probabilities(newer)]), before)
+        mimicked = mimicked_rates(newer, series.beats_per_minute)
+        probabilities = np.concatenate([older, self._probabilities(newer)])
+        track = tracked(probabilities * ~mimicked if self._avoids_steps else probabilities, before)
         self._track, self._end_s = track, end_s
         breaths = counted(series, track.rates, end_s)
         span_s = min(SPAN_S, max(RECENT_S, end_s - series.times_s[0] + series.interval_s))
@@ -59,7 +65,7 @@ class Analyser:
                                  for frame in (-2, -1))
         return Analysis(breaths.per_minute(span_s)[0], breaths.per_minute(RECENT_S)[0],
                         float(recent_probability), alias, breaths, span_s, evidence,
-                        traces_of(series, track, breaths, end_s))
+                        traces_of(series, track, breaths, end_s), mimicked)
 
     def _probabilities(self, features: Singles) -> FloatArray:
         logits = self._network.logits(features.reshape(len(features), -1).T)

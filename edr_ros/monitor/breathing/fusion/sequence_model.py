@@ -1,7 +1,7 @@
-"""The two networks that turn an analysis into a probability for each rate, and for a stop.
+"""The networks that turn an analysis into a probability for each rate, and for a stop.
 
-A convolutional network reads the traces, and counts the breaths second by second. A recurrent one
-weighs that count against the tracked rate and all its evidence, and remembers the casualty.
+A convolutional network reads the traces, and counts the breaths second by second. Two recurrent
+ones weigh that count against the tracked rate and all its evidence, and remember the casualty.
 """
 from __future__ import annotations
 
@@ -37,6 +37,9 @@ ANY_PER_MINUTE = 25.0
 LEAST_SPREAD, WIDEST = 0.05, 4.0  # in breaths a minute, and as a logarithm
 OUTPUTS = (*(f'{part} of {name}' for part in ('weight', 'shift', 'spread') for name in COMPONENTS),
            *(state.name.lower() for state in State))
+# Their beliefs are averaged. The first heeds fine signs, as of an alias, and is too sure of people
+# unlike its examples. The second was fitted on disturbed inputs, and has the opposite faults.
+RECURRENT_FILES = ('sharp.npz', 'wary.npz')
 
 
 class SequenceModel:
@@ -44,19 +47,23 @@ class SequenceModel:
 
     def __init__(self, folder: Path) -> None:
         self._counter = load_convnet(folder / 'breaths.npz', TRACES, BY_SECOND)
-        self._network = load_recurrent(folder / 'posterior.npz', INPUTS, OUTPUTS)
-        self._state = self._network.first_state()
+        self._networks = [load_recurrent(folder / name, INPUTS, OUTPUTS)
+                          for name in RECURRENT_FILES]
+        self._states = [each.first_state() for each in self._networks]
 
     def update(self, analysis: Analysis) -> Posterior:
         """Take in the next reading."""
         features, guesses = inputs_of(
             self._counter.logits(analysis.traces), analysis.features,
             np.array([analysis.per_minute, analysis.alias_per_minute, analysis.span_s]))
-        outputs, self._state = self._network.step(features, self._state)
-        weights, shifts, spreads = outputs[:-len(State)].reshape(3, -1)
-        return Posterior(_softmax(outputs[-len(State):]), _softmax(weights),
-                         guesses + STEPS * shifts,
-                         LEAST_SPREAD + SPREADS * np.exp(np.minimum(spreads, WIDEST)))
+        outputs = np.empty((len(self._networks), len(OUTPUTS)))
+        for index, network in enumerate(self._networks):
+            outputs[index], self._states[index] = network.step(features, self._states[index])
+        weights, shifts, spreads = outputs[:, :-len(State)].reshape(len(outputs), 3, -1).swapaxes(
+            0, 1)
+        return Posterior(_softmax(outputs[:, -len(State):]).sum(axis=0), _softmax(weights).ravel(),
+                         (guesses + STEPS * shifts).ravel(),
+                         (LEAST_SPREAD + SPREADS * np.exp(np.minimum(spreads, WIDEST))).ravel())
 
 
 def inputs_of(by_second: Singles, features: Singles,
@@ -82,8 +89,9 @@ def span_shares(span_s: FloatArray) -> FloatArray:
 
 
 def _softmax(logits: FloatArray) -> FloatArray:
-    odds = np.exp(logits - logits.max())
-    return odds / odds.sum()
+    """Probabilities that sum to one in all, with an equal share for each row."""
+    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+    return odds / (len(odds) * odds.sum(axis=1, keepdims=True))
 
 
 _AGES_S = np.arange(DURATION_S - 0.5, 0, -1)

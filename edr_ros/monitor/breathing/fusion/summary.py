@@ -3,15 +3,21 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from edr_ros.monitor.breathing.estimator import TOLERANCE_PER_MINUTE, Estimate, Range, Stillness
 from edr_ros.monitor.breathing.fusion import safeguards
 from edr_ros.monitor.breathing.fusion.analysis import Analysis
 from edr_ros.monitor.breathing.fusion.posterior import Posterior, State
+from edr_ros.monitor.breathing.fusion.spectra import RATES
 from edr_ros.monitor.status import Status
 
-MIN_CONFIDENCE = 0.65  # a rate that is less likely to be right is withheld
-# Likewise where only half of the beats count, and where steps or alternans may mimic breathing.
-HALVED_CONFIDENCE, MIMIC_CONFIDENCE = 0.85, 0.95
+# A rate that is less likely to be right is withheld. A slow one needs more, since it is often
+# quicker breathing with some shallow breaths missed. Between the two rates, the need slides.
+MIN_CONFIDENCE, SLOW_CONFIDENCE = 0.55, 0.82
+SLOW_PER_MINUTE, QUICK_PER_MINUTE = 14.0, 18.0
+MIMIC_CONFIDENCE = 0.92  # is needed where steps or alternans may mimic breathing
+PAIR_CONFIDENCE = 0.65  # that one of a rate and its alias is right, for both to be named
 # The probability of a rate below the range, and above it. Missing fast breathing is the worse.
 BELOW_RANGE, ABOVE_RANGE = 0.04, 0.025
 MIMIC_TAILS = 0.2  # scales both where something may mimic breathing
@@ -19,7 +25,7 @@ MARGIN_PER_MINUTE = 0.5  # at each end: two people who count the same breaths di
 WIDEST_PER_MINUTE = 30.0  # a wider range says nothing
 PLAINLY_BREATHING = 0.9  # with a lower probability of any breathing, there is no range
 # The examples lack breathing far more often than casualties do, so those odds are scaled.
-NO_BREATHS_ODDS = 0.5
+NO_BREATHS_ODDS = 0.3
 # The probability at which the other of a rate and its alias must be reported. It is less for the
 # faster of the two, because missing that one is the worse fault.
 PLAUSIBLE_SLOWER, PLAUSIBLE_FASTER = 0.15, 0.05
@@ -33,30 +39,44 @@ def summarised(posterior: Posterior, analysis: Analysis) -> Estimate:
                           states[State.PAUSED] + states[State.STOPPED], states[State.STOPPED])
     breathing = states[State.BREATHING] / (1 - (1 - NO_BREATHS_ODDS) * stillness.no_breaths)
     rate = posterior.likeliest()
-    probability = posterior.probability_near(rate)
-    needed, tails = MIN_CONFIDENCE, 1.0
-    if safeguards.is_shaken(analysis) or safeguards.may_be_alternans(analysis, rate):
-        needed, tails = MIMIC_CONFIDENCE, MIMIC_TAILS
-    elif safeguards.is_halved(analysis):
-        needed = HALVED_CONFIDENCE
-    bounds = _range(posterior, tails) if breathing >= PLAINLY_BREATHING else None
+    if safeguards.is_mimicked(analysis, rate, rate):
+        return Estimate(Status.NO_RHYTHM, stillness=stillness)
+    may_be_mimic = safeguards.is_shaken(analysis) or safeguards.may_be_alternans(analysis, rate)
+    bounds = None
+    if breathing >= PLAINLY_BREATHING:
+        bounds = _range(posterior, MIMIC_TAILS if may_be_mimic else 1.0)
 
-    alias = analysis.per_minute + analysis.alias_per_minute - rate
-    for_alias = posterior.probability_near(alias)
-    has_rival = abs(alias - rate) >= 2 * TOLERANCE_PER_MINUTE and (
-        for_alias >= PLAUSIBLE_SLOWER if alias < rate
-        else for_alias >= PLAUSIBLE_FASTER or safeguards.swings_at_faster(analysis))
-    if has_rival:
+    confidence = breathing * posterior.probability_near(rate)
+    if alias := _rival(posterior, analysis, rate):
         slower, faster = sorted((rate, alias))
         bounds = bounds and (min(bounds[0], slower), max(bounds[1], faster))
-        if slower > 0 and breathing * (probability + for_alias) >= MIN_CONFIDENCE:
+        if slower > 0 and confidence + breathing * posterior.probability_near(alias) >= (
+                MIMIC_CONFIDENCE if may_be_mimic else PAIR_CONFIDENCE):
             return Estimate(Status.AMBIGUOUS, candidates_per_minute=(slower, faster),
                             range_per_minute=bounds, stillness=stillness)
-    elif breathing * probability >= needed:
-        return Estimate(Status.OK, rate, breathing * probability, (), _recent(analysis, rate),
-                        bounds, stillness)
+    elif confidence >= (MIMIC_CONFIDENCE if may_be_mimic else _needed_confidence(rate)):
+        return Estimate(Status.OK, rate, confidence, (), _recent(analysis, rate), bounds,
+                        stillness)
+    if may_be_mimic or (bounds and safeguards.is_mimicked(analysis, *bounds)):
+        return Estimate(Status.NO_RHYTHM, stillness=stillness)
     return Estimate(Status.NO_RHYTHM, recent_breaths_per_minute=_recent(analysis, rate),
                     range_per_minute=bounds, stillness=stillness)
+
+
+def _needed_confidence(rate: float) -> float:
+    return float(np.interp(rate, (SLOW_PER_MINUTE, QUICK_PER_MINUTE),
+                           (SLOW_CONFIDENCE, MIN_CONFIDENCE)))
+
+
+def _rival(posterior: Posterior, analysis: Analysis, rate: float) -> float | None:
+    """The rate's alias, if that is far from it and cannot be ruled out."""
+    alias = analysis.per_minute + analysis.alias_per_minute - rate
+    if not (abs(alias - rate) >= 2 * TOLERANCE_PER_MINUTE and 0 < alias < RATES[-1]):
+        return None
+    probability = posterior.probability_near(alias)
+    plausible = (probability >= PLAUSIBLE_SLOWER if alias < rate else
+                 probability >= PLAUSIBLE_FASTER or safeguards.may_be_faster_alias(analysis))
+    return alias if plausible else None
 
 
 def _range(posterior: Posterior, tails: float) -> Range | None:
