@@ -21,7 +21,7 @@ from edr_ros.monitor.status import Status
 
 # A pause this probable is too little for an alarm, and enough for someone to look. It then takes
 # less to keep that up.
-FADING_PROBABILITY, FADING_LASTS = 0.45, 0.15
+FADING_PROBABILITY, FADING_LASTS = 0.4, 0.15
 # A weak rhythm comes and goes by itself, so its going counts only after some rates that were this
 # sure, within the readings that are kept. The alarm asks for more than the first sign does.
 CLEAR_CONFIDENCE, PLAIN_CONFIDENCE, SURE_READINGS, KEPT_READINGS = 0.85, 0.97, 4, 14

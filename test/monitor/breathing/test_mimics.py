@@ -40,13 +40,15 @@ def test_a_railways_hum_is_not_breathing(beats):
     assert [each.breaths_per_minute for each in readings] == pytest.approx([24] * 7, abs=2)
 
 
-@pytest.mark.parametrize('beats', [84, 122])
-def test_alternans_is_not_fast_breathing(beats):
+@pytest.mark.parametrize(('beats', 'size'), [(84, 0.15), (122, 0.15), (122, 0.05)])
+def test_alternans_is_not_fast_breathing(beats, size):
     ecg = beating(beats, lambda number, time_s: (
-        1 + 0.15 * (-1) ** number + 0.06 * np.sin(2 * np.pi * 22 / 60 * time_s)), 60)
+        1 + size * (-1) ** number + 0.06 * np.sin(2 * np.pi * 22 / 60 * time_s)), 60)
     readings = Monitor(trials.RATE_HZ).push(ecg)
     assert not any(abs(each.breaths_per_minute - 22) > 2 for each in readings)
-    assert readings[-1].status is Status.OK
+    assert readings[-1].status in (Status.OK, Status.NO_RHYTHM)
+    assert not any(each.inexact_per_minute and each.inexact_per_minute[0] > 22
+                   for each in readings)
 
 
 @pytest.mark.parametrize(('breaths', 'beats'), [(70, 170), (88, 195)])

@@ -50,7 +50,7 @@ class FusionEstimator:
             return Estimate(Status.WARMING_UP if warming_up else Status.NOISY)
         analysis = self._analyser.update(series, window.end_s)
         self._newest = series, analysis
-        estimate = summarised(self._model.update(analysis), analysis)
+        estimate = summarised(self._model.update(analysis), analysis, warming_up)
         if estimate.status is not Status.NO_RHYTHM:
             return estimate
         if warming_up:

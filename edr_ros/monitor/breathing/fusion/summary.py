@@ -14,26 +14,28 @@ from edr_ros.monitor.status import Status
 
 # A rate that is less likely to be right is withheld. A slow one needs more, since it is often
 # quicker breathing with some shallow breaths missed. Between the two rates, the need slides.
-MIN_CONFIDENCE, SLOW_CONFIDENCE = 0.55, 0.82
+MIN_CONFIDENCE, SLOW_CONFIDENCE = 0.6, 0.82
 SLOW_PER_MINUTE, QUICK_PER_MINUTE = 14.0, 18.0
+EARLY_CONFIDENCE = 0.75  # is the least while the window is short
 MIMIC_CONFIDENCE = 0.92  # is needed where steps or alternans may mimic breathing
 PAIR_CONFIDENCE = 0.65  # that one of a rate and its alias is right, for both to be named
 # The probability of a rate below the range, and above it. Missing fast breathing is the worse.
 BELOW_RANGE, ABOVE_RANGE = 0.04, 0.025
 MIMIC_TAILS = 0.2  # scales both where something may mimic breathing
 MARGIN_PER_MINUTE = 0.5  # at each end: two people who count the same breaths differ by this much
-WIDEST_PER_MINUTE = 30.0  # a wider range says nothing
-PLAINLY_BREATHING = 0.9  # with a lower probability of any breathing, there is no range
+LOWEST_PER_MINUTE = 1.0
+WIDEST_PER_MINUTE = 30.0  # a wider range says too little to stand in for a rate
+PLAINLY_BREATHING = 0.9  # with a lower probability of any breathing, no range stands in
 # The examples lack breathing far more often than casualties do, so those odds are scaled.
-NO_BREATHS_ODDS = 0.3
+NO_BREATHS_ODDS = 0.5
 # The probability at which the other of a rate and its alias must be reported. It is less for the
 # faster of the two, because missing that one is the worse fault.
 PLAUSIBLE_SLOWER, PLAUSIBLE_FASTER = 0.15, 0.05
 RECENT_PROBABILITY = 0.4  # the recent rate only helps to confirm a mean, so it may be less sure
 
 
-def summarised(posterior: Posterior, analysis: Analysis) -> Estimate:
-    """The estimate. Its status is OK, AMBIGUOUS or NO_RHYTHM."""
+def summarised(posterior: Posterior, analysis: Analysis, is_early: bool) -> Estimate:
+    """The estimate. Its status is OK, AMBIGUOUS or NO_RHYTHM. `is_early` marks a short window."""
     states = posterior.states.tolist()
     stillness = Stillness(1 - states[State.BREATHING],
                           states[State.PAUSED] + states[State.STOPPED], states[State.STOPPED])
@@ -42,30 +44,29 @@ def summarised(posterior: Posterior, analysis: Analysis) -> Estimate:
     if safeguards.is_mimicked(analysis, rate, rate):
         return Estimate(Status.NO_RHYTHM, stillness=stillness)
     may_be_mimic = safeguards.is_shaken(analysis) or safeguards.may_be_alternans(analysis, rate)
-    bounds = None
-    if breathing >= PLAINLY_BREATHING:
-        bounds = _range(posterior, MIMIC_TAILS if may_be_mimic else 1.0)
+    low, high = _range(posterior, MIMIC_TAILS if may_be_mimic else 1.0)
 
     confidence = breathing * posterior.probability_near(rate)
     if alias := _rival(posterior, analysis, rate):
         slower, faster = sorted((rate, alias))
-        bounds = bounds and (min(bounds[0], slower), max(bounds[1], faster))
-        if slower > 0 and confidence + breathing * posterior.probability_near(alias) >= (
+        low, high = min(low, slower), max(high, faster)
+        if confidence + breathing * posterior.probability_near(alias) >= (
                 MIMIC_CONFIDENCE if may_be_mimic else PAIR_CONFIDENCE):
             return Estimate(Status.AMBIGUOUS, candidates_per_minute=(slower, faster),
-                            range_per_minute=bounds, stillness=stillness)
-    elif confidence >= (MIMIC_CONFIDENCE if may_be_mimic else _needed_confidence(rate)):
-        return Estimate(Status.OK, rate, confidence, (), _recent(analysis, rate), bounds,
+                            range_per_minute=(low, high), stillness=stillness)
+    elif confidence >= (MIMIC_CONFIDENCE if may_be_mimic else _needed_confidence(rate, is_early)):
+        return Estimate(Status.OK, rate, confidence, (), _recent(analysis, rate), (low, high),
                         stillness)
-    if may_be_mimic or (bounds and safeguards.is_mimicked(analysis, *bounds)):
+    if may_be_mimic or safeguards.is_mimicked(analysis, low, high):
         return Estimate(Status.NO_RHYTHM, stillness=stillness)
+    is_telling = breathing >= PLAINLY_BREATHING and high - low <= WIDEST_PER_MINUTE
     return Estimate(Status.NO_RHYTHM, recent_breaths_per_minute=_recent(analysis, rate),
-                    range_per_minute=bounds, stillness=stillness)
+                    range_per_minute=(low, high) if is_telling else None, stillness=stillness)
 
 
-def _needed_confidence(rate: float) -> float:
-    return float(np.interp(rate, (SLOW_PER_MINUTE, QUICK_PER_MINUTE),
-                           (SLOW_CONFIDENCE, MIN_CONFIDENCE)))
+def _needed_confidence(rate: float, is_early: bool) -> float:
+    least = EARLY_CONFIDENCE if is_early else MIN_CONFIDENCE
+    return float(np.interp(rate, (SLOW_PER_MINUTE, QUICK_PER_MINUTE), (SLOW_CONFIDENCE, least)))
 
 
 def _rival(posterior: Posterior, analysis: Analysis, rate: float) -> float | None:
@@ -79,10 +80,9 @@ def _rival(posterior: Posterior, analysis: Analysis, rate: float) -> float | Non
     return alias if plausible else None
 
 
-def _range(posterior: Posterior, tails: float) -> Range | None:
+def _range(posterior: Posterior, tails: float) -> Range:
     low, high = posterior.quantiles(tails * BELOW_RANGE, 1 - tails * ABOVE_RANGE)
-    low, high = low - MARGIN_PER_MINUTE, high + MARGIN_PER_MINUTE
-    return (low, high) if low > 0 and high - low <= WIDEST_PER_MINUTE else None
+    return max(LOWEST_PER_MINUTE, low - MARGIN_PER_MINUTE), high + MARGIN_PER_MINUTE
 
 
 def _recent(analysis: Analysis, rate: float) -> float:
