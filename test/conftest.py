@@ -1,4 +1,5 @@
 """Fixtures and settings that all tests share."""
+import contextlib
 import os
 import sys
 from pathlib import Path
@@ -43,3 +44,15 @@ def yardstick(shared):
     """The scorer, which reads and runs each set once."""
     from benchmarks.recorded import Yardstick
     return Yardstick(shared)
+
+
+@pytest.fixture
+def bluez(tmp_path_factory, monkeypatch):
+    """A stand-in for bluetoothd, on a private bus that is taken for the system's."""
+    from virtual_bluez import Bluez
+
+    # A socket's path must be short, and `tmp_path` holds the test's name.
+    with contextlib.closing(Bluez(tmp_path_factory.mktemp('bus'))) as running:
+        monkeypatch.setenv('DBUS_SYSTEM_BUS_ADDRESS', running.address)
+        running.run(running.start())
+        yield running

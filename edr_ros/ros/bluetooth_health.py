@@ -31,8 +31,14 @@ class RadioHealth:
         health.errors += filter(None, self._radio.adapter_problems.values())
         if not self._radio.is_running:
             health.errors.append('the radio has stopped: see the log')
-        for part in self.parts(now_s):
-            health.warnings += [f'{part.name}: {text}' for text in part.errors + part.warnings]
+        for sensor in sensors.values():
+            part = self._health(sensor, now_s)
+            # Whoever wears a sensor that has never sent ECG is on no board, so the commander must
+            # be told. Anyone else goes stale there.
+            unseen = not sensor.stream.rate_hz and _link(sensor, now_s) != AWAY
+            faults = health.errors if unseen else health.warnings
+            faults += [f'{part.name}: {text}' for text in part.errors]
+            health.warnings += [f'{part.name}: {text}' for text in part.warnings]
         if unheard or not sensors:
             health.notices.append('some sensors have never been heard: they advertise only while '
                                   'they are worn and not connected to a phone')

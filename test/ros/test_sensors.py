@@ -1,15 +1,13 @@
 """From a sensor's frames, and from another driver's accelerometer, to a colour over DDS."""
-import json
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from sensor_msgs.msg import Imu
 from std_msgs.msg import Float32MultiArray
+from virtual_sensors import Movesense, Polar
 
 from edr_ros import msg, pipeline
+from edr_ros.ros.processes import node_command
 from edr_ros.sensors import simulation
 from edr_ros.wire.ecg import detailed_vitals_from
 
@@ -21,20 +19,21 @@ casualties:
 """
 
 
-def test_virtual_sensors_take_turns_turn_red_and_are_stopped_on_exit(ros):
-    pytest.importorskip('bumble', reason='the virtual sensors need bumble, and so Python 3.11')
+def start_bluetooth(ros, bluez, **parameters):
+    return ros.run(*node_command('bluetooth_node', parameters),
+                   DBUS_SYSTEM_BUS_ADDRESS=bluez.address)
+
+
+def test_virtual_sensors_take_turns_turn_red_and_are_stopped_on_exit(bluez, ros):
     states = ros.listen(msg.TriageDetail, 'triage/detail')
     reports = ros.listen(DiagnosticArray, '/diagnostics')
     ros.start('triage_node', stale_after_s=3.0)
     ros.start('monitor_node')
     ros.wait_for(lambda: ros.node.count_subscribers('breathing_rate/detail')
                  and ros.node.count_subscribers('ecg'))
-    sensors = [{'make': 'Movesense', 'serial': '0012', 'speed': 6},
-               {'make': 'Polar', 'serial': 'A1B2C3D4', 'battery': 10, 'speed': 6,
-                'breaths_per_minute': 38, 'beats_per_minute': 120}]
-    node = ros.run(sys.executable, Path(__file__).parents[1] / 'virtual_sensors.py', '--ros-args',
-                   '-p', "sensors:=['A1B2C3D4=bed 4', '0012']", '-p', 'links:=1',
-                   '-p', 'turn_s:=5', SENSORS=json.dumps(sensors))
+    bluez.sensors = [Movesense('0012', speed=6), Polar(
+        'A1B2C3D4', battery=10, speed=6, breaths_per_minute=38, beats_per_minute=120)]
+    node = start_bluetooth(ros, bluez, sensors=['A1B2C3D4=bed 4', '0012'], links=1, turn_s=5)
 
     def told(casualty_id, holds):
         return any(each.triage.casualty_id == casualty_id and holds(each) for each in states)
@@ -48,12 +47,32 @@ def test_virtual_sensors_take_turns_turn_red_and_are_stopped_on_exit(ros):
         if each.hardware_id == 'A1B2C3D4' and 'low battery, 10 %' in each.message), None))
     assert status.level == DiagnosticStatus.WARN
     assert node.stop() == 0
-    assert 'streams left running: 0' in node.output()
+    ros.wait_for(lambda: not any(each.notify for each in bluez.sensors))
+    assert not any(each.streams for each in bluez.sensors)
+
+
+def test_after_a_crash_the_node_finds_its_sensors_and_names_one_that_is_on_no_board(bluez, ros):
+    bluez.sensors = [Polar('A1', speed=3), Movesense('B2', speed=3)]
+    chunks = ros.listen(msg.Ecg, 'ecg')
+    ros.start('triage_node')
+    node = start_bluetooth(ros, bluez, sensors='A1')
+    assert ros.wait_for_exit(ros.run('edr', 'observe', 'T1', '--patch', 'B2')) == 0
+    ros.wait_for(lambda: {each.patch_id for each in chunks} == {'A1', 'B2'})
+    node.process.kill()
+    ros.wait_for(lambda: not (node.running or bluez.count_clients()))
+    ros.spin(0.5)
+    chunks.clear()
+
+    bluez.sensors = [*bluez.sensors, Polar('OLD', old_firmware=True)]
+    faults = ros.listen(DiagnosticStatus, 'triage/faults')
+    start_bluetooth(ros, bluez, sensors='A1, OLD')
+    ros.wait_for(lambda: {each.patch_id for each in chunks} == {'A1', 'B2'})
+    assert [each.links for each in bluez.sensors[:2]] == [1, 1]
+    ros.wait_for(lambda: any('H10 OLD: its firmware is too old' in each.message
+                             for each in faults))
 
 
 def test_without_bluez_the_node_says_so_and_keeps_trying(ros, tmp_path):
-    pytest.importorskip('bleak')
-    from edr_ros.ros.processes import node_command
     node = ros.run(*node_command('bluetooth_node', {'sensors': '*'}),
                    DBUS_SYSTEM_BUS_ADDRESS=f'unix:path={tmp_path}/absent')
     ros.wait_for(lambda: 'BlueZ cannot be reached' in node.output())

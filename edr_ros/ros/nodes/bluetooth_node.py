@@ -36,7 +36,7 @@ MAX_WAIT_S = 15.0  # ECG that has waited longer is dropped, as it would be mista
 class BluetoothNode(BaseNode):
     """Publishes what the radio's thread has gathered."""
 
-    def __init__(self, host: Host | None = None) -> None:
+    def __init__(self) -> None:
         super().__init__('bluetooth_node', PARAMETERS)
         params = self.params
         with about_parameter('sensors'):
@@ -47,7 +47,7 @@ class BluetoothNode(BaseNode):
         open_below(self, self.create_subscription, BreathingRateDetail, topics.ECG,
                    topics.READINGS, self._hear, qos=topics.best_effort(topics.SHALLOW))
         follow_echo(self, lambda observation: allowlist.allow(observation.patch), plain=False)
-        self._radio = Radio(host or Host(), allowlist, adapters, params.links, params.turn_s)
+        self._radio = Radio(Host(), allowlist, adapters, params.links, params.turn_s)
         health = RadioHealth(self._radio, allowlist, params.low_battery_percent)
         self._diagnostics = Diagnostics(self, lambda: health.own(time.monotonic()),
                                         lambda: health.parts(time.monotonic()), tells_triage=True)

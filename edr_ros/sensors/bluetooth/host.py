@@ -8,29 +8,57 @@ from importlib import metadata
 from typing import Any
 
 from edr_ros.errors import InputError
+from edr_ros.sensors.bluetooth.bluez import BluezState
 from edr_ros.support.optional import require
 
+TIMEOUTS = (asyncio.TimeoutError, TimeoutError)  # one class from Python 3.11 on
 _AUTHENTICATION = ('authenticat', 'encryption', 'notpermitted', 'not paired', 'notauthorized')
+_NO_SIGNAL_DBM = -127  # what bleak reports when BlueZ has heard no advertisement
+# D-Bus's errors for a daemon that is not installed, not running, or died while it was asked.
+_NO_DAEMON = ('ServiceUnknown', 'NameHasNoOwner', 'NoReply', 'NoSuchUnit', 'Spawn')
 
 
 class Host:
-    """Makes scanners and clients. The backends are bleak's own unless others are given."""
+    """Makes bleak's objects, and hides the differences between its versions."""
 
-    def __init__(self, scanner_backend: Any = None, client_backend: Any = None) -> None:
+    def __init__(self) -> None:
         self._bleak = require('bleak', 'bleak', 'Bluetooth')
-        self._scanner_backend, self._client_backend = scanner_backend, client_backend
+        self._major_version = int(metadata.version('bleak').partition('.')[0])
 
-    def scanner(self, adapter: str, heard: Callable[[Any, Any], None]) -> Any:
-        """A `BleakScanner` on an adapter such as hci1, or on the first one for ''."""
+    def scanner(self, adapter: str, heard: Callable[[Any, int], None]) -> Any:
+        """A `BleakScanner` that calls `heard` with each advertising device and its dBm."""
+        def changed(device: Any, advertisement: Any) -> None:
+            # bleak also reports other changes, even to a device that BlueZ merely remembers.
+            if advertisement.rssi != _NO_SIGNAL_DBM:
+                device.name = advertisement.local_name or device.name
+                heard(device, advertisement.rssi)
+
         choice: dict[str, Any] = {'adapter': adapter} if adapter else {}
-        if int(metadata.version('bleak').partition('.')[0]) >= 3:
+        if self._major_version >= 3:
             choice = {'bluez': choice}
-        return self._bleak.BleakScanner(heard, backend=self._scanner_backend, **choice)
+        return self._bleak.BleakScanner(changed, **choice)
 
-    def client(self, device: Any, dropped: Callable[[Any], None], timeout_s: float) -> Any:
-        """A `BleakClient`, on the adapter whose scanner found the device."""
-        return self._bleak.BleakClient(device, dropped, timeout=timeout_s,
-                                       backend=self._client_backend)
+    def connected_devices(self, state: BluezState, adapter: str) -> list[Any]:
+        """The devices that BlueZ keeps connected, in the form in which a scanner gives others."""
+        signal = {'rssi': _NO_SIGNAL_DBM} if self._major_version < 1 else {}
+        return [self._bleak.BLEDevice(each['Address'], each.get('Name'),
+                                      {'path': path, 'props': each}, **signal)
+                for path, each in state.connected(adapter).items()]
+
+    def client(self, device: Any, timeout_s: float) -> Any:
+        """A `BleakClient`, on the adapter that found the device. Call `release` when done."""
+        return self._bleak.BleakClient(device, timeout=timeout_s)
+
+
+def release(client: Any) -> None:
+    """Close a client's own connection to D-Bus, of which one user may have only 256.
+
+    Before 3.1, bleak leaves it open when `disconnect` fails or is cancelled, and has no public way
+    to close it.
+    """
+    bus = getattr(client._backend, '_bus', None)
+    if bus is not None and bus.connected:
+        bus.disconnect()
 
 
 def checked_adapters(text: str) -> list[str]:
@@ -44,7 +72,7 @@ def checked_adapters(text: str) -> list[str]:
 
 def cause_of(error: BaseException) -> str:
     """The words of an error, which bleak puts among other arguments."""
-    if isinstance(error, (asyncio.TimeoutError, TimeoutError)):
+    if isinstance(error, TIMEOUTS):
         return 'it does not answer'
     words = [each for each in error.args if isinstance(each, str)]
     return ': '.join(words) or type(error).__name__
@@ -53,7 +81,9 @@ def cause_of(error: BaseException) -> str:
 def adapter_problem(adapter: str, error: BaseException) -> str:
     """Why an adapter cannot scan."""
     cause = cause_of(error)
-    if isinstance(error, OSError) or 'ServiceUnknown' in cause:
+    if isinstance(error, TIMEOUTS):
+        cause = 'BlueZ does not answer. Run: sudo systemctl restart bluetooth'
+    elif isinstance(error, (OSError, EOFError)) or any(name in cause for name in _NO_DAEMON):
         cause = f'BlueZ cannot be reached over D-Bus ({cause}). Install and start bluez'
     return f'the Bluetooth adapter {adapter}'.rstrip() + f' cannot be used: {cause}'
 

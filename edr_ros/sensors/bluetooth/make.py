@@ -43,6 +43,8 @@ class Make(abc.ABC):
     advertises: ClassVar[re.Pattern[str]]
     control: ClassVar[str]  # the characteristic that takes commands
     notifying: ClassVar[tuple[str, ...]]
+    old_firmware: ClassVar[str]  # the cause and the remedy, if it lacks those characteristics
+    start_s: ClassVar[float] = 20.0  # how long it may take from connecting to its first ECG
     rates_hz: ClassVar[dict[Signal, float]]  # nominal; the true rates are measured from the stamps
     clock_period_ns: ClassVar[int]  # the stamps wrap around after this long
     # The axis from head to foot, if the make can be worn only one way.

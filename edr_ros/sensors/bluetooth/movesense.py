@@ -19,8 +19,9 @@ _REFERENCES = {Signal.ECG: 100, Signal.ACCELERATION: 101}  # of our own choosing
 _SIGNALS = {number: signal for signal, number in _REFERENCES.items()}
 _PATHS = {Signal.ECG: 'ECG', Signal.ACCELERATION: 'Acc'}
 _RUNNING = (200, 409)  # started, or subscribed already
-_REFUSALS = {404: 'its firmware does not have it', 429: 'it has too many requests open',
-             507: 'it has too many streams open'}
+_UPDATE = 'Update it to the default firmware 2.3 or later, or install gatt_sensordata_app'
+_REFUSALS = {404: f'its firmware does not have it. {_UPDATE}',
+             429: 'it has too many requests open', 507: 'it has too many streams open'}
 _MILLIVOLTS_PER_COUNT = 0.38147e-3
 
 
@@ -30,6 +31,7 @@ class Movesense(Make):
     title = 'Movesense'
     advertises = re.compile(r'Movesense (\w+)', re.ASCII)
     control, notifying = CONTROL, (DATA,)
+    old_firmware = f'its firmware is too old, or lacks the GATT SensorData Protocol. {_UPDATE}'
     rates_hz: ClassVar = {Signal.ECG: 250.0, Signal.ACCELERATION: 26.0}
     clock_period_ns = 2**32 * 10**6
 

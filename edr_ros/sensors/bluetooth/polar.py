@@ -20,7 +20,9 @@ _RATE, _BITS, _RANGE, _FACTOR = 0, 1, 2, 5
 _SETTINGS = {Signal.ECG: {_RATE: 130, _BITS: 14},
              Signal.ACCELERATION: {_RANGE: 8, _RATE: 50, _BITS: 16}}
 _RUNNING = (0, 6)  # status codes: started, or still running from a link that was lost
-_REFUSALS = {3: 'it is not supported', 8: 'the sample rate is not supported',
+_UPDATE = 'Update it to 3.0 or later with the Polar Flow app'
+_REFUSALS = {3: f'its firmware does not support it. {_UPDATE}',
+             8: 'the sample rate is not supported',
              10: "the link's MTU is under the 232 bytes that it needs: try another adapter",
              12: 'it is in the wrong state: take its battery out for a moment'}
 _HEAD = struct.Struct('<BQB')  # the type, the stamp of the last sample, and the frame's type
@@ -35,6 +37,8 @@ class PolarH10(Make):
     title = 'Polar H10'
     advertises = re.compile(r'Polar H10 (\w+)', re.ASCII)
     control, notifying = CONTROL, (CONTROL, DATA)
+    old_firmware = f'its firmware is too old to send ECG, as 2.1.9 is. {_UPDATE}'
+    start_s = 60.0  # twice the 25 to 30 s that its users report
     rates_hz: ClassVar = {signal: float(each[_RATE]) for signal, each in _SETTINGS.items()}
     clock_period_ns = 2**64
     upright_axis = 'x'

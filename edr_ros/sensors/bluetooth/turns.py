@@ -32,6 +32,7 @@ class QueuePlace:
     streaming_since_s: float | None = None
     leaving: bool = False
     seen: bool = False  # a connection to it has been tried
+    left_connected: bool = False  # BlueZ had it connected before its first turn
     worrying: bool = False
     failures: int = 0
     retry_s: float = -math.inf
@@ -47,9 +48,13 @@ class QueuePlace:
         """Give the link back."""
         self.failures = 0 if self.streaming_since_s is not None else self.failures + 1
         self.retry_s = now_s + RETRY_S[min(self.failures, len(RETRY_S) - 1)]
-        self.waiting_since_s, self.seen = now_s, True
+        self.waiting_since_s, self.seen, self.left_connected = now_s, True, False
         self.adapter, self.streaming_since_s, self.leaving = None, None, False
         self.calm_readings = 0
+
+    def forget(self, adapter: str) -> None:
+        """Count it as out of an adapter's range until it is heard again."""
+        self.heard_s = {name: time_s for name, time_s in self.heard_s.items() if name != adapter}
 
     def adapters(self, now_s: float) -> list[str]:
         """The adapters that have this sensor in range."""
@@ -60,8 +65,9 @@ def plan(places: Iterable[QueuePlace], links: int, turn_s: float,
          now_s: float) -> list[QueuePlace]:
     """Give out the free links and mark whose turn is over. Returns those that got a link."""
     places = list(places)
+    # One that was left connected goes first, since it takes up one of the adapter's links anyway.
     waiting = sorted((each for each in places if each.adapter is None and now_s >= each.retry_s),
-                     key=lambda each: -_claim(each, now_s))
+                     key=lambda each: (not each.left_connected, -_claim(each, now_s)))
     granted: list[QueuePlace] = []
     promised: set[QueuePlace] = set()
     for place in waiting:

@@ -1,57 +1,17 @@
-"""The real BleakClient and BleakScanner, against virtual sensors on bumble."""
+"""Links to virtual sensors: what they stream, and what is said of those that do not."""
 import asyncio
-import time
-from collections import defaultdict
 
 import pytest
+from virtual_sensors import Movesense, Polar
 
-pytest.importorskip('bumble', reason='the virtual sensors need bumble, and so Python 3.11')
-from virtual_sensors import Air, Movesense, Polar
-
-from edr_ros import InputError, pipeline
+from edr_ros import InputError
 from edr_ros.cli.scan import listing
 from edr_ros.monitor.motion.state import Chest
-from edr_ros.sensors.bluetooth.allowlist import Allowlist
-from edr_ros.sensors.bluetooth.radio import Radio
+from edr_ros.sensors.bluetooth.host import Host
+from edr_ros.sensors.bluetooth.polar import PolarH10
 from edr_ros.triage.observation import Colour
 
-PATIENCE_S = 60
 FAST = {'breaths_per_minute': 38, 'beats_per_minute': 120}
-
-
-class Scene:
-    def __init__(self, sensors, roll='*', adapters=('',), links=5, turn_s=30, fitted=('hci0',)):
-        self.air, self.chunks = Air(sensors, fitted), defaultdict(list)
-        self.radio = Radio(self.air.host, Allowlist(roll), adapters, links, turn_s)
-
-    def wait_for(self, condition):
-        deadline_s = time.monotonic() + PATIENCE_S
-        while not condition():
-            assert time.monotonic() < deadline_s, vars(self.radio)
-            time.sleep(0.02)
-            while self.radio.chunks:
-                chunk = self.radio.chunks.popleft()[1]
-                self.chunks[chunk.casualty_id].append(chunk)
-
-    def gather(self, casualty_id, more_s):
-        """The rows, once that much more ECG has come."""
-        def total_s():
-            return sum(each.end_s - each.time_s for each in self.chunks[casualty_id])
-        enough_s = total_s() + more_s
-        self.wait_for(lambda: total_s() >= enough_s)
-        return list(pipeline.analyze(self.chunks[casualty_id]))
-
-    def problem(self, serial):
-        self.wait_for(lambda: serial in self.radio.sensors and self.radio.sensors[serial].problem)
-        return self.radio.sensors[serial].problem
-
-
-@pytest.fixture
-def start():
-    scenes = []
-    yield lambda *args, **options: scenes.append(Scene(*args, **options)) or scenes[-1]
-    for scene in scenes:
-        scene.radio.close()
 
 
 def test_several_at_once_give_colours_and_a_stranger_is_left_alone(start):
@@ -64,7 +24,7 @@ def test_several_at_once_give_colours_and_a_stranger_is_left_alone(start):
     assert fast.reading.motion.chest is calm.reading.motion.chest is Chest.AGREES
     assert (fast.reading.motion.words, calm.reading.motion.words) == ('lying', '')
     assert scene.radio.sensors['A1B2C3D4'].battery_percent == 80
-    scene.radio.close()
+    scene.close()
     assert [(each.links, each.streams) for each in sensors] == [(1, {}), (1, {}), (0, {})]
 
 
@@ -86,7 +46,7 @@ def test_it_comes_back_after_a_dropout_and_a_reset_of_its_clock(start, make, res
     sensor = make('A1', **FAST)
     scene = start([sensor])
     scene.gather('A1', 12)
-    scene.air.run(sensor.leave())
+    sensor.in_range = False
     assert 'out of range' in scene.problem('A1')
     if reset:
         sensor.clock_s, sensor.streams = -sensor.time_s, {}
@@ -106,24 +66,51 @@ def test_each_fault_is_named_and_the_others_go_on(start):
         assert scene.gather(name, 25)[-1].reading.breaths_per_minute == pytest.approx(16, abs=2)
     assert 'no whole number of samples' in scene.radio.sensors['BAD'].last_malformed
     assert 'too many requests' in scene.radio.sensors['BAD'].lacks
-    assert "adapter 'hci7' not found" in scene.radio.adapter_problems['hci7']
+    assert 'no such adapter' in scene.radio.adapter_problems['hci7']
 
 
-def test_more_sensors_than_links_take_turns_on_two_adapters(start):
+@pytest.mark.parametrize(('make', 'remedy'), [(Polar, 'Polar Flow'), (Movesense, '2.3 or later')])
+def test_old_firmware_is_named_with_its_remedy(start, make, remedy):
+    problem = start([make('A1', old_firmware=True)]).problem('A1')
+    assert 'firmware is too old' in problem
+    assert remedy in problem
+
+
+def test_an_h10_that_takes_27_s_to_start_is_waited_for_and_holds_up_nobody_else(bluez, start):
+    bluez.disconnect_s = 0.1
+    slow, *others = sensors = [Polar('SLOW', start_s=27, speed=3), Polar('A1', speed=3),
+                               Polar('A2', speed=3)]
+    scene = start(sensors, links=2, turn_s=1)
+    scene.wait_for(lambda: scene.chunks['SLOW'] or slow.links > 1)
+    assert (slow.links, scene.radio.sensors['SLOW'].problem) == (1, '')
+    assert all(each.links >= 2 for each in others)
+
+
+def test_one_that_never_starts_gives_up_its_link(bluez, start, monkeypatch):
+    monkeypatch.setattr(PolarH10, 'start_s', 0.5)
+    bluez.disconnect_s = 0.1
+    scene = start([Polar('MUTE', start_s=3600), Movesense('B2')], links=1)
+    assert 'sends no ECG' in scene.problem('MUTE')
+    scene.wait_for_ecg('B2')
+
+
+def test_more_sensors_than_links_take_turns_on_two_adapters(bluez, start):
+    bluez.run(bluez.plug('hci1'))
+    bluez.disconnect_s = 0.1
     sensors = [Polar(f'A{number}', speed=5) for number in range(5)]
-    scene = start(sensors, adapters=('hci0', 'hci1'), fitted=('hci0', 'hci1'), links=1, turn_s=1)
+    scene = start(sensors, adapters=('hci0', 'hci1'), links=1, turn_s=1)
     held = set()
-    scene.wait_for(lambda: held.add(sum(bool(each.connection) for each in sensors))
+    scene.wait_for(lambda: held.add(sum(bool(each.notify) for each in sensors))
                    or all(each.links >= 2 for each in sensors))
     assert max(held) == 2
     assert len(scene.chunks) == 5
 
 
-def test_a_scan_lists_the_sensors_and_connects_to_none():
-    sensors = [Polar('A1B2C3D4'), Movesense('210330000123'), Polar('\x1b[2J')]
-    lines = asyncio.run(listing(Air(sensors).host, '', 2)).splitlines()
+def test_a_scan_lists_the_sensors_and_connects_to_none(bluez):
+    bluez.sensors = [Polar('A1B2C3D4'), Movesense('210330000123'), Polar('\x1b[2J')]
+    lines = asyncio.run(listing(Host(), '', 2)).splitlines()
     assert sorted(line.split()[:2] for line in lines[1:]) == [['210330000123', 'Movesense'],
                                                               ['A1B2C3D4', 'Polar']]
-    assert not any(each.links for each in sensors)
+    assert not any(each.links for each in bluez.sensors)
     with pytest.raises(InputError, match='adapter hci3 cannot be used'):
-        asyncio.run(listing(Air([]).host, 'hci3', 1))
+        asyncio.run(listing(Host(), 'hci3', 1))

@@ -25,6 +25,19 @@ def test_the_worrying_wait_least_and_nobody_starves():
     assert min(map(len, taken)) >= 4
 
 
+def test_slow_starters_get_whole_turns_and_as_many_as_the_others():
+    taken = turns_taken([16] * 20, 5, 3000, [27, 30, 55] * 3)
+    assert all(end_s - start_s >= 20 for own in taken for start_s, end_s in own)
+    assert min(map(len, taken)) >= 0.75 * max(map(len, taken))
+
+
+def test_one_that_was_left_connected_goes_first_but_only_once():
+    waiting, left = QueuePlace(0, {'': 100}), QueuePlace(100, {'': 100}, left_connected=True)
+    assert plan([waiting, left], 1, 30, 100) == [left]
+    left.end_turn(101)
+    assert plan([waiting, left], 1, 30, 110) == [waiting]
+
+
 def test_one_that_fails_waits_longer_each_time_and_one_out_of_range_gets_no_link():
     failing, gone, tries_s = QueuePlace(0), QueuePlace(0, {'': -100}), []
     for now_s in range(60):
