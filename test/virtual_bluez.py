@@ -62,10 +62,6 @@ class Bluez:
         with self._daemon.stdout as output:
             assert output.readline(), 'dbus-daemon did not start'
 
-    def stop_bus(self):
-        self._daemon.terminate()
-        self._daemon.wait()
-
     def run(self, coroutine):
         return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(60)
 
@@ -73,7 +69,8 @@ class Bluez:
         try:
             self.run(self.kill())
         finally:
-            self.stop_bus()
+            self._daemon.terminate()
+            self._daemon.wait()
             self._loop.call_soon_threadsafe(self._loop.stop)
             self._thread.join()
             self._loop.close()
@@ -93,7 +90,7 @@ class Bluez:
         await self._bus.request_name('org.bluez')
         self._spawn(self._live())
 
-    async def kill(self):
+    async def kill(self, with_bus=False):
         """Die without a word. The links end with the daemon's sockets."""
         bus, self._bus = self._bus, None
         for task in self._tasks:
@@ -105,6 +102,10 @@ class Bluez:
             each.clear()
         if bus:
             bus.disconnect()
+        if with_bus:
+            self._daemon.terminate()
+            self._daemon.wait()
+        if bus:
             await bus.wait_for_disconnect()
 
     async def wake(self):

@@ -47,8 +47,7 @@ class Sensor:
         self.notify, self._commands = None, []
 
     def write(self, command):
-        delay_s = self.start_s if command == self.START_ECG else 0
-        self._commands.append((time.monotonic() + delay_s, command))
+        self._commands.append((time.monotonic(), command))
         self._obey_due()
 
     def live(self, wall_s):
@@ -65,8 +64,12 @@ class Sensor:
                 self._send(signal, places / rate_hz)
 
     def _obey_due(self):
-        while self._commands and self._commands[0][0] <= time.monotonic():
-            self.obey(self._commands.pop(0)[1])
+        while self._commands:
+            written_s, command = self._commands[0]
+            if command == self.START_ECG and time.monotonic() - written_s < self.start_s:
+                return
+            del self._commands[0]
+            self.obey(command)
 
     def _send(self, signal, times_s):
         if not (signal in self.streams and self.notify) or (

@@ -51,7 +51,7 @@ def test_virtual_sensors_take_turns_turn_red_and_are_stopped_on_exit(bluez, ros)
     assert not any(each.streams for each in bluez.sensors)
 
 
-def test_after_a_crash_the_node_finds_its_sensors_and_names_one_that_is_on_no_board(bluez, ros):
+def test_the_node_recovers_from_a_crash_and_names_old_firmware(bluez, ros):
     bluez.sensors = [Polar('A1', speed=3), Movesense('B2', speed=3)]
     chunks = ros.listen(msg.Ecg, 'ecg')
     ros.start('triage_node')

@@ -56,9 +56,18 @@ def release(client: Any) -> None:
     Before 3.1, bleak leaves it open when `disconnect` fails or is cancelled, and has no public way
     to close it.
     """
-    bus = getattr(client._backend, '_bus', None)
-    if bus is not None and bus.connected:
+    if (bus := _bus_of(client)) and bus.connected:
         bus.disconnect()
+
+
+def is_linked(client: Any) -> bool:
+    """Whether a client can be used. Before 3.1, bleak does not notice that D-Bus has gone."""
+    bus = _bus_of(client)
+    return bool(client.is_connected and (bus is None or bus.connected))
+
+
+def _bus_of(client: Any) -> Any:
+    return getattr(client._backend, '_bus', None)
 
 
 def checked_adapters(text: str) -> list[str]:

@@ -11,7 +11,14 @@ from typing import Any
 
 from edr_ros.errors import InputError
 from edr_ros.monitor.chunk import EcgChunk
-from edr_ros.sensors.bluetooth.host import TIMEOUTS, Host, asks_for_pairing, cause_of, release
+from edr_ros.sensors.bluetooth.host import (
+    TIMEOUTS,
+    Host,
+    asks_for_pairing,
+    cause_of,
+    is_linked,
+    release,
+)
 from edr_ros.sensors.bluetooth.make import Frame, Signal
 from edr_ros.sensors.bluetooth.sensor import Sensor
 
@@ -85,7 +92,7 @@ class SensorLink:
             await _cancel(commands)
 
     def _check_ecg(self, started_s: float, now_s: float) -> None:
-        if not self._client.is_connected:
+        if not is_linked(self._client):
             raise LinkError(_DROPPED)
         if self._ecg_refusal:
             raise LinkError(f'it refused to send ECG: {self._ecg_refusal}')
@@ -132,7 +139,7 @@ class SensorLink:
     def _note_failure(self, error: Exception) -> None:
         if isinstance(error, LinkError):
             self._sensor.problem = str(error)
-        elif self._connected and not self._client.is_connected:
+        elif self._connected and not is_linked(self._client):
             self._sensor.problem = _DROPPED
         else:
             self._sensor.problem = f'the link failed: {cause_of(error)}'
@@ -144,10 +151,10 @@ class SensorLink:
         self._started, started = False, self._started
         self._sensor.stream.interrupt()
         try:
-            if started:
+            if started and is_linked(self._client):
                 with contextlib.suppress(Exception):  # the link may be gone already
                     await self._within(self._stop(), STOP_S, HURRIED_STOP_S)
-            if self._connected:
+            if self._connected and is_linked(self._client):
                 with contextlib.suppress(Exception):
                     await self._within(self._client.disconnect(), DISCONNECT_S,
                                        HURRIED_DISCONNECT_S)

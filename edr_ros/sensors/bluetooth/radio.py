@@ -27,6 +27,7 @@ SURVEY_S = 2.0  # how often BlueZ is asked for its adapters and its connected de
 ANSWER_S = 5.0  # BlueZ is reported as stuck when it takes longer to answer
 MAX_SENSORS, MAX_WAITING_CHUNKS = 1000, 5000
 CLOSE_S = 1.5
+_NO_BUS = (ConnectionError, EOFError, FileNotFoundError)
 
 
 class Radio:
@@ -40,7 +41,8 @@ class Radio:
         self._host, self._allowlist, self._links, self._turn_s = host, allowlist, links, turn_s
         self._readings: deque[tuple[str, Reading]] = deque(maxlen=MAX_WAITING_CHUNKS)
         self._closing = threading.Event()
-        self._daemons: set[tuple[str, str]] = set()  # each bluetoothd that this event loop has met
+        self._daemon: tuple[str, str] | None = None  # the bluetoothd that this event loop knows
+        self._daemon_is_gone = False
         self._thread = threading.Thread(target=self._live, daemon=True)
         self._thread.start()
 
@@ -60,9 +62,9 @@ class Radio:
 
     def _live(self) -> None:
         # bleak keeps a copy of BlueZ's objects for each event loop, and misses a restart of
-        # bluetoothd. So each bluetoothd gets a loop of its own.
+        # bluetoothd or D-Bus. So each bluetoothd gets a loop of its own.
         while not self._closing.is_set():
-            self._daemons.clear()
+            self._daemon, self._daemon_is_gone = None, False
             asyncio.run(self._run())
 
     async def _run(self) -> None:
@@ -70,7 +72,7 @@ class Radio:
         scans = [asyncio.create_task(self._keep_scanning(name)) for name in locks]
         links: set[asyncio.Task[None]] = set()
         ending = asyncio.Event()
-        while not self._closing.is_set() and len(self._daemons) < 2:
+        while not (self._closing.is_set() or self._daemon_is_gone):
             while self._readings:
                 serial, reading = self._readings.popleft()
                 if (sensor := self.sensors.get(serial)) and sensor.place.adapter is not None:
@@ -111,17 +113,20 @@ class Radio:
                     break
         finally:
             # It fails if the scan has ended already. Any other fault shows at the next start.
-            with contextlib.suppress(Exception), self._expecting_answer(adapter):
-                await scanner.stop()
+            if not self._daemon_is_gone:
+                with contextlib.suppress(Exception), self._expecting_answer(adapter):
+                    await scanner.stop()
 
     async def _survey(self, adapter: str) -> tuple[BluezState, str]:
         """Find the sensors that are connected already. Returns also the adapter's own name."""
         try:
             with self._expecting_answer(adapter):
                 state = await read_state()
-            self._daemons.add(state.daemon)
+            self._daemon = self._daemon or state.daemon
+            self._daemon_is_gone |= state.daemon != self._daemon
             name = state.usable_adapter(adapter)
-        except Exception:
+        except Exception as error:
+            self._daemon_is_gone |= self._daemon is not None and isinstance(error, _NO_BUS)
             self._forget(adapter)
             raise
         for device in self._host.connected_devices(state, adapter):

@@ -1,5 +1,7 @@
 """Links to virtual sensors: what they stream, and what is said of those that do not."""
 import asyncio
+import time
+from types import SimpleNamespace
 
 import pytest
 from virtual_sensors import Movesense, Polar
@@ -7,6 +9,7 @@ from virtual_sensors import Movesense, Polar
 from edr_ros import InputError
 from edr_ros.cli.scan import listing
 from edr_ros.monitor.motion.state import Chest
+from edr_ros.sensors.bluetooth import link
 from edr_ros.sensors.bluetooth.host import Host
 from edr_ros.sensors.bluetooth.polar import PolarH10
 from edr_ros.triage.observation import Colour
@@ -76,14 +79,18 @@ def test_old_firmware_is_named_with_its_remedy(start, make, remedy):
     assert remedy in problem
 
 
-def test_an_h10_that_takes_27_s_to_start_is_waited_for_and_holds_up_nobody_else(bluez, start):
-    bluez.disconnect_s = 0.1
-    slow, *others = sensors = [Polar('SLOW', start_s=27, speed=3), Polar('A1', speed=3),
-                               Polar('A2', speed=3)]
-    scene = start(sensors, links=2, turn_s=1)
+def test_an_h10_that_is_slow_to_start_is_waited_for_and_holds_up_nobody_else(
+        start, monkeypatch):
+    slow, *others = sensors = [Polar('SLOW', start_s=3600), Polar('A1'), Polar('A2')]
+    scene = start(sensors, links=2, turn_s=0.1)
+    scene.wait_for(lambda: all(each.links >= 2 for each in others))
+    looks = []  # the links' clock leaps, so that the test need not wait as long
+    monkeypatch.setattr(link, 'time', SimpleNamespace(
+        monotonic=lambda: looks.append(None) or time.monotonic() + 27))
+    scene.wait_for(lambda: len(looks) > 20)
+    slow.start_s = 0
     scene.wait_for(lambda: scene.chunks['SLOW'] or slow.links > 1)
     assert (slow.links, scene.radio.sensors['SLOW'].problem) == (1, '')
-    assert all(each.links >= 2 for each in others)
 
 
 def test_one_that_never_starts_gives_up_its_link(bluez, start, monkeypatch):

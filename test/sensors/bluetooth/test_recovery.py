@@ -178,8 +178,7 @@ def test_the_ecg_comes_back_after_each_fault_of_bluez_and_each_is_named(bluez, s
     bluez.run(bluez.start())
     wait_until_well()
 
-    bluez.run(bluez.kill())
-    bluez.stop_bus()
+    bluez.run(bluez.kill(with_bus=True))
     wait_until_named('cannot be reached')
     bluez.start_bus()
     bluez.run(bluez.start())

@@ -25,10 +25,12 @@ def test_the_worrying_wait_least_and_nobody_starves():
     assert min(map(len, taken)) >= 4
 
 
-def test_slow_starters_get_whole_turns_and_as_many_as_the_others():
-    taken = turns_taken([16] * 20, 5, 3000, [27, 30, 55] * 3)
+def test_slow_starters_get_whole_turns_and_wait_no_longer_than_the_others():
+    delays_s = [27, 30, 55] * 3 + [0] * 11
+    taken = turns_taken([16] * 20, 5, 3000, delays_s)
     assert all(end_s - start_s >= 20 for own in taken for start_s, end_s in own)
-    assert min(map(len, taken)) >= 0.75 * max(map(len, taken))
+    queued_s = [max(waits_s(own)) - delay_s for own, delay_s in zip(taken, delays_s, strict=True)]
+    assert max(queued_s) < 1.25 * min(queued_s)
 
 
 def test_one_that_was_left_connected_goes_first_but_only_once():
