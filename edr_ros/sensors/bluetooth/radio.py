@@ -3,7 +3,6 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-import functools
 import threading
 import time
 from collections import deque
@@ -100,7 +99,18 @@ class Radio:
 
     async def _scan(self, adapter: str) -> None:
         _, name = await self._survey(adapter)
-        scanner = self._host.scanner(name, functools.partial(self._heard, adapter))
+        # Those that are not allowed yet. A responder may give one out before it is reported again.
+        others: dict[str, tuple[Any, int]] = {}
+
+        def heard(device: Any, signal_dbm: int) -> None:
+            if sensor := self._allowed_sensor(device):
+                others.pop(device.address, None)
+                sensor.devices[adapter], sensor.signal_dbm = device, signal_dbm
+                sensor.place.heard_s = sensor.place.heard_s | {adapter: time.monotonic()}
+            else:
+                others[device.address] = device, signal_dbm
+
+        scanner = self._host.scanner(name, heard)
         with self._expecting_answer(adapter):
             await scanner.start()
         try:
@@ -111,6 +121,8 @@ class Radio:
                 state, _ = await self._survey(adapter)
                 if not state.is_scanning(name):
                     break
+                for other in list(others.values()):
+                    heard(*other)
         finally:
             # It fails if the scan has ended already. Any other fault shows at the next start.
             if not self._daemon_is_gone:
@@ -152,11 +164,6 @@ class Radio:
     def _forget(self, adapter: str) -> None:
         for sensor in self.sensors.values():
             sensor.place.forget(adapter)
-
-    def _heard(self, adapter: str, device: Any, signal_dbm: int) -> None:
-        if sensor := self._allowed_sensor(device):
-            sensor.devices[adapter], sensor.signal_dbm = device, signal_dbm
-            sensor.place.heard_s = sensor.place.heard_s | {adapter: time.monotonic()}
 
     def _allowed_sensor(self, device: Any) -> Sensor | None:
         found = identify(device.name or '')

@@ -41,6 +41,15 @@ def test_sensors_left_connected_are_taken_up_if_allowed_or_once_they_are_given(b
     assert [(each.links, each.streams) for each in bluez.sensors] == [(1, {})] * 3
 
 
+def test_one_that_is_given_after_it_advertised_needs_no_new_scan(start, monkeypatch):
+    monkeypatch.setattr(radio, 'SCAN_S', 3600)
+    scene = start([Polar('A1'), Polar('A2')], 'A1')
+    scene.wait_for_ecg('A1')
+    scene.allowlist.allow('A2')
+    scene.wait_for_ecg('A2')
+    assert set(scene.radio.sensors) == {'A1', 'A2'}
+
+
 @pytest.mark.parametrize(('adapters', 'taken'), [
     (('',), {'A0', 'A1'}), (('hci0', 'hci1'), {'A0', 'A1'}), (('hci0',), {'A0'})])
 def test_they_are_taken_up_on_the_adapter_that_has_them_unless_it_is_not_ours(
