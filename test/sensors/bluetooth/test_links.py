@@ -80,9 +80,10 @@ def test_old_firmware_is_named_with_its_remedy(start, make, remedy):
 
 
 def test_an_h10_that_is_slow_to_start_is_waited_for_and_holds_up_nobody_else(
-        start, monkeypatch):
+        bluez, start, monkeypatch):
+    bluez.disconnect_s = 0.1
     slow, *others = sensors = [Polar('SLOW', start_s=3600), Polar('A1'), Polar('A2')]
-    scene = start(sensors, links=2, turn_s=0.1)
+    scene = start(sensors, links=2, turn_s=2)
     scene.wait_for(lambda: all(each.links >= 2 for each in others))
     looks = []  # the links' clock leaps, so that the test need not wait as long
     monkeypatch.setattr(link, 'time', SimpleNamespace(
