@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import asyncio
 import re
+import sys
 from collections.abc import Callable
 from importlib import metadata
 from typing import Any
@@ -58,6 +59,14 @@ def release(client: Any) -> None:
     """
     if (bus := _bus_of(client)) and bus.connected:
         bus.disconnect()
+
+
+def release_ended_loops() -> None:
+    """Close the connection to D-Bus that bleak keeps for each event loop, even after its end."""
+    module = sys.modules.get('bleak.backends.bluezdbus.manager')
+    for loop, manager in list(getattr(module, '_global_instances', {}).items()):
+        if loop.is_closed() and (bus := getattr(manager, '_bus', None)) and bus.connected:
+            bus.disconnect()
 
 
 def is_linked(client: Any) -> bool:

@@ -14,7 +14,7 @@ from edr_ros.monitor.reading import Reading
 from edr_ros.sensors.bluetooth import turns
 from edr_ros.sensors.bluetooth.allowlist import Allowlist
 from edr_ros.sensors.bluetooth.bluez import BluezState, read_state
-from edr_ros.sensors.bluetooth.host import Host, adapter_problem
+from edr_ros.sensors.bluetooth.host import Host, adapter_problem, release_ended_loops
 from edr_ros.sensors.bluetooth.link import SensorLink
 from edr_ros.sensors.bluetooth.makes import identify
 from edr_ros.sensors.bluetooth.sensor import Sensor
@@ -65,6 +65,7 @@ class Radio:
         while not self._closing.is_set():
             self._daemon, self._daemon_is_gone = None, False
             asyncio.run(self._run())
+            release_ended_loops()
 
     async def _run(self) -> None:
         locks = {name: asyncio.Lock() for name in self.adapter_problems}

@@ -145,7 +145,7 @@ def test_stopping_while_one_streams_and_one_connects_leaves_nothing_open(bluez, 
     if stuck:
         bluez.awake.clear()
     scene.close()
-    wait_for_no_leak(scene, bluez, 0)
+    scene.wait_for(lambda: not bluez.count_clients())
     bluez.run(bluez.wake())
     scene.wait_for(lambda: not (streaming.notify or connecting.notify))
     assert 'ecg' not in streaming.streams
