@@ -12,6 +12,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Acceleration.msg
   msg/Alarm.msg
   msg/IncidentState.msg
+  msg/Robot.msg
   msg/BreathingRate.msg
   msg/BreathingRateDetail.msg
   msg/Ecg.msg

@@ -35,6 +35,13 @@ def joined(hosts: Sequence[str]) -> Iterator[None]:
         yield
 
 
+def switch(host: str, is_on: bool) -> None:
+    """Switch a host's radio on or off."""
+    _ip(host, f'link set radio {"up" if is_on else "down"}')
+    if is_on:
+        _ip(host, 'route replace 224.0.0.0/4 dev radio')
+
+
 def sent_bytes(host: str) -> int:
     """All that a host has put on the air, with the headers from Ethernet up."""
     (link,) = json.loads(_ip(host, '-json -statistics link show radio'))

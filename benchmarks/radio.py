@@ -2,7 +2,8 @@
 
 Each robot has its own casualties, and the post has triage and a board. `shared` has one `ecg`
 topic for all. `named` has the topics that the launch argument `robot` gives, and drivers that
-do not announce themselves beyond their robot. Needs root.
+do not announce themselves beyond their robot. `standby` adds each robot's copy of the record,
+as the launch does. Needs root.
 """
 from __future__ import annotations
 
@@ -22,7 +23,8 @@ HOSTS = ('post', *ROBOTS)
 SETTLE_S = 25.0  # discovery is over, and every casualty has a rate
 
 
-def measure(named: bool, casualties: int, duration_s: float) -> tuple[float, float]:
+def measure(named: bool, standby: bool, casualties: int,
+            duration_s: float) -> tuple[float, float]:
     """The bytes a second on the air, and the cores that one monitor takes."""
     with contextlib.ExitStack() as stack:
         stack.enter_context(network.joined(HOSTS))
@@ -42,6 +44,11 @@ def measure(named: bool, casualties: int, duration_s: float) -> tuple[float, flo
             own = ['-r', f'ecg:={robot}/ecg'] if named else []
             monitor = start(robot, node_command('monitor_node', {},
                                                 ['-r', f'__node:=monitor_{robot}', *own]))
+            if standby:
+                start(robot, node_command(
+                    'triage_node', {'standby': True, 'robot': robot,
+                                    'journal': str(folder / f'{robot}.db')},
+                    ['-r', f'__node:=standby_{robot}', *own]))
             # As a driver would, it hears nothing of triage.
             kept_home = {'ROS_AUTOMATIC_DISCOVERY_RANGE': 'LOCALHOST'} if named else {}
             start(robot, node_command('simulator_node', {'scenario': str(scene)},
@@ -64,13 +71,13 @@ def main() -> None:
     """Print a line for each set-up and size."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument('casualties', nargs='*', type=int, default=[5, 25], help='on each robot')
-    parser.add_argument('--set-ups', nargs='+', choices=('shared', 'named'),
-                        default=('shared', 'named'))
+    parser.add_argument('--set-ups', nargs='+', choices=('shared', 'named', 'standby'),
+                        default=('shared', 'named', 'standby'))
     parser.add_argument('--duration', type=float, default=30.0, metavar='SECONDS')
     args = parser.parse_args()
     for count in args.casualties:
         for name in args.set_ups:
-            total, cores = measure(name == 'named', count, args.duration)
+            total, cores = measure(name != 'shared', name == 'standby', count, args.duration)
             print(f'{name}, {count} on each robot: {total:.0f} bytes a second, '
                   f'{total / (count * len(ROBOTS)):.0f} for each casualty; a monitor takes '
                   f'{cores:.3f} of a core', flush=True)

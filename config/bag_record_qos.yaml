@@ -12,3 +12,4 @@
 /triage: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /triage/detail: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
 /triage/state: {reliability: reliable, durability: volatile, history: keep_last, depth: 5000}
+/triage/incident: {reliability: reliable, durability: volatile, history: keep_last, depth: 100}

@@ -26,3 +26,6 @@
     per_casualty_topics: false
     # Time between diagnostics. From 0.1 to 60.
     diagnostics_period_s: 1.0
+    # A file that keeps the readings from a radio gap through a restart. Empty keeps them in memory
+    # alone.
+    spool: ''

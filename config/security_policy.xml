@@ -60,9 +60,36 @@
             <topic>triage/faults</topic>
             <topic>pose</topic>
             <topic>/clock</topic>
+            <topic>triage/incident</topic>
+            <topic>triage/robots</topic>
+            <topic>fix</topic>
+            <topic>/tf</topic>
+            <topic>/tf_static</topic>
           </topics>
           <services reply="ALLOW">
             <service>/*triage_node/*</service>
+          </services>
+        </profile>
+        <!-- What it needs besides as a standby, and what edr promote needs. -->
+        <profile ns="/" node="standby">
+          <topics publish="ALLOW">
+            <topic>triage/standby/state</topic>
+            <topic>triage/standby/incident</topic>
+            <topic>triage/standby/promote</topic>
+            <topic>triage/robots</topic>
+            <topic>triage/faults</topic>
+            <topic>observations</topic>
+            <topic>observations/events</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>triage/standby/incident</topic>
+            <topic>triage/standby/promote</topic>
+            <topic>ecg/readings</topic>
+            <topic>observations/accepted</topic>
+            <topic>observations/events/accepted</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>/*edr_promote*/*</service>
           </services>
         </profile>
       </profiles>
@@ -82,6 +109,8 @@
             <topic>triage/state</topic>
             <topic>triage/incident</topic>
             <topic>/clock</topic>
+            <topic>triage/standby/state</topic>
+            <topic>triage/standby/incident</topic>
           </topics>
           <services reply="ALLOW">
             <service>/*marker_node/*</service>
@@ -105,6 +134,8 @@
             <topic>fix</topic>
             <topic>pose</topic>
             <topic>/clock</topic>
+            <topic>triage/standby/state</topic>
+            <topic>triage/standby/incident</topic>
           </topics>
           <services reply="ALLOW">
             <service>/*tak_node/*</service>
@@ -200,6 +231,8 @@
             <topic>pose</topic>
             <topic>/diagnostics</topic>
             <topic>/clock</topic>
+            <topic>triage/standby/state</topic>
+            <topic>triage/standby/incident</topic>
           </topics>
           <services reply="ALLOW">
             <service>/*edr_*/*</service>
@@ -228,6 +261,8 @@
             <topic>ecg</topic>
             <topic>pose</topic>
             <topic>/clock</topic>
+            <topic>triage/standby/state</topic>
+            <topic>triage/standby/incident</topic>
           </topics>
           <services reply="ALLOW">
             <service>/*web_node/*</service>
@@ -304,6 +339,9 @@
             <topic>/diagnostics</topic>
             <topic>/clock</topic>
             <topic>/parameter_events</topic>
+            <topic>pose</topic>
+            <topic>fix</topic>
+            <topic>/tf_static</topic>
           </topics>
           <services reply="ALLOW">
             <service>/*rosbag2_recorder/*</service>

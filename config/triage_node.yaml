@@ -74,3 +74,14 @@
     goal_repeat_s: 2.0
     # Time between diagnostics. From 0.1 to 60.
     diagnostics_period_s: 1.0
+    # Keep a copy of the post's record, and give this robot's casualties their colours whenever the
+    # post is not heard.
+    standby: false
+    # This robot's name, if it has one.
+    robot: ''
+    # Latitude and longitude of the map's origin, as '47.3769, 8.5417'. Empty finds it from the
+    # robots' fixes.
+    datum: ''
+    # Where the x axis of the datum's map, or else of this robot's frame, points, clockwise from
+    # true north. With -1, it is found from the robot's track. From -1 to 360.
+    x_axis_bearing_deg: -1.0

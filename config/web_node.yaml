@@ -18,3 +18,5 @@
     title: ''
     # Time between diagnostics. From 0.1 to 60.
     diagnostics_period_s: 1.0
+    # The name of the robot that this runs on, for "here".
+    robot: ''

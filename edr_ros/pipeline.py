@@ -48,7 +48,7 @@ def analyze(events: Iterable[EcgChunk | Observation], method: str = DEFAULT_METH
     clocks: dict[str, IncidentClock] = {}
     for number, event in enumerate(events):
         if isinstance(event, Observation) and event.incident:
-            casualties.follow_recording(event.incident)
+            casualties.follow_incident(event.incident.protocol)
             casualties.refold()
             continue
         if child and event.casualty_id not in clocks and isinstance(event, EcgChunk):

@@ -12,6 +12,8 @@ interface Position {
   y: number;
   z: number;
   frame_id: string;
+  latitude?: number;
+  longitude?: number;
 }
 
 interface Casualty {
@@ -48,7 +50,7 @@ interface Casualty {
   alarms: Alarm[];
   protocol: Protocol;
   expectant: boolean;
-  local?: boolean;
+  local: boolean;
   description: string;
   counted_beats_per_minute: number | null;
   treatments: {treatment: string, time_s: number}[];
@@ -71,6 +73,7 @@ interface Incident {
   name: string;
   exercise: boolean;
   closed: boolean;
+  local: boolean;  // from a robot that has lost the post
   protocol: 'start' | 'mitt';
 }
 

@@ -49,6 +49,9 @@ string EXERCISE=exercise
 string CLOSED=closed
 # text: which protocol triage was launched with. A replay follows it, and live triage does not.
 string PROTOCOL=protocol
+# text: where a frame lies, as the JSON list [frame, parent, parent_x, parent_y, yaw_rad, x, y]. Its
+# point x, y is at parent_x, parent_y in the parent, which is map or wgs84.
+string TIE=tie
 
 Observation observation
 

@@ -17,6 +17,19 @@ string journal
 string[] problems
 # The newest Events about the incident that are stored, by their observation_id.
 string[] acknowledged
+Robot[] robots
+
+# Tells one run of triage_node from another. TriageState has it among its fields.
+string sender
+# Of two that run at once, the one that fewer of these favour stands by: it is open; it is real; its
+# robot was made the post more recently, by `term`; and it has run for longer, by `age_s`.
+uint32 term
+float64 age_s
+# Empty from the post. A standby that has lost the post gives its own name, and sends this on
+# `standby/incident`, beside its states on `standby/state`.
+string standby
+# For the standbys: the text is a casualty who is red by their patch, and the name says why.
+Field[] reds
 
 # Ignore a name that you do not know.
 Field[] fields

@@ -13,7 +13,8 @@ uint8 MENTAL_RESPONDS=2
 uint8 MENTAL_INAPPROPRIATE=3
 uint8 MENTAL_UNRESPONSIVE=4
 
-# The stamp is when it was seen; zero means now. frame_id is the frame of position.
+# The stamp is when it was seen; zero means now. frame_id is the frame of position. With wgs84,
+# x is the longitude and y the latitude.
 std_msgs/Header header
 
 string casualty_id

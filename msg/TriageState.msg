@@ -38,6 +38,14 @@ string SENSOR=sensor
 # text and time; text. They have left the scene.
 string VEHICLE=vehicle
 string DESTINATION=destination
+# numbers: where they are on the Earth, and how well that is known, if it is.
+string LATITUDE=latitude
+string LONGITUDE=longitude
+string PLACE_ERROR_M=place_error_m
+# text: as in IncidentState.
+string SENDER=sender
+# number 1: this comes from a standby that has lost the post.
+string LOCAL=local
 
 TriageDetail detail
 

@@ -4,7 +4,7 @@ from edr_ros.monitor.status import Status
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour, Position
-from edr_ros.views.tak.geodesy import Anchor, Place
+from edr_ros.triage.places.geodesy import Anchor, Place
 
 ANCHOR = Anchor(Place(47.0, 8.0), x_axis_bearing_deg=90)
 NOON_S = 1_767_268_800.0  # 2026-01-01 12:00 UTC

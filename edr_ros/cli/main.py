@@ -11,8 +11,8 @@ from edr_ros.errors import EXIT_BAD_INPUT, EXIT_INTERRUPTED, InputError
 from edr_ros.support.text import printable
 from edr_ros.support.threads import use_one_thread
 
-COMMANDS = ('analyze', 'convert', 'evaluate', 'serve', 'observe', 'board', 'demo', 'report',
-            'scan', 'tags')
+COMMANDS = ('analyze', 'convert', 'evaluate', 'serve', 'observe', 'board', 'promote', 'demo',
+            'report', 'scan', 'tags')
 
 
 def build_parser(commands: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:

@@ -18,9 +18,7 @@ from edr_ros.cli.ros_options import require_ros, ros_arguments
 from edr_ros.errors import InputError
 from edr_ros.support.text import printable
 from edr_ros.triage.casualty_state import CasualtyState
-from edr_ros.triage.observation import (
-    Observation,
-)
+from edr_ros.triage.observation import Observation, Position
 from edr_ros.triage.urgency import next_to_leave
 from edr_ros.views.evacuation import destination_words
 from edr_ros.views.legend import care_words, colour_word, reason_with_traits, twin_of
@@ -30,6 +28,7 @@ from edr_ros.wire.events import OLDER_TRIAGE, needs_new_triage
 
 if TYPE_CHECKING:
     from edr_ros.ros.observer import ObserverNode
+    from edr_ros.ros.pose_listener import PoseListener
     from edr_ros.ros.runner import Session
 
 EXIT_UNCONFIRMED = 1
@@ -72,8 +71,7 @@ def run(args: argparse.Namespace) -> int:
             observation = replace(observation,
                                   silences=tuple(each.alarm_id for each in node.state.sounding))
         if poses := node.poses:
-            running.spin_until(lambda: bool(poses.heard_within(POSE_S)), POSE_S)
-            observation = replace(observation, position=poses.fresh().position)
+            observation = replace(observation, position=_here(running, poses, args.robot))
         if observation.is_empty:
             print('No alarm is sounding for them.')
             return 0
@@ -104,6 +102,21 @@ def _overview(args: argparse.Namespace) -> int:
     for heading, lines in parts.items():
         print(f'\n{heading}:', *(f'  {printable(line)}' for line in lines or ['none']), sep='\n')
     return 0
+
+
+def _here(running: Session[ObserverNode], poses: PoseListener, name: str) -> Position:
+    """Triage knows each robot by its name. With no word from it, a lone pose will do."""
+    roster = running.node.roster
+    running.spin_until(lambda: any(name in ('', each.name) for each in roster.about.robots),
+                       POSE_S)
+    robots = {each.name: each.pose.position for each in roster.about.robots}
+    if name and name not in robots:
+        raise InputError(f'the place of the robot {name!r} is unknown')
+    if not name and len(robots) > 1:
+        raise InputError(f'say with --robot at which: {", ".join(filter(None, robots))}')
+    if robots and (name or not poses.heard_within(POSE_S)):
+        return robots[name or next(iter(robots))]
+    return poses.fresh().position
 
 
 def _check_known(running: Session[ObserverNode], casualty_id: str, timeout_s: float) -> None:

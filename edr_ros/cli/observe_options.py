@@ -18,6 +18,7 @@ from edr_ros.triage.observation import (
     Observation,
     Position,
 )
+from edr_ros.triage.places.frames import on_earth
 
 _ANSWERS = {'yes': True, 'no': False}
 _QUESTIONS = {
@@ -51,7 +52,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument('--spo2', '--spo2-percent', type=float, metavar='PERCENT')
     place = parser.add_mutually_exclusive_group()
     place.add_argument('--position', type=float, nargs='+', metavar='METRES', help='X Y [Z]')
+    place.add_argument('--lat-lon', type=float, nargs=2, metavar=('LATITUDE', 'LONGITUDE'),
+                       help='in decimal degrees')
     place.add_argument('--here', action='store_true', help="at the robot's present pose")
+    parser.add_argument('--robot', default='', metavar='NAME', help='which, of several')
     parser.add_argument('--frame', default=Position.frame_id,
                         help='the frame of the position (default: %(default)s)')
     parser.add_argument('--override-colour', choices=list(map(str, OVERRIDES)), type=str.lower,
@@ -113,6 +117,10 @@ def observation_from_arguments(args: argparse.Namespace) -> Observation:
         rate_estimated=args.rate_estimated or None, beats_per_minute=args.beats_per_minute,
         spo2_percent=args.spo2)
     position = replace(Position(*args.position), frame_id=args.frame) if args.position else None
+    if args.lat_lon:
+        position = on_earth(*args.lat_lon)
+    if args.robot and not args.here:
+        raise InputError('--robot goes with --here')
     override = Colour[args.override_colour.upper()] if args.override_colour else (
         Colour.BLACK if args.expectant else None)
     change = None

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -30,6 +30,7 @@ class BaseNode(Node):
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.params = declare(self, parameters)
         self.finished = False  # set it to end the process
+        self.restart_with: Mapping[str, str] | None = None  # variables, if it is to start anew
         self.refused = 0  # how many messages have been refused
         self._steady_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self._complained: dict[str, float] = {}
@@ -59,6 +60,14 @@ class BaseNode(Node):
 
     def wind_down(self) -> None:
         """A hook for clean-up. Unlike `destroy_node`, it never runs on a half-built node."""
+
+    def needs_new_network(self) -> bool:
+        """Whether to start anew, now that a network has come up that it could not use so far."""
+        return False
+
+    def restart(self, environment: Mapping[str, str] | None = None) -> None:
+        """End the node, and have the process start anew with these further variables."""
+        self.finished, self.restart_with = True, environment or {}
 
     def take_rewind(self) -> bool:
         """Whether simulated time has gone back, as when a bag loops, since this was last asked."""

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 
 from geometry_msgs.msg import PoseStamped
 
@@ -13,6 +14,7 @@ from edr_ros.ros.parameters import Parameter
 from edr_ros.ros.pose_listener import PoseListener
 from edr_ros.support.text import printable
 from edr_ros.triage.guide import Guide, GuideSettings
+from edr_ros.triage.places.frames import Frames
 from edr_ros.triage.pose import Pose
 from edr_ros.wire.robot_pose import fill_pose
 
@@ -36,8 +38,8 @@ class GoalSender:
     No goal is computed while nobody subscribes.
     """
 
-    def __init__(self, node: BaseNode) -> None:
-        self._node, self._poses = node, PoseListener(node)
+    def __init__(self, node: BaseNode, poses: PoseListener, frames: Callable[[], Frames]) -> None:
+        self._node, self._poses, self._frames = node, poses, frames
         self._publisher = open_optional(node, node.create_publisher, PoseStamped,
                                         topics.NEXT_CASUALTY, qos=topics.reliable(1))
         self.start_afresh()
@@ -47,6 +49,7 @@ class GoalSender:
     def start_afresh(self) -> None:
         """Forget every casualty and visit."""
         self.guide = Guide(self._node.settings(GuideSettings))
+        self.goal: Pose | None = None  # in the incident's frame
         self._sent: Pose | None = None
         self._sent_wall_s, self._listeners = -math.inf, 0
 
@@ -55,10 +58,13 @@ class GoalSender:
         joined, self._listeners = listeners > self._listeners, listeners
         if joined or not listeners:
             # Wait a tick after a subscriber appears, as it may not have discovered us yet.
-            self._sent = None
+            self.goal = self._sent = None
             return
         robot, before = self._poses.heard_within(POSE_KEPT_S), self.guide.casualty_id
-        goal = self.guide.goal(robot.position if robot else None, now_s)
+        frames = self._frames()
+        goal = self.goal = self.guide.goal(frames.shared(robot).position if robot else None, now_s)
+        if goal and robot:
+            goal = frames.converted(goal, robot.position.frame_id)
         repeat_s = self._node.params.goal_repeat_s or math.inf
         if goal and (goal != self._sent or time.monotonic() - self._sent_wall_s >= repeat_s):
             self._publisher.publish(fill_pose(PoseStamped(), goal, now_s))

@@ -44,15 +44,16 @@ class ObservationEcho:
 
 
 def follow_echo(node: BaseNode, take: Callable[[Observation], None],
-                plain: bool = True) -> list[Any]:
+                plain: bool = True, incident: bool = False) -> list[Any]:
     """A viewer's side: call `take` for each observation of the incident, past and to come.
 
-    Without `plain`, only for those that need an `Event`. Returns the subscriptions.
+    Without `plain`, only for those that need an `Event`. With `incident`, also for those about
+    the incident itself. Returns the subscriptions.
     """
     def hear(read: Callable[[Any], Observation], message: Any, casualty_id: str) -> None:
         try:
             observation = upgraded(read(message))
-            if observation.casualty_id and not (events and is_stand_in(observation)):
+            if (observation.casualty_id or incident) and not (events and is_stand_in(observation)):
                 take(observation)
         except InputError as error:
             node.refuse('an observation', casualty_id, error)

@@ -48,21 +48,22 @@ class ObservationSender:
         if not observation.observation_id:
             observation = replace(observation, observation_id=uuid.uuid4().hex)
         self.pending[observation.observation_id] = observation
-        self._publish(observation)
+        self.send_once(observation)
         return observation.observation_id
 
     def resend(self) -> None:
         """Publish again whatever has not been acknowledged."""
         if self.has_listener:
             for observation in list(self.pending.values()):
-                self._publish(observation)
+                self.send_once(observation)
 
     def confirm(self, acknowledged: Iterable[str]) -> None:
         """Stop sending the observations with these ids."""
         for observation_id in acknowledged:
             self.pending.pop(observation_id, None)
 
-    def _publish(self, observation: Observation) -> None:
+    def send_once(self, observation: Observation) -> None:
+        """Publish one that has an id, in the fullest form that triage takes."""
         if self._events and needs_event(observation) and not self.is_triage_older:
             self._events.publish(fill_event(msg.Event(), observation, msg.Field))
         elif not needs_new_triage(observation):

@@ -59,16 +59,21 @@ def node_command(executable: str, parameters: Mapping[str, object] | None = None
     return [*command, *ros_args]
 
 
-def planned_command(node: PlannedNode, scratch: Path) -> list[str]:
-    """The command line of a node in a plan. It writes a file into `scratch`."""
+def parameters_file(node: PlannedNode, scratch: Path) -> str:
+    """Write a node's own parameters into `scratch`, as JSON, which quotes all text."""
     # Only values that are filed under the node's full name are sure to win over the parameter
     # file's, and a command line cannot give that name.
     full_name = f'{node.namespace.rstrip("/")}/{node.executable}'
     with tempfile.NamedTemporaryFile('w', encoding='utf-8', suffix='.yaml', dir=scratch,
                                      delete=False) as given:
         json.dump({full_name: {'ros__parameters': node.parameters}}, given, ensure_ascii=False)
+    return given.name
+
+
+def planned_command(node: PlannedNode, scratch: Path) -> list[str]:
+    """The command line of a node in a plan. It writes a file into `scratch`."""
     ros_args = ['-r', f'__ns:={node.namespace}']
-    for path in filter(None, (node.parameter_file, given.name)):
+    for path in filter(None, (node.parameter_file, parameters_file(node, scratch))):
         ros_args += ['--params-file', path]
     for source, target in node.remappings:
         ros_args += ['-r', f'{source}:={target}']

@@ -49,6 +49,13 @@ class ReadingListener:
         """The readings from a gap that are still to come."""
         return self._inbox.awaited(uptime_s() - ACTIVE_S)
 
+    @property
+    def restarts(self) -> list[str]:
+        """A sentence for each monitor whose readings from a gap have not outlived its restart."""
+        return [f'the monitor {source} has restarted, with no readings from a gap of {gap_s:.0f} '
+                's: any alarm from then is lost, so check its casualties'
+                for source, gap_s in self._inbox.restarts(uptime_s())]
+
     def is_inherited(self, arrival: Arrival) -> bool:
         """Whether the reading's monitor was already running for some other incident."""
         return self._inbox.is_inherited(arrival.run)

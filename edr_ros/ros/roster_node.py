@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from edr_ros.ros.base import BaseNode
 from edr_ros.ros.parameters import Parameter
-from edr_ros.ros.triage_listener import TriageListener
+from edr_ros.ros.triage_listener import TriageListener, count_senders
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.incident.about import About
 from edr_ros.views.roster import Roster
@@ -19,6 +19,10 @@ class RosterNode(BaseNode):
         super().__init__(name, parameters)
         self.roster = Roster()
         TriageListener(self, self._hear_triage, self._hear_about)
+
+    def needs_new_network(self) -> bool:
+        """While it finds no post."""
+        return not count_senders(self)
 
     def follow_rewind(self) -> None:
         """Start afresh if a replay's time has gone back."""

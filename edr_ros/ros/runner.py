@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+import os
 import signal
 import sys
 import time
@@ -15,6 +16,7 @@ from rclpy.signals import SignalHandlerOptions
 
 from edr_ros.errors import EXIT_BAD_INPUT, InputError
 from edr_ros.ros.base import BaseNode
+from edr_ros.ros.network_watch import NetworkWatch
 from edr_ros.ros.parameter_files import misspelt_sections, why_unreadable
 from edr_ros.support.text import printable
 
@@ -103,10 +105,24 @@ def session(new_node: Callable[[], _NodeT],
 
 
 def run(new_node: Callable[[], BaseNode]) -> int:
-    """The `main` of a node's executable."""
+    """The `main` of a node's executable.
+
+    DDS uses only the networks that were up when its process started, so a node that needs a later
+    one starts anew. It keeps its process id, so whoever launched it sees no failure.
+    """
+    network = NetworkWatch()
     try:
         with session(new_node) as running:
-            running.spin_until()
+            node = running.node
+            running.spin_until(lambda: bool(network.new_addresses()) and node.needs_new_network())
+            if rclpy.ok() and not (node.finished or running.interrupted):
+                node.get_logger().info('starting anew, to join the network of '
+                                       + ', '.join(sorted(network.new_addresses())))
+                node.restart()
+        if node.restart_with is not None and not running.interrupted:
+            sys.stdout.flush()
+            os.execve(sys.executable, [sys.executable, *sys.argv],
+                      {**os.environ, **node.restart_with})
     except InputError as error:
         print(f'error: {printable(str(error))}', file=sys.stderr)
         return EXIT_BAD_INPUT

@@ -24,6 +24,8 @@ TRACES = 'traces'
 CASUALTIES = 'casualties'  # with a topic for each casualty below it
 METHODS = 'methods'  # with a topic for each further method below it
 POSE = 'pose'
+FIX = 'fix'
+TF, TF_STATIC = '/tf', '/tf_static'
 NEXT_CASUALTY = 'next_casualty'
 MARKERS = 'markers'
 DIAGNOSTICS = '/diagnostics'  # absolute, as REP 107 has it
@@ -36,6 +38,8 @@ RECEIPTS = 'receipts'
 ACCEPTED = 'accepted'
 STATE = 'state'
 INCIDENT = 'incident'
+ROBOTS = 'robots'
+LOCAL_STATE, LOCAL_INCIDENT, PROMOTE = 'standby/state', 'standby/incident', 'standby/promote'
 FAULTS = 'faults'
 EVENTS = 'events'
 ACCEPTED_EVENTS = 'events/accepted'
@@ -68,9 +72,9 @@ def best_effort(depth: int = DEEP) -> QoSProfile:
     return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 
-def kept() -> QoSProfile:
+def kept(depth: int = DEEP) -> QoSProfile:
     """Transient-local QoS, for messages that must also reach a subscriber that joins later."""
-    return QoSProfile(depth=DEEP, reliability=ReliabilityPolicy.RELIABLE,
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.RELIABLE,
                       durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 

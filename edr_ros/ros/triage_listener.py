@@ -17,9 +17,11 @@ from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_below, open_detail
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.incident.about import About
+from edr_ros.views.sender_choice import SenderChoice
+from edr_ros.wire.incident_state import about_from
 from edr_ros.wire.stamps import seconds_from
 from edr_ros.wire.triage import detailed_state_from, state_from
-from edr_ros.wire.triage_state import about_from, whole_state_from
+from edr_ros.wire.triage_state import sender_of, whole_state_from
 
 REPEATED_WITHIN_S = 5.0  # longer than the longest period at which triage repeats a state
 CHECK_PERIOD_S = 1.0
@@ -54,11 +56,13 @@ class TriageListener:
                                  topics.STATE, self._hear_whole)
         self.subscription: Subscription = node.create_subscription(
             Triage, topics.TRIAGE, self._hear_plain, topics.reliable(), raw=True)
-        if take_about:
-            open_below(node, node.create_subscription, IncidentState, topics.TRIAGE,
-                       topics.INCIDENT, lambda message: take_about(
-                           about_from(message), seconds_from(message.header.stamp)),
+        self._take_about, self._choice = take_about, SenderChoice()
+        for name, hear in ((topics.INCIDENT, self._hear_about),
+                           (topics.LOCAL_INCIDENT, self._hear_local_about)):
+            open_below(node, node.create_subscription, IncidentState, topics.TRIAGE, name, hear,
                        qos=topics.reliable(topics.SHALLOW))
+        open_below(node, node.create_subscription, TriageState, topics.TRIAGE, topics.LOCAL_STATE,
+                   self._hear_local)
         node.every(CHECK_PERIOD_S, self._check_senders)
 
     def _check_senders(self) -> None:
@@ -76,7 +80,25 @@ class TriageListener:
             self._details = None
 
     def _hear_whole(self, message: TriageState) -> None:
-        self._pass_on(_WHOLE, message.detail.triage, lambda: whole_state_from(message))
+        if self._choice.takes_post(sender_of(message), time.monotonic()):
+            self._pass_on(_WHOLE, message.detail.triage, lambda: whole_state_from(message))
+
+    def _hear_about(self, message: IncidentState) -> None:
+        if self._choice.takes_post(message.sender, time.monotonic()) and self._take_about:
+            self._take_about(about_from(message), seconds_from(message.header.stamp))
+
+    def _hear_local_about(self, message: IncidentState) -> None:
+        about = self._choice.local_about(about_from(message), time.monotonic())
+        if about and self._take_about:
+            self._take_about(about, seconds_from(message.header.stamp))
+
+    def _hear_local(self, message: TriageState) -> None:
+        try:
+            state = whole_state_from(message)
+            if self._choice.takes_local(sender_of(message), state, time.monotonic()):
+                self._take(state, seconds_from(message.detail.triage.header.stamp))
+        except InputError as error:
+            self._node.refuse('a triage message', message.detail.triage.casualty_id, error)
 
     def _hear_detail(self, message: TriageDetail) -> None:
         self._pass_on(_DETAILED, message.triage, lambda: detailed_state_from(message))
@@ -100,6 +122,8 @@ class TriageListener:
         fullest, heard_s = self._forms.get(message.casualty_id, (_PLAIN, wall_s))
         if form < fullest and wall_s - heard_s <= REPEATED_WITHIN_S:
             return
+        if form != _WHOLE:
+            self._choice.note_older_post(wall_s)
         try:
             if not message.casualty_id:
                 raise InputError('casualty_id is empty')

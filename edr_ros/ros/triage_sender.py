@@ -11,8 +11,9 @@ from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_below, open_detail
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.incident.about import About
+from edr_ros.wire.incident_state import fill_incident_state
 from edr_ros.wire.triage import fill_triage, fill_triage_detail
-from edr_ros.wire.triage_state import fill_incident_state, fill_triage_state
+from edr_ros.wire.triage_state import fill_triage_state
 
 ABOUT_S = 1.0
 
@@ -20,7 +21,8 @@ ABOUT_S = 1.0
 class TriageSender:
     """The fullest form is opened first, so that no listener takes this for an earlier release."""
 
-    def __init__(self, node: BaseNode) -> None:
+    def __init__(self, node: BaseNode, sender: str) -> None:
+        self._sender = sender
         self._whole = open_below(node, node.create_publisher, msg.TriageState, topics.TRIAGE,
                                  topics.STATE)
         self._incident = open_below(node, node.create_publisher, msg.IncidentState, topics.TRIAGE,
@@ -35,7 +37,8 @@ class TriageSender:
         wall_s = time.monotonic()
         if self._incident and (about != self._about or wall_s - self._about_wall_s >= ABOUT_S):
             self._about, self._about_wall_s = about, wall_s
-            self._incident.publish(fill_incident_state(msg.IncidentState(), about, now_s))
+            self._incident.publish(fill_incident_state(msg.IncidentState(), about, now_s,
+                                                       msg.Robot, msg.Field))
 
     def send(self, states: Sequence[CasualtyState], now_s: float) -> None:
         """Publish these states."""
@@ -43,7 +46,8 @@ class TriageSender:
                            for each in (self._whole, self._details))
         for state in states:
             if whole:
-                message = fill_triage_state(msg.TriageState(), state, now_s, msg.Alarm, msg.Field)
+                message = fill_triage_state(msg.TriageState(), state, now_s, msg.Alarm, msg.Field,
+                                            self._sender)
                 self._whole.publish(message)
                 detail = message.detail
             elif detailed:

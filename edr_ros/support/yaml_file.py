@@ -31,6 +31,11 @@ class Value:
         self._path = path
         self._key = key
 
+    @property
+    def is_mapping(self) -> bool:
+        """Whether it has keys."""
+        return isinstance(self._node, yaml.MappingNode)
+
     def error(self, problem: object) -> InputError:
         """An error about this value."""
         return InputError(f'{self._path}, line {self._node.start_mark.line + 1}: {problem}')

@@ -15,7 +15,6 @@ from edr_ros.support.text import folded
 from edr_ros.triage.casualty import Casualty, Identity
 from edr_ros.triage.evidence.summary import Summary
 from edr_ros.triage.links import Links
-from edr_ros.triage.observation import IncidentChange
 from edr_ros.triage.protocol import PROTOCOL_NAMES
 from edr_ros.triage.record import Heard, Observed
 from edr_ros.triage.settings import TriageSettings
@@ -115,10 +114,10 @@ class Casualties:
         for casualty in self:
             casualty.review(settings)
 
-    def follow_recording(self, change: IncidentChange) -> None:
-        """Take up the protocol of a recorded incident, where it is not the default."""
-        if change.protocol in PROTOCOL_NAMES[1:]:
-            self.use(replace(self.settings, protocol=change.protocol))
+    def follow_incident(self, protocol: str) -> None:
+        """In a replay or a standby, take up the incident's protocol if it is not the default."""
+        if protocol in PROTOCOL_NAMES[1:] and protocol != self.settings.protocol:
+            self.use(replace(self.settings, protocol=protocol))
 
     def refold(self) -> set[str]:
         """Fold the readings of everyone in `unfolded` anew, and return whose they were."""

@@ -14,6 +14,7 @@ from edr_ros.triage.causes import Cause
 from edr_ros.triage.concerns import Concern, Situation, concerns_in, is_called_back
 from edr_ros.triage.evidence.feed import is_beating
 from edr_ros.triage.observation import Colour, Findings, Position
+from edr_ros.triage.places.geodesy import Place
 from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.record import Observed
 
@@ -53,6 +54,9 @@ class CasualtyState:
     same_as: str = ''  # the id that it was merged into
     exercise: bool = False
     sensor_id: str = ''  # under which `reading` arrived; it does not travel
+    placed_s: float = field(default=0.0, compare=False)  # on the incident's clock; nor does this
+    place: Place | None = None  # their position on the Earth
+    local: bool = False  # it is from a robot that has lost the post
 
     @property
     def is_child(self) -> bool:
@@ -91,7 +95,7 @@ def state_in(situation: Situation, casualty_id: str, placed: Observed | None,
         is_away, (), standing.notes.findings, standing.notes.override,
         None if assessment.threat else _last_rate(situation),
         () if is_away else _alarms(situation, concerns, silences), _care(situation, care),
-        sensor_id=shown.sensor_id if shown else '')
+        sensor_id=shown.sensor_id if shown else '', placed_s=placed.seen_s if placed else 0.0)
 
 
 def _care(situation: Situation, care: Care) -> Care:

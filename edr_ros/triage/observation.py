@@ -10,6 +10,7 @@ from typing import Any
 from edr_ros.errors import InputError
 from edr_ros.support.named import Named
 from edr_ros.support.text import MAX_ID_LENGTH
+from edr_ros.triage.places.tie import Tie
 
 MAX_NOTE_LENGTH = 2000
 MAX_REASON_LENGTH = 200
@@ -113,7 +114,7 @@ class Findings:
 
 @dataclass(frozen=True)
 class Position:
-    """Where a casualty is, in metres."""
+    """Where a casualty is: in metres, or in degrees if the frame is `EARTH`."""
 
     x: float
     y: float
@@ -149,12 +150,13 @@ class IncidentChange:
     exercise: bool | None = None
     closed: bool | None = None
     protocol: str = ''  # triage says which it was launched with, so that a replay can follow
+    tie: Tie | None = None  # triage says where a frame lies
 
     def __post_init__(self) -> None:
         if len(self.name) > MAX_NAME_LENGTH:
             raise InputError(f"the incident's name is longer than {MAX_NAME_LENGTH} characters")
-        if self.exercise is None and self.closed is None and not (self.name.strip()
-                                                                  or self.protocol):
+        if self.exercise is None and self.closed is None and not (
+                self.name.strip() or self.protocol or self.tie):
             raise InputError('say something of the incident: its name, exercise or closed')
 
 

@@ -15,6 +15,15 @@ class Pose:
     yaw_rad: float = 0.0
 
 
+@dataclass(frozen=True)
+class RobotPlace:
+    """A robot, where it is, and where it has been told to go."""
+
+    name: str  # it may be empty
+    pose: Pose
+    goal: Pose | None = None
+
+
 def same_frame(one: Position, other: Position) -> bool:
     """Whether two positions can be compared. ROS 1 put a slash in front of frames."""
     return one.frame_id.removeprefix('/') == other.frame_id.removeprefix('/')

@@ -117,10 +117,12 @@ def reason_with_traits(state: CasualtyState, now_s: float | None = None) -> str:
 
 
 def position_text(state: CasualtyState, separator: str = ' ') -> str:
-    """The metres along x and y, with the frame unless it is the usual one; or a dash."""
+    """The metres along x and y, or a dash. Off the usual frame, degrees or the frame's name."""
     if (position := state.position) is None:
         return '-'
     frame = position.frame_id.removeprefix('/')
+    if state.place and frame != Position.frame_id:
+        return f'{state.place.latitude_deg:.5f},{separator}{state.place.longitude_deg:.5f}'
     metres = ', '.join(f'{value:.0f}' if 100 <= abs(value) < 1e8 else f'{round(value, 1) + 0:.3g}'
                        for value in (position.x, position.y))
     return metres if frame == Position.frame_id else f'{metres}{separator}{printable(frame)}'

@@ -108,7 +108,8 @@ class Roster:
 
     def _is_unreported(self, report: _ReceivedState, wall_s: float) -> bool:
         return (wall_s - report.heard_wall_s > self._silent_after_s
-                or self.silence_s(wall_s) is not None)
+                or self.silence_s(wall_s) is not None
+                or bool(self.about.standby) != report.state.local)
 
     def _listing(self, report: _ReceivedState, wall_s: float) -> Listing:
         state, waited_s = report.state, wall_s - report.heard_wall_s

@@ -8,6 +8,7 @@ from edr_ros.errors import InputError
 from edr_ros.triage.alarms import parse_alarm_id
 from edr_ros.triage.causes import Cause
 from edr_ros.triage.observation import Findings, Mental, Observation, Position
+from edr_ros.triage.places.tie import EARTH
 from edr_ros.triage.protocol import Protocol
 
 PROTOCOLS = {Protocol.START: 'START', Protocol.JUMPSTART: 'JumpSTART (child)',
@@ -84,6 +85,8 @@ def finding(findings: Findings, name: str) -> str:
 
 def place(position: Position) -> str:
     """A position and its frame."""
+    if position.frame_id == EARTH:
+        return f'latitude {position.y:.6f}, longitude {position.x:.6f}'
     return (f'x {position.x:.1f} m, y {position.y:.1f} m, z {position.z:.1f} m '
             f'in {position.frame_id}')
 

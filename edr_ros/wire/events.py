@@ -17,6 +17,7 @@ from edr_ros.triage.observation import (
     Observation,
     upgraded,
 )
+from edr_ros.triage.places.tie import Tie
 from edr_ros.triage.record import stand_in_id
 from edr_ros.wire.triage import fill_observation, observation_from
 
@@ -29,7 +30,8 @@ _TEXTS = ('withdraws', 'override_reason', 'treatment', 'description', 'patch', '
 _FLAGS = ('end_override', 'returned', 'expectant')
 _FINDINGS = {'rate_estimated': bool, 'pulse_estimated': bool, 'bleeding': bool, 'infant': bool,
              'beats_per_minute': float, 'spo2_percent': float}
-_KINDS = {**dict.fromkeys((*_TEXTS, 'vehicle', 'destination', 'incident_name', 'protocol'), str),
+_KINDS = {**dict.fromkeys((*_TEXTS, 'vehicle', 'destination', 'incident_name', 'protocol', 'tie'),
+                          str),
           **dict.fromkeys((*_FLAGS, 'claim', 'exercise', 'closed'), bool), **_FINDINGS}
 
 Values = dict[str, Any]
@@ -46,10 +48,10 @@ def event_from(message: Any) -> Observation:
     found = {name: given.pop(name) for name in _FINDINGS if name in given}
     if given.keys() & {'vehicle', 'destination'}:
         given['departure'] = Departure(given.pop('vehicle', ''), given.pop('destination', ''))
-    if given.keys() & {'incident_name', 'exercise', 'closed', 'protocol'}:
+    if given.keys() & {'incident_name', 'exercise', 'closed', 'protocol', 'tie'}:
         given['incident'] = IncidentChange(
             given.pop('incident_name', ''), given.pop('exercise', None), given.pop('closed', None),
-            given.pop('protocol', ''))
+            given.pop('protocol', ''), Tie.parse(given.pop('tie')) if 'tie' in given else None)
     silences = tuple(each.text for each in message.fields if each.name == _SILENCES)
     observation = observation_from(message.observation, silences=silences, **given)
     return replace(observation, findings=with_findings(observation.findings, found))
@@ -119,7 +121,8 @@ def _extras(observation: Observation) -> Values:
         found |= vars(departure)
     if change := observation.incident:
         found |= {'incident_name': change.name or None, 'exercise': change.exercise,
-                  'closed': change.closed, 'protocol': change.protocol or None}
+                  'closed': change.closed, 'protocol': change.protocol or None,
+                  'tie': change.tie and change.tie.text}
     return {name: value for name, value in found.items() if value is not None}
 
 

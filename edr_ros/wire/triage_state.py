@@ -1,4 +1,4 @@
-"""The `TriageState` and `IncidentState` messages."""
+"""The `TriageState` message."""
 from __future__ import annotations
 
 import math
@@ -11,7 +11,7 @@ from edr_ros.triage.alarms import Alarm, parse_alarm_id
 from edr_ros.triage.attention import Attention
 from edr_ros.triage.care import Care, Claim, Departed, Treatment
 from edr_ros.triage.casualty_state import CasualtyState
-from edr_ros.triage.incident.about import About
+from edr_ros.triage.places.geodesy import Place
 from edr_ros.triage.protocol import Protocol
 from edr_ros.wire.events import extra_findings, with_findings
 from edr_ros.wire.stamps import fill_stamp, seconds_from
@@ -30,45 +30,37 @@ def whole_state_from(message: Any) -> CasualtyState:
                                   expectant='expectant' in numbers),
         findings=with_findings(state.findings, numbers), care=_care_from(message.fields),
         alarms=tuple(map(_alarm_from, message.alarms)), listed='unlisted' not in numbers,
-        same_as=texts.get('same_as', ''), exercise='exercise' in numbers)
+        same_as=texts.get('same_as', ''), exercise='exercise' in numbers,
+        local='local' in numbers, place=Place(
+            numbers['latitude'], numbers['longitude'], numbers.get('place_error_m'))
+        if numbers.keys() >= {'latitude', 'longitude'} else None)
+
+
+def sender_of(message: Any) -> str:
+    """Which run of triage has sent a `TriageState`."""
+    return next((str(each.text) for each in message.fields if each.name == 'sender'), '')
 
 
 def fill_triage_state(message: Any, state: CasualtyState, now_s: float,
-                      new_alarm: Callable[[], Any], new_field: Callable[..., Any]) -> Any:
+                      new_alarm: Callable[[], Any], new_field: Callable[..., Any],
+                      sender: str = '') -> Any:
     """Fill a `TriageState`, and return it."""
     fill_triage_detail(message.detail, state, now_s)
     message.attention = int(state.assessment.attention)
     if state.alarms:
         message.alarms = [_fill_alarm(new_alarm(), each) for each in state.alarms]
     message.fields = [new_field(name=name, text=text, number=float(number))
-                      for name, text, number in _fields(state)]
+                      for name, text, number in _fields(state, sender)]
     return message
 
 
-def about_from(message: Any) -> About:
-    """The incident in an `IncidentState`."""
-    return About(message.incident_id, message.name, message.exercise,
-                 seconds_from(message.closed_at) if message.closed else None, message.protocol,
-                 message.journal, tuple(message.problems), tuple(message.acknowledged))
-
-
-def fill_incident_state(message: Any, about: About, now_s: float) -> Any:
-    """Fill an `IncidentState`, and return it."""
-    fill_stamp(message.header.stamp, now_s)
-    for name in ('incident_id', 'name', 'exercise', 'protocol', 'journal'):
-        setattr(message, name, getattr(about, name))
-    message.closed = about.closed_s is not None
-    fill_stamp(message.closed_at, about.closed_s or 0.0)
-    message.problems, message.acknowledged = list(about.problems), list(about.acknowledged)
-    return message
-
-
-def _fields(state: CasualtyState) -> Iterator[tuple[str, str, float]]:
+def _fields(state: CasualtyState, sender: str) -> Iterator[tuple[str, str, float]]:
     """Each as its name, its text and its number."""
     care, flags = state.care, {'expectant': state.assessment.expectant,
-                               'unlisted': not state.listed, 'exercise': state.exercise}
+                               'unlisted': not state.listed, 'exercise': state.exercise,
+                               'local': state.local}
     texts = {'protocol': 'mitt' * (state.assessment.protocol is Protocol.MITT),
-             'same_as': state.same_as, 'description': care.description}
+             'same_as': state.same_as, 'description': care.description, 'sender': sender}
     yield from ((name, '', value) for name, value in extra_findings(state.findings).items())
     yield from ((name, '', 1) for name, value in flags.items() if value)
     yield from ((name, text, 0) for name, text in texts.items() if text)
@@ -78,6 +70,10 @@ def _fields(state: CasualtyState) -> Iterator[tuple[str, str, float]]:
     for name, time_s in (('tourniquet_s', care.tourniquet_s), ('recheck_s', care.recheck_s)):
         if time_s is not None:
             yield name, '', time_s
+    if place := state.place:
+        yield from (('latitude', '', place.latitude_deg), ('longitude', '', place.longitude_deg))
+        if place.error_m is not None:
+            yield 'place_error_m', '', place.error_m
     if care.claim:
         yield 'claim', care.claim.by, care.claim.until_s
     if care.departure:

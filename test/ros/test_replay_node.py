@@ -139,3 +139,20 @@ def test_a_whole_incident_replays_under_its_own_protocol(ros, tmp_path):
                 for name, each in newest.items() if each.listed}
     ros.wait_for(lambda: listed() == {'T1': ('yellow', True, True, True, ()),
                                       'T2': ('red', True, False, False, ('T9',))})
+
+
+def test_several_robots_bags_replay_as_one_incident(ros, tmp_path, scene):
+    def own(name):
+        return [each for each in scene
+                if each.casualty_id == name and not isinstance(each, Observation)]
+
+    findings = list(messages_of([each for each in scene if isinstance(each, Observation)]))
+    bags = [record(tmp_path / robot, sorted([*messages_of(own(name), f'/{robot}'), *findings],
+                                            key=lambda each: each[2]))
+            for robot, name in (('r1', 'early'), ('r2', 'late'))]
+    states = ros.listen(msg.Triage, 'triage')
+    start_followers(ros)
+    player = ros.start('replay_node', bag=', '.join(map(str, bags)), speed=500)
+    assert ros.wait_for_exit(player) == 0
+    ros.wait_for(lambda: {each.casualty_id: (each.colour, each.has_vitals) for each in states} == {
+        'early': (msg.Triage.RED, True), 'late': (msg.Triage.GREEN, True)})

@@ -7,11 +7,13 @@ import pytest
 from edr_ros.support.resources import resource_path
 
 POLICY = ElementTree.parse(resource_path('config/security_policy.xml'))
-ONLY_ON_REQUEST = {'/clock', '/casualties/*', '/methods/*', '/fix', '/pose', '/driver/imu'}
+ONLY_ON_REQUEST = {'/clock', '/casualties/*', '/methods/*', '/fix', '/pose', '/driver/imu',
+                   '/tf', '/tf_static'}
 
 
-def allowed(enclave, kind, verb):
-    names = POLICY.findall(f'.//enclave[@path="/edr_ros/{enclave}"]//{kind}s[@{verb}]/{kind}')
+def allowed(enclave, kind, verb, profile=1):
+    names = POLICY.findall(f'.//enclave[@path="/edr_ros/{enclave}"]//profile[{profile}]'
+                           f'/{kind}s[@{verb}]/{kind}')
     return {'/' + name.text.lstrip('/') for name in names}
 
 
@@ -33,6 +35,17 @@ def test_a_node_has_exactly_the_rights_that_it_uses(ros, executable, parameters)
     services = dict(ros.node.get_service_names_and_types_by_node(executable, '/'))
     assert services
     assert all(fnmatchcase(name, pattern) for name in services)
+
+
+def test_a_standby_has_the_rights_that_it_uses(ros):
+    ros.start('triage_node', standby=True)
+    for verb, query, last in (
+            ('publish', ros.node.get_publisher_names_and_types_by_node, '/triage/faults'),
+            ('subscribe', ros.node.get_subscriber_names_and_types_by_node, '/observations')):
+        ros.wait_for(lambda query=query, last=last: 'triage_node' in ros.node.get_node_names()
+                     and last in dict(query('triage_node', '/')))
+        assert dict(query('triage_node', '/')).keys() <= (
+            allowed('triage_node', 'topic', verb) | allowed('triage_node', 'topic', verb, 2))
 
 
 @pytest.mark.parametrize(('topic', 'sources'), [

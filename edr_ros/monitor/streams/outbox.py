@@ -8,6 +8,7 @@ import itertools
 import math
 import secrets
 from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from edr_ros.monitor.reading import STEP_S
@@ -33,11 +34,12 @@ class Envelope:
 class Outbox:
     """One run's unconfirmed readings, serialized. Times passed in are on a steady clock."""
 
-    def __init__(self) -> None:
+    def __init__(self, oldest: int = 0, kept: Iterable[tuple[float, bytes]] = ()) -> None:
+        """It may begin with readings from before a restart, each with when it was made."""
         self.run = secrets.randbits(63) + 1
-        self._kept: deque[tuple[float, bytes]] = deque()
-        self._oldest = 0
-        self._room = KEPT_PER_PATCH
+        self._kept = deque(kept)
+        self.oldest = oldest
+        self._room = KEPT_PER_PATCH + len(self._kept)
         self._resent_until = 0
         self._resent_s = -math.inf
 
@@ -50,24 +52,31 @@ class Outbox:
         self._kept.append((now_s, data))
         while len(self._kept) > self._room or now_s - self._kept[0][0] > KEEP_S:
             self._drop()
-        return Envelope(self.run, self._oldest + len(self._kept) - 1, self._oldest, now_s)
+        return Envelope(self.run, self.oldest + len(self._kept) - 1, self.oldest, now_s)
+
+    def since(self, number: int) -> Iterator[tuple[int, float, bytes]]:
+        """Those from that number on, each with its number and when it was made."""
+        skipped = max(0, number - self.oldest)
+        for each, kept in enumerate(itertools.islice(self._kept, skipped, None),
+                                    self.oldest + skipped):
+            yield each, *kept
 
     def confirm(self, wanted: int) -> None:
         """Discard the readings numbered below `wanted`, which triage has confirmed."""
-        for _ in range(min(wanted - self._oldest, len(self._kept))):
+        for _ in range(min(wanted - self.oldest, len(self._kept))):
             self._drop()
 
     def due(self, now_s: float) -> list[tuple[Envelope, bytes]]:
         """The readings to send again now."""
-        in_flight = self._oldest < self._resent_until and now_s - self._resent_s < RETRY_S
+        in_flight = self.oldest < self._resent_until and now_s - self._resent_s < RETRY_S
         if in_flight or not self._kept or now_s - self._kept[0][0] < PATIENCE_S:
             return []
-        found = [(Envelope(self.run, number, self._oldest, now_s, now_s - made_s), data)
+        found = [(Envelope(self.run, number, self.oldest, now_s, now_s - made_s), data)
                  for number, (made_s, data) in enumerate(itertools.islice(self._kept, WINDOW),
-                                                         self._oldest)]
-        self._resent_until, self._resent_s = self._oldest + len(found), now_s
+                                                         self.oldest)]
+        self._resent_until, self._resent_s = self.oldest + len(found), now_s
         return found
 
     def _drop(self) -> None:
         self._kept.popleft()
-        self._oldest += 1
+        self.oldest += 1

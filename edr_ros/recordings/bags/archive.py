@@ -1,8 +1,9 @@
 """A whole bag as serialized messages: its topics, and which of them belong together."""
 from __future__ import annotations
 
+import heapq
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from edr_ros.errors import InputError
@@ -98,6 +99,30 @@ class Archive:
                 first_ns, last_ns = (time_ns + shift_ns for time_ns in spans[part])
                 end_ns = max(end_ns, last_ns)
                 yield part, shift_ns, first_ns, last_ns
+
+
+class Archives(Archive):
+    """Several machines' bags of one incident, read as one by their clocks."""
+
+    def __init__(self, bags: Sequence[Path]) -> None:
+        self._archives = list(map(Archive, bags))
+        self.path = self._archives[0].path
+        self.counts = sum((each.counts for each in self._archives), Counter[Topic]())
+        self.notes = tuple(f'{each.path.name}: {note}' for each in self._archives
+                           for note in each.notes)
+        spans = sorted(each.span_ns(each.counts) for each in self._archives if each.counts)
+        if spans and spans[-1][0] > min(last_ns for _, last_ns in spans):
+            self.notes += ("the bags do not all overlap in time: check the robots' clocks",)
+
+    def span_ns(self, topics: Collection[Topic]) -> tuple[int, int]:
+        """Of them all."""
+        spans = [each.span_ns(topics) for each in self._archives if each.counts.keys() & {*topics}]
+        return min(first for first, _ in spans), max(last for _, last in spans)
+
+    def messages(self, topics: Collection[Topic]) -> Iterator[StoredMessage]:
+        """Of them all, in the order of their arrival."""
+        return heapq.merge(*(each.messages(topics) for each in self._archives),
+                           key=lambda stored: stored.arrival_ns)
 
 
 def namespace_of(topic: Topic) -> str:

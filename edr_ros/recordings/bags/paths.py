@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import itertools
+import os
 import re
 import tempfile
 from collections.abc import Iterator
@@ -23,6 +24,13 @@ def is_bag(path: Path) -> bool:
     if path.is_dir():
         return any((each / METADATA).is_file() or storage_files(each) for each in stretches(path))
     return path.name == METADATA or _is_storage(path)
+
+
+def split_paths(text: str) -> list[str]:
+    """The paths in a list with commas between, unless the whole text names one that exists."""
+    if ',' not in text or os.path.exists(os.path.expanduser(text)):
+        return [text]
+    return list(filter(None, map(str.strip, text.split(',')))) or [text]
 
 
 def stretches(bag: Path) -> list[Path]:

@@ -6,7 +6,7 @@ import importlib.util
 import os
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from edr_ros.errors import InputError
 from edr_ros.ros import topics
 from edr_ros.support.resources import resource_path
 
+MAX_FILE_BYTES = 250_000_000  # the files have no index, and Foxglove opens none such beyond 1 GiB
 _ACCEPTED = [f'{topics.OBSERVATIONS}/{name}' for name in (topics.ACCEPTED, topics.ACCEPTED_EVENTS)]
 
 
@@ -28,18 +29,24 @@ def require_rosbag2() -> None:
                          f'ros-{distribution}-rosbag2')
 
 
-def recorded_topics(namespace: str, robot: str = '', whole: bool = True) -> dict[str, Any]:
+def recorded_topics(namespace: str, robot: str = '', whole: bool = True,
+                    places: Iterable[str] = ()) -> dict[str, Any]:
     """The full name of each topic to record, with the QoS to subscribe with, if any.
 
     `*` in a name stands for any method. A robot's signals and its monitor's diagnostics are in the
     robot's own namespace. Unless `whole`, only those and the accepted observations are recorded,
-    so that no other robot's readings cross the radio.
+    so that no other robot's readings cross the radio. `places` are the topics of the robot's pose
+    and fix, which may also lie in its own namespace.
     """
     shipped = yaml.safe_load(resource_path('config/bag_record_qos.yaml').read_text())
     own = f'{namespace}/{robot}' if robot else namespace
     found = {(own if name[1:] in topics.SIGNALS else namespace) + name: qos
              for name, qos in shipped.items()
              if whole or name[1:] in (*topics.SIGNALS, *_ACCEPTED)}
+    for name in places:
+        folder, _, last = name.rpartition('/')
+        found |= dict.fromkeys([name, *[f'{folder}/{robot}/{last}'] * bool(robot)])
+    found[topics.TF_STATIC] = None
     return found | dict.fromkeys([topics.DIAGNOSTICS, f'{namespace}/{topics.METHODS}/*'] * whole
                                  + [own + topics.DIAGNOSTICS] * bool(robot))
 
@@ -52,7 +59,7 @@ def record_options(recorded: dict[str, Any], use_sim_time: bool) -> list[str]:
     overrides = {name: qos for name, qos in recorded.items() if qos}
     pattern = '|'.join(map(re.escape, recorded)).replace(re.escape('*'), '[a-z_]+')
     return [*_storage_options(), *(['--use-sim-time'] if use_sim_time else []),
-            '--regex', f'^({pattern})$',
+            '--max-bag-size', str(MAX_FILE_BYTES), '--regex', f'^({pattern})$',
             '--qos-profile-overrides-path', _yaml_file(overrides)]
 
 

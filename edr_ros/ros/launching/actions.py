@@ -1,8 +1,12 @@
 """Carries a plan out under `ros2 launch`. Nothing else in the package imports `launch`."""
 from __future__ import annotations
 
+import atexit
 import itertools
+import shutil
+import tempfile
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from launch.action import Action
@@ -12,12 +16,12 @@ from launch.events.process import ProcessExited
 from launch.launch_context import LaunchContext
 from launch.launch_description import LaunchDescription
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from edr_ros.errors import EXIT_BAD_INPUT
 from edr_ros.ros.launching.arguments import Argument
 from edr_ros.ros.launching.plan import PACKAGE, RESPAWN_DELAY_S, Plan, PlannedNode
 from edr_ros.ros.launching.preparation import prepare
+from edr_ros.ros.processes import parameters_file
 
 
 def launch_description(arguments: Iterable[Argument],
@@ -33,20 +37,20 @@ def launch_description(arguments: Iterable[Argument],
 
 def _actions(plan: Plan, context: LaunchContext) -> list[Action]:
     prepare(plan)
+    scratch = Path(tempfile.mkdtemp(prefix='edr_launch_'))
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
     return [*(LogInfo(msg=note) for note in plan.notes),
             *(ExecuteProcess(cmd=list(each.words), name=each.label, output='screen',
                              additional_env=dict(each.environment)) for each in plan.commands),
-            *(_node(each, context) for each in plan.nodes)]
+            *(_node(each, context, scratch) for each in plan.nodes)]
 
 
-def _node(planned: PlannedNode, context: LaunchContext) -> Node:
-    given = {name: ParameterValue(value, value_type=str) if isinstance(value, str) else value
-             for name, value in planned.parameters.items()}
+def _node(planned: PlannedNode, context: LaunchContext, scratch: Path) -> Node:
+    given: object = dict(planned.parameters)
     options: dict[str, Any] = {}
     if planned.package == PACKAGE:
-        # With a name and a namespace, `given` is filed under this node alone. Under the wildcard
-        # it could lose to the parameter file.
-        options['name'] = planned.executable
+        # Launch_ros would leave a serial such as 1234E056 unquoted, and ROS would read a number.
+        given, options['name'] = parameters_file(planned, scratch), planned.executable
     if planned.ends_launch:
         options['on_exit'] = [Shutdown(reason='the scene has ended')]
     node = Node(package=planned.package, executable=planned.executable, output='screen',

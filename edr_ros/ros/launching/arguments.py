@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from edr_ros.errors import InputError
+from edr_ros.recordings.bags.paths import split_paths
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,11 @@ class Arguments:
             raise InputError(f'argument {name} must be from {lowest:g} to {highest:g}, '
                              f'not {text!r}')
         return float(text)
+
+    def existing_paths(self, name: str) -> str:
+        """An argument that names one or several, with commas between."""
+        return ','.join(Arguments((), {name: each}).existing_path(name)
+                        for each in split_paths(self.text(name)))
 
     def existing_path(self, name: str) -> str:
         """An argument that names a file or folder, as an absolute path, or ''."""

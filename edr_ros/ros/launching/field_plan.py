@@ -12,13 +12,14 @@ from edr_ros.ros.launching.plan import Plan
 from edr_ros.ros.launching.planner import Planner
 from edr_ros.sensors.simulation.playback import SPEEDS
 from edr_ros.triage.incident.about import About
-from edr_ros.triage.incident.catalogue import Catalogue, about_journal
+from edr_ros.triage.incident.catalogue import Catalogue, about_journal, is_under_way
 
 REPLAY_NAMESPACE = '/replay'  # so that a live triage_node on the same domain never hears a replay
 FIELD_ARGUMENTS = (
     *common_arguments(),
     Argument('monitor', 'true', 'Run monitor_node here. False for a command post.'),
-    Argument('triage', 'true', 'Run triage_node here. False for a robot that feeds another.'),
+    Argument('triage', 'true', 'Be the post. False for a robot that feeds one, and keeps a '
+             'standby copy of its record.'),
     Argument('robot', '', "This robot's name. Its monitor then takes NAME/ecg alone, so that "
              'only readings cross the radio.'),
     Argument('bluetooth', 'false', 'Take ECG and acceleration from Bluetooth sensors.'),
@@ -35,9 +36,11 @@ FIELD_ARGUMENTS = (
              'Empty means this machine alone.'),
     Argument('web_port', '', 'Its port. Empty means 8080.'),
     Argument('pose_topic', '', "Where the robot's pose is published, if not on pose."),
+    Argument('fix_topic', '', 'Where its GPS publishes NavSatFix, if not on fix.'),
     Argument('tak_url', '', 'Send casualties to this TAK address, such as tls://HOST:8089.'),
     Argument('keystore', '', 'An SROS2 keystore. The nodes then refuse to run unsecured.'),
-    Argument('replay', '', 'A bag to replay, in the namespace replay.'),
+    Argument('replay', '', 'A bag to replay, in the namespace replay; or those of several '
+             'robots, with commas between.'),
     Argument('speed', '1', 'The speed of the replay.'),
     Argument('loop', 'false', 'Replay the bag again and again.'),
 )
@@ -57,13 +60,15 @@ def _add_live(planner: Planner) -> None:
     arguments = planner.arguments
     since_s = time.time() - 3600 * arguments.number('resume_hours', 0, 10_000)
     if arguments.flag('monitor'):
-        planner.add_monitors()
+        planner.add_monitors(spools=Catalogue.at(arguments.text('journal_dir')).folder / 'spool')
     if arguments.flag('bluetooth'):
         planner.add_driver('bluetooth_node', {'sensors': arguments.text('sensors')})
     elif arguments.text('sensors'):
         raise InputError('argument sensors needs bluetooth:=true')
     if arguments.flag('triage') and not _add_triage(planner, since_s):
         since_s = math.inf  # a new incident gets a new bag
+    if arguments.flag('monitor') and not arguments.flag('triage'):
+        _add_standby(planner, since_s)
     if arguments.text('tak_url'):
         planner.add_node('tak_node', {'url': arguments.text('tak_url')})
     planner.add_viewers()
@@ -93,6 +98,14 @@ def _add_triage(planner: Planner, since_s: float) -> bool:
     return resumed
 
 
+def _add_standby(planner: Planner, since_s: float) -> None:
+    """It always carries on, since it may hold findings that no post has taken yet."""
+    journal = Catalogue.at(planner.arguments.text('journal_dir')).standby(planner.machine_name)
+    if journal.exists() and not is_under_way(journal, since_s):
+        planner.plan.outdated = journal
+    planner.add_standby(journal)
+
+
 def _was_launched_as(about: About, exercise: bool) -> bool:
     """One that was marked as an exercise only later is taken up by either command."""
     return about.exercise if exercise else not (about.exercise and about.launched_as_exercise)
@@ -118,7 +131,7 @@ def _add_replay(planner: Planner) -> None:
     planner.use_sim_time = True
     planner.plan.notes.append(f'Replaying in the namespace {planner.namespace}')
     planner.add_node('replay_node', {
-        'bag': arguments.existing_path('replay'), 'recorded_in': recorded_in,
+        'bag': arguments.existing_paths('replay'), 'recorded_in': recorded_in,
         'speed': arguments.number('speed', *SPEEDS), 'loop': arguments.flag('loop'),
         'monitors': planner.shard_count,
         'ecg_subscribers': planner.shard_count + bool(arguments.text('record')),

@@ -44,4 +44,5 @@ class Plan:
     commands: list[PlannedCommand] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     journal: Path | None = None  # of the incident that is started or resumed
+    outdated: Path | None = None  # a standby's journal of an earlier incident, to set aside
     records: bool = False  # whether a bag is recorded, which needs rosbag2

@@ -18,6 +18,7 @@ from edr_ros.triage.protocol import PROTOCOL_NAMES
 MAX_SHARDS = 64
 RQT_PLUGIN = 'edr_ros.rqt.plugin.TriageBoardPlugin'
 _SHARED_TOPICS = (topics.BREATHING_RATE, topics.CASUALTIES, topics.METHODS, topics.PROGRESS)
+_STANDBY_TOPICS = (topics.BREATHING_RATE, topics.OBSERVATIONS, topics.TRIAGE, topics.NEXT_CASUALTY)
 # Too much data for a radio, so they stay in the robot's namespace.
 _ROBOT_TOPICS = (*topics.SIGNALS, topics.TRACES)
 
@@ -44,6 +45,11 @@ class Planner:
             raise InputError(f'argument shards must be a whole number, not {count:g}')
         return int(count)
 
+    @property
+    def machine_name(self) -> str:
+        """For files, which two launches on one machine must not share."""
+        return '-'.join(filter(None, [*self.namespace.split('/'), self.robot or 'robot']))
+
     def add_node(self, executable: str, parameters: Mapping[str, Value] | None = None, *,
                  respawn: bool = True, **options: Any) -> None:
         """One of our nodes. Parameters that are '' keep the parameter file's value."""
@@ -52,10 +58,11 @@ class Planner:
         given = {name: value for name, value in (parameters or {}).items() if value != ''}
         self._add(executable, executable, given, parameter_file=file, respawn=respawn, **options)
 
-    def add_monitors(self, **parameters: Value) -> None:
+    def add_monitors(self, spools: Path | None = None, **parameters: Value) -> None:
         """The monitor, or one for each shard.
 
         Shards keep their name, so that one parameter file serves all, and differ by namespace.
+        In the folder `spools` they keep the readings from a radio gap.
         """
         count = self.shard_count
         parameters |= {name: self.arguments.text(name) for name in ('method', 'compare_methods')}
@@ -63,16 +70,29 @@ class Planner:
                       *self._robot_remappings(), *self._diagnostics_remappings()]
         for index in range(count):
             shard = {'shard_count': count, 'shard_index': index} if count > 1 else {}
-            self.add_node('monitor_node', {**parameters, **shard}, remappings=remappings,
+            spool = str(spools / f'{self.machine_name}-{index}.jsonl') if spools else ''
+            self.add_node('monitor_node', {**parameters, **shard, 'spool': spool},
+                          remappings=remappings,
                           below=self._below_robot + (f'/shard_{index}' if shard else ''))
 
     def add_triage(self, protocol: str = '', **parameters: Value) -> None:
         """Triage, and the markers for rviz. The argument `protocol` wins over that given here."""
-        protocol = self.arguments.text('protocol').lower() or protocol
-        if protocol not in ('', *PROTOCOL_NAMES):
-            raise unknown_name('protocol', protocol, PROTOCOL_NAMES)
-        self.add_node('triage_node', {**parameters, 'protocol': protocol})
+        self.add_node('triage_node', {**parameters, 'protocol': self._protocol() or protocol,
+                                      'robot': self.robot}, remappings=self._robot_remappings())
         self.add_node('marker_node')
+
+    def add_standby(self, journal: Path) -> None:
+        """A triage_node that follows the post. Its own namespace keeps its name apart."""
+        if not self._has_keys('triage_node'):
+            self.plan.notes.append('The keystore has no enclave for triage_node, so this robot '
+                                   'gives no colours while it is cut off')
+            return
+        shared = [(topic, f'{self.namespace}/{topic}') for topic in _STANDBY_TOPICS]
+        self.add_node('triage_node', {'standby': True, 'journal': str(journal),
+                                      'robot': self.robot, 'protocol': self._protocol()},
+                      below=self._below_robot or '/standby', label='standby',
+                      remappings=[*shared, *self._robot_remappings(),
+                                  *self._diagnostics_remappings()])
 
     def add_driver(self, executable: str, parameters: Mapping[str, Value]) -> None:
         """A node that publishes this robot's signals."""
@@ -91,7 +111,8 @@ class Planner:
         if self.arguments.flag('web'):
             port = self.arguments.text('web_port') and int(
                 self.arguments.number('web_port', 0, 65_535))
-            self.add_node('web_node', {'host': self.arguments.text('web_host'), 'port': port},
+            self.add_node('web_node', {'host': self.arguments.text('web_host'), 'port': port,
+                                       'robot': self.robot},
                           remappings=self._robot_remappings())
         elif self.arguments.text('web_host'):
             raise InputError('argument web_host needs web:=true')
@@ -124,7 +145,8 @@ class Planner:
                                             'whole': whole}, label='recorder')
             return
         options = recorder_command.record_options(
-            recorder_command.recorded_topics(self.namespace, self.robot, whole), self.use_sim_time)
+            recorder_command.recorded_topics(self.namespace, self.robot, whole,
+                                             self._place_topics().values()), self.use_sim_time)
         command = recorder_command.record_command(paths.next_stretch(folder), options)
         self.plan.notes.append('The keystore has no enclave for recorder_node, so a recorder that '
                                'dies will stay dead. Make the keys again from '
@@ -132,10 +154,24 @@ class Planner:
         self.plan.commands.append(
             PlannedCommand('recorder', tuple(command), self._security('recorder')))
 
+    def _protocol(self) -> str:
+        protocol = self.arguments.text('protocol').lower()
+        if protocol not in ('', *PROTOCOL_NAMES):
+            raise unknown_name('protocol', protocol, PROTOCOL_NAMES)
+        return protocol
+
+    def _place_topics(self) -> dict[str, str]:
+        """The full names of the robot's pose and fix."""
+        given = {topic: self.arguments.text(f'{topic}_topic') or topic
+                 for topic in (topics.POSE, topics.FIX)}
+        return {topic: name if name.startswith('/') else f'{self.namespace}/{name}'
+                for topic, name in given.items()}
+
     def _add(self, executable: str, enclave: str, parameters: Mapping[str, Value], *,
              below: str = '', remappings: Sequence[tuple[str, str]] = (), **options: Any) -> None:
-        if pose_topic := self.arguments.text('pose_topic'):
-            remappings = [*remappings, (topics.POSE, pose_topic)]
+        remappings = [*remappings, *(
+            (topic, name) for topic, name in self._place_topics().items()
+            if self.arguments.text(f'{topic}_topic') or (below and executable == 'triage_node'))]
         self.plan.nodes.append(PlannedNode(
             executable, namespace=self.namespace + below or '/', remappings=tuple(remappings),
             parameters={**parameters, 'use_sim_time': self.use_sim_time},

@@ -1,11 +1,15 @@
 """`monitor_node`: ECG from any number of patches in, breathing rates out."""
 from __future__ import annotations
 
+import contextlib
 import gc
+import os
 import socket
+import tempfile
 import time
 import traceback
 from dataclasses import replace
+from pathlib import Path
 
 from rclpy.serialization import deserialize_message
 
@@ -16,6 +20,7 @@ from edr_ros.monitor.breathing.methods import DEFAULT_METHOD
 from edr_ros.monitor.status import Status
 from edr_ros.monitor.streams.acceleration import PendingAcceleration
 from edr_ros.monitor.streams.patch import Patch
+from edr_ros.monitor.streams.spool import Spool
 from edr_ros.monitor.streams.ward import PatchSlot, Ward, shard_of
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.msg import Acceleration, BreathingRateDetail, Ecg, Trace
@@ -31,7 +36,7 @@ from edr_ros.ros.reading_sender import ReadingSender
 from edr_ros.ros.runner import EVENT_DRIVEN, run
 from edr_ros.ros.topic_folder import TopicFolder
 from edr_ros.support.text import MAX_ID_LENGTH, printable, topic_token
-from edr_ros.wire.ecg import chunk_from, fill_breathing_rate_detail, fill_trace
+from edr_ros.wire.ecg import chunk_from, fill_trace
 from edr_ros.wire.motion import acceleration_from
 from edr_ros.wire.packed import chunk_in
 
@@ -54,6 +59,8 @@ PARAMETERS = (
     Parameter('shard_index', 0, 'Which of them this is, from 0.', (0, 63)),
     Parameter('per_casualty_topics', False, "Also publish each casualty's readings on a topic of "
               'their own, for plotting tools.'),
+    Parameter('spool', '', 'A file that keeps the readings from a radio gap through a restart. '
+              'Empty keeps them in memory alone.'),
     diagnostics.PERIOD,
 )
 # The share of each timer period that is spent on estimation. The event-driven executor takes every
@@ -64,6 +71,7 @@ WORK_SHARE = 1.0 if EVENT_DRIVEN else 0.5
 MAX_UNSERVED = 100
 OVERLOAD_WAIT_S = 1.0
 PROBE_RATE_HZ = 250.0
+HANDED_OVER = 'EDR_SPOOL'  # the variable that names a temporary spool to the process's next start
 
 
 class MonitorNode(BaseNode):
@@ -91,7 +99,12 @@ class MonitorNode(BaseNode):
         self._unserved: set[str] = set()
         self._patch_health = PatchHealth()
         self._own_topics = TopicFolder(self, topics.CASUALTIES)
-        self._sender = ReadingSender(self)
+        handed_over = os.environ.pop(HANDED_OVER, '')
+        spool = '' if self.uses_sim_time else params.spool or handed_over
+        self._sender = ReadingSender(self, Path(spool).expanduser() if spool else None)
+        if handed_over:
+            Path(handed_over).unlink(missing_ok=True)
+            self._sender.spool = None
         self._traces = self.create_publisher(Trace, topics.TRACES, topics.reliable())
         depth = topics.usable_depth(params.queue_depth)
         if depth < params.queue_depth:
@@ -113,6 +126,18 @@ class MonitorNode(BaseNode):
             lambda: self._patch_health.report(self._ward.slots.values(), self.now_s()))
         gc.freeze()  # so that garbage collections do not walk through all of NumPy and SciPy
         self.get_logger().info(f'monitoring {self._ecg.topic_name} with {params.method}')
+
+    def needs_new_network(self) -> bool:
+        """While it finds no post."""
+        return not self._sender.finds_triage
+
+    def wind_down(self) -> None:
+        """Keep the readings that triage has not confirmed."""
+        if self.restart_with is not None and not self._sender.spool:
+            with contextlib.suppress(OSError), tempfile.NamedTemporaryFile(delete=False) as file:
+                self._sender.spool, self.restart_with = Spool(Path(file.name)), {
+                    HANDED_OVER: file.name}
+        self._sender.keep(hurry=True)
 
     def _new_ward(self) -> Ward:
         params = self.params
@@ -196,9 +221,9 @@ class MonitorNode(BaseNode):
     def _publish(self, vitals: Vitals) -> None:
         message = self._sender.send(vitals, len(self._ward.slots))
         if self._for_drivers and self._for_drivers.get_subscription_count():
-            self._for_drivers.publish(fill_breathing_rate_detail(BreathingRateDetail(), vitals))
+            self._for_drivers.publish(message)
         if self.params.per_casualty_topics:
-            self._own_topics.publisher(topic_token(vitals.casualty_id)).publish(message)
+            self._own_topics.publisher(topic_token(vitals.casualty_id)).publish(message.reading)
 
     def _publish_trace(self, slot: PatchSlot, vitals: Vitals) -> None:
         try:
@@ -225,6 +250,10 @@ class MonitorNode(BaseNode):
             'Longest wait (s)': wait_s, 'Readings not confirmed': len(self._sender.outbox),
         }, f'{len(slots)} patches')
         health.errors += topics.mismatches(self, self._ecg, 'Set the parameter reliable to false.')
+        if self._sender.is_cut_off and not self._sender.finds_triage:
+            health.warnings.append('no triage_node is found: the readings are kept until one is')
+        if (spool := self._sender.spool) and spool.error:
+            health.warnings.append(spool.error)
         if self._recent_refusals.rose(self.refused, now_s):
             health.errors.append('messages are being refused: see the log')
         if self._recent_drops.rose(dropped, now_s):

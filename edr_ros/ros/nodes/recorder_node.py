@@ -22,6 +22,7 @@ from edr_ros.ros.diagnostics import Diagnostics, Health, RecentIncrease
 from edr_ros.ros.parameters import Parameter
 from edr_ros.ros.processes import ending_with_parent
 from edr_ros.ros.runner import run
+from edr_ros.ros.triage_listener import count_senders
 from edr_ros.support.text import printable
 
 PARAMETERS = (
@@ -58,8 +59,9 @@ class RecorderNode(BaseNode):
         # over the radio.
         self._padding = self.create_publisher(
             UInt8MultiArray, f'{topics.PADDING}/id_{secrets.token_hex(4)}', topics.reliable(1))
-        recorded = recorder_command.recorded_topics(self.get_namespace().rstrip('/'),
-                                                    self.params.robot, self.params.whole)
+        recorded = recorder_command.recorded_topics(
+            self.get_namespace().rstrip('/'), self.params.robot, self.params.whole,
+            map(self.resolve_topic_name, (topics.POSE, topics.FIX)))
         self._options = recorder_command.record_options(
             recorded | {self._padding.topic_name: None}, self.uses_sim_time)
         self._process: subprocess.Popen[bytes] | None = None
@@ -79,6 +81,10 @@ class RecorderNode(BaseNode):
             with contextlib.suppress(subprocess.TimeoutExpired):
                 self._process.wait(CLOSE_S)
         self._syncer.close()
+
+    def needs_new_network(self) -> bool:
+        """Its recorder needs it, at a post and on a robot that finds none."""
+        return self.params.whole or not count_senders(self)
 
     def _watch(self) -> None:
         now_s = time.monotonic()

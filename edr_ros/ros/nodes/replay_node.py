@@ -13,8 +13,8 @@ from rosgraph_msgs.msg import Clock
 
 from edr_ros import msg
 from edr_ros.errors import InputError
-from edr_ros.recordings.bags.archive import Archive
-from edr_ros.recordings.bags.paths import is_bag
+from edr_ros.recordings.bags.archive import Archive, Archives
+from edr_ros.recordings.bags.paths import is_bag, split_paths
 from edr_ros.recordings.bags.replay_topics import choose
 from edr_ros.recordings.bags.stored import Topic
 from edr_ros.recordings.bags.typestore import EVENT_TYPE
@@ -33,7 +33,8 @@ from edr_ros.triage.observation import Colour
 from edr_ros.wire.stamps import fill_stamp
 
 PARAMETERS = (
-    Parameter('bag', '', 'The bag to replay. It is required.'),
+    Parameter('bag', '', "The bag to replay, or several robots' with commas between. It is "
+              'required.'),
     Parameter('recorded_in', '', 'The namespace to take, from a bag that has several.'),
     Parameter('speed', 1.0, 'The most seconds of the bag that are played in each second.', SPEEDS),
     Parameter('loop', False, 'Replay it again and again.'),
@@ -60,7 +61,7 @@ class ReplayNode(BaseNode):
     def __init__(self) -> None:
         super().__init__('replay_node', PARAMETERS)
         with about_parameter('bag'):
-            self._open(Path(self.params.bag).expanduser())
+            self._open([Path(each).expanduser() for each in split_paths(self.params.bag)])
         self._controls = Controls(self, self.params.speed)
         self._followers = Followers(self, self.params.monitors)
         self._clock_s: float | None = None
@@ -83,11 +84,12 @@ class ReplayNode(BaseNode):
         self.every(TICK_S, self._tick)
         self._diagnostics = Diagnostics(self, self._health)
 
-    def _open(self, path: Path) -> None:
-        if not (self.params.bag and path.exists() and is_bag(path)):
-            raise InputError(f'{str(self.params.bag)!r} is not a bag. For a recording, use '
-                             'player_node')
-        archive = Archive(path)
+    def _open(self, bags: list[Path]) -> None:
+        for path in bags:
+            if not (self.params.bag and path.exists() and is_bag(path)):
+                raise InputError(f'{self.params.bag and str(path)!r} is not a bag. For a '
+                                 'recording, use player_node')
+        archive = Archives(list(dict.fromkeys(bags))) if len(bags) > 1 else Archive(bags[0])
         self._bag_topics = choose(archive, self.params.recorded_in)
         self._has_events = any(each.type_name == EVENT_TYPE
                                for each in self._bag_topics.observations)

@@ -1,11 +1,10 @@
 """`tak_node`: each casualty's triage in, Cursor-on-Target events out to a TAK server."""
 from __future__ import annotations
 
-import math
 import time
 from typing import Any
 
-from sensor_msgs.msg import NavSatFix, NavSatStatus
+from sensor_msgs.msg import NavSatFix
 
 from edr_ros.errors import InputError
 from edr_ros.ros import diagnostics, topics
@@ -13,21 +12,20 @@ from edr_ros.ros.base import BaseNode
 from edr_ros.ros.diagnostics import Diagnostics, Health, RecentIncrease
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.runner import run
-from edr_ros.ros.triage_listener import TriageListener
+from edr_ros.ros.triage_listener import TriageListener, count_senders
 from edr_ros.support.optional import require
 from edr_ros.support.text import printable
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.incident.about import About
-from edr_ros.views.tak.anchor_estimator import AnchorEstimator
+from edr_ros.triage.places.anchor_estimator import AnchorEstimator
+from edr_ros.triage.places.geodesy import MAX_RANGE_M, Anchor, parse_place
 from edr_ros.views.tak.cot import CotWriter, Mode
 from edr_ros.views.tak.destination import Destination
-from edr_ros.views.tak.geodesy import MAX_RANGE_M, Anchor, Place, parse_place
 from edr_ros.views.tak.picture import Picture, PictureSettings
 from edr_ros.views.tak.tak_link import TakLink
-from edr_ros.wire.robot_pose import POSE_PACKAGES
+from edr_ros.wire.robot_pose import POSE_PACKAGES, fix_from
 from edr_ros.wire.stamps import seconds_from
 
-FIX = 'fix'
 PARAMETERS = (
     Parameter('url', '', 'Where to send: tls://HOST:PORT, tcp://HOST:PORT or udp://HOST:PORT.'),
     Parameter('tls_ca_file', '', "The authority that signed the server's certificate, as PEM."),
@@ -96,6 +94,10 @@ class TakNode(BaseNode):
         self._picture.sign_off()
         self._link.close()
 
+    def needs_new_network(self) -> bool:
+        """While it finds no post."""
+        return not count_senders(self)
+
     def _cot_writer(self) -> CotWriter:
         if self.params.valid_for_s < 2 * self.params.refresh_period_s:
             raise InputError('parameter valid_for_s must be at least twice refresh_period_s, or '
@@ -123,7 +125,7 @@ class TakNode(BaseNode):
         module = require(f'{package}.msg', f'ros-{package.replace("_", "-")}', f'pose_type {name}')
         qos = topics.best_effort(SENSOR_DEPTH)
         self._inputs += [
-            self.create_subscription(NavSatFix, FIX, self._add_fix, qos),
+            self.create_subscription(NavSatFix, topics.FIX, self._add_fix, qos),
             self.create_subscription(getattr(module, name), topics.POSE, self._add_pose, qos)]
 
     def _add_triage(self, state: CasualtyState, sent_s: float) -> None:
@@ -139,14 +141,9 @@ class TakNode(BaseNode):
         self._about = about
 
     def _add_fix(self, message: NavSatFix) -> None:
-        if message.status.status < NavSatStatus.STATUS_FIX:
-            return
-        variance = message.position_covariance[0] + message.position_covariance[4]  # east, north
-        stated = message.position_covariance_type != NavSatFix.COVARIANCE_TYPE_UNKNOWN
-        error_m = math.sqrt(variance) if stated and variance > 0 else None
         try:
-            self._estimator.add_fix(seconds_from(message.header.stamp),
-                                    Place(message.latitude, message.longitude, error_m))
+            if place := fix_from(message):
+                self._estimator.add_fix(seconds_from(message.header.stamp), place)
         except InputError as error:
             self.complain(f'a fix is not used: {error}')
 
@@ -201,7 +198,8 @@ class TakNode(BaseNode):
         if self._anchor:
             return (f'they are not in the frame {self.params.map_frame!r}, or are more than '
                     f'{MAX_RANGE_M / 1000:g} km away')
-        return self._estimator.lacking if self.params.use_fix else 'set datum, or use_fix'
+        return self._estimator.lacking if self.params.use_fix else (
+            'give a robot its fix_topic, or set datum')
 
 
 def main() -> int:

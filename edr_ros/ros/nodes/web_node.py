@@ -20,7 +20,7 @@ from edr_ros.ros.observation_sender import RESEND_PERIOD_S, ObservationSender
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.pose_listener import PoseListener
 from edr_ros.ros.runner import run
-from edr_ros.ros.triage_listener import TriageListener
+from edr_ros.ros.triage_listener import TriageListener, count_senders
 from edr_ros.support.optional import require
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.incident.about import About
@@ -41,6 +41,7 @@ PARAMETERS = (
     Parameter('tls_cert_file', '', 'A certificate as PEM, for HTTPS.'),
     Parameter('tls_key_file', '', 'Its key as PEM, unless that is in tls_cert_file.'),
     Parameter('title', '', 'A line for the top of the page, such as EXERCISE.'),
+    Parameter('robot', '', 'The name of the robot that this runs on, for "here".'),
     diagnostics.PERIOD,
 )
 TICK_S = 0.05
@@ -66,7 +67,8 @@ class WebNode(BaseNode):
         offer = _offer(keys)
 
         title = params.title or 'REPLAY or simulation' * self.uses_sim_time
-        self._shared = SharedState(self.now_s, PoseListener(self).fresh, title)
+        self._shared = SharedState(self.now_s, PoseListener(self, params.robot).fresh, title,
+                                   params.robot)
         self._sender = ObservationSender(self)
         self._ecg: Any = None
         self._watched: list[bytes] = []
@@ -82,6 +84,10 @@ class WebNode(BaseNode):
             self.get_logger().info('only this machine can open the page: set host for phones')
         elif url.startswith('http:'):
             self.get_logger().warning('keys and health data cross the Wi-Fi unencrypted')
+
+    def needs_new_network(self) -> bool:
+        """While it finds no post."""
+        return not count_senders(self)
 
     def _hear_triage(self, state: CasualtyState, sent_s: float) -> None:
         if self.take_rewind():
@@ -102,6 +108,9 @@ class WebNode(BaseNode):
             self._echo = follow_echo(self, self._hear_observation)
         if not self.predates_rewind(sent_s):
             self._shared.scene.hear_about(about, sent_s)
+        for name in about.acknowledged if about.standby else ():  # which has no echo
+            if observation := self._sender.pending.get(name):
+                self._hear_observation(observation)
         self._confirm(about.acknowledged)
 
     def _confirm(self, observation_ids: Sequence[str]) -> None:

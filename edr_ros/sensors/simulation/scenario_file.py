@@ -23,6 +23,7 @@ from edr_ros.triage.observation import (
     Observation,
     Position,
 )
+from edr_ros.triage.places.tie import EARTH
 
 MAX_DURATION_S = 7 * 24 * 3600.0
 MAX_CASUALTIES = 5000
@@ -119,6 +120,11 @@ def _observation(entry: Value, casualty_id: str, at_s: float) -> Observation:
 
 
 def _position(value: Value) -> Position:
+    if value.is_mapping:
+        names = ['latitude', 'longitude']
+        degrees = value.mapping(names, names)
+        return Position(degrees['longitude'].number(-180, 180),
+                        degrees['latitude'].number(-90, 90), frame_id=EARTH)
     metres = [item.number(-MAX_DISTANCE_M, MAX_DISTANCE_M) for item in value.items()]
     if len(metres) not in (2, 3):
         raise value.error('position must be [x, y] or [x, y, z], in metres')

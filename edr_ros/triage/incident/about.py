@@ -4,9 +4,11 @@ from __future__ import annotations
 import itertools
 import uuid
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from edr_ros.triage.observation import IncidentChange, Observation
+from edr_ros.triage.places.frames import Frames
+from edr_ros.triage.pose import RobotPlace
 from edr_ros.triage.protocol import PROTOCOL_NAMES
 from edr_ros.triage.record import Observed
 
@@ -27,14 +29,23 @@ class About:
     problems: tuple[str, ...] = ()  # sentences for the commander
     acknowledged: tuple[str, ...] = ()
     launched_as_exercise: bool = False
+    robots: tuple[RobotPlace, ...] = ()
+    sender: str = ''  # tells one run of triage from another
+    term: int = 0  # how often a standby has been made the post
+    age_s: float = field(default=0.0, compare=False)  # for how long the incident has run
+    standby: str = ''  # the name of the standby that sends this, having lost the post
+    reds: tuple[tuple[str, str], ...] = ()  # who is red by their patch, and why
+
+    def is_another(self, other: About) -> bool:
+        """Whether both are known, and are not the same incident."""
+        return bool(other.incident_id) and self.incident_id not in ('', other.incident_id)
 
     def is_over_with(self, other: About) -> bool:
         """Whether that is the next incident, and this one's casualties are nobody's concern now.
 
         Views keep those of an open, real incident, since it may have been dropped by mistake.
         """
-        return self.incident_id not in ('', other.incident_id) and (
-            self.exercise or self.closed_s is not None)
+        return self.is_another(other) and (self.exercise or self.closed_s is not None)
 
     @property
     def title(self) -> str:
@@ -48,13 +59,15 @@ class IncidentRecord:
 
     def __init__(self, launched: About | None) -> None:
         self.events: list[Observed] = []
+        self.frames = Frames()
+        self._ids: set[str] = set()
         self.acknowledged: deque[str] = deque(maxlen=ACKNOWLEDGED_IDS)
         self._launched = launched and replace(launched, incident_id=uuid.uuid4().hex,
                                               launched_as_exercise=launched.exercise)
         self._about = self._launched or About()  # on the incident's clock
 
     def __contains__(self, observation_id: str) -> bool:
-        return any(each.observation.observation_id == observation_id for each in self.events)
+        return observation_id in self._ids
 
     def about(self, offset_s: float) -> About:
         """The incident as it stands. Its times are `offset_s` earlier."""
@@ -80,6 +93,11 @@ class IncidentRecord:
     def add(self, event: Observed) -> None:
         """Add one that is new."""
         self.events.append(event)
+        self._ids.add(event.observation.observation_id)
+        if (change := event.observation.incident) and change.tie:
+            self.frames.add(change.tie, event.seen_s)
+            if change == IncidentChange(tie=change.tie):
+                return
         about = self._launched or About()
         for each in [*[*filter(_is_launch, self.events)][:1], *sorted(
                 itertools.filterfalse(_is_launch, self.events), key=lambda each: each.seen_s)]:

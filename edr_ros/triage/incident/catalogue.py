@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+import math
 import os
 import re
 import time
@@ -16,7 +17,7 @@ from edr_ros.triage.incident.histories import report_of
 from edr_ros.triage.incident.journal_reader import last_entry_s, read_about
 from edr_ros.triage.observation import Colour
 
-SUFFIX = '.db'
+SUFFIX, STANDBY_FOLDER = '.db', 'standby'
 # It holds the name last launched. Times cannot tell that on a robot whose clock starts anew.
 LAST_LAUNCHED = 'last_launched.txt'
 CLOCK_UNSET_S = 1_767_225_600.0  # 2026 began; no journal was really written before that
@@ -41,6 +42,15 @@ class Catalogue:
         if not _NAME.fullmatch(name):
             raise InputError(f'use only letters, digits, spaces and _.-, not {name!r}')
         return self.folder / f'{name}{SUFFIX}'
+
+    def standby(self, name: str) -> Path:
+        """The journal of a standby, which is apart so that no post takes it up by mistake."""
+        return self.folder / STANDBY_FOLDER / f'{name}{SUFFIX}'
+
+    @staticmethod
+    def is_standby(journal: Path) -> bool:
+        """Whether it is such a one."""
+        return journal.parent.name == STANDBY_FOLDER
 
     def find(self, name: str) -> Path:
         """The journal of an incident that exists."""
@@ -77,6 +87,13 @@ class Catalogue:
         with contextlib.suppress(OSError):
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             (self.folder / LAST_LAUNCHED).write_text(f'{journal.stem}\n', encoding='utf-8')
+
+
+def is_under_way(standby: Path, since_s: float) -> bool:
+    """Whether a standby's journal is open and recent. Its entries are on the post's clock."""
+    written_s = standby.stat().st_mtime if standby.is_file() else -math.inf
+    return (written_s >= since_s or 0 <= written_s < CLOCK_UNSET_S) and (
+        about_journal(standby).closed_s is None)
 
 
 def living_count(journal: Path) -> int:

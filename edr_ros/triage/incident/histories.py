@@ -211,6 +211,8 @@ def report_of(path: Path, casualty_ids: Collection[str] = (),
     if not (logged := [each for each in logged if each.casualty_id]):
         return Report([], None, 0.0, 0.0, about=about)
     histories = {each.casualty_id: _history(each, clock.latest_s, wall_s) for each in casualties}
+    for history in histories.values():
+        history.state = incident.record.frames.located(history.state)
     for entry in logged:
         wearer = ''
         if isinstance(entry, Assessed):  # a silent patch's entry names no sensor

@@ -17,6 +17,8 @@ from edr_ros.triage.record import Arrival
 
 CLOCK_DRIFT = 0.001  # twice the most by which NTP may slew a clock
 PROMPT_S = 1.0  # a shorter delay is the usual jitter, and counts as none
+RESTART_GAP_S = 30.0  # a monitor that merely restarts makes its next reading sooner than this
+RESTART_TOLD_S = 600.0
 MAX_RUNS = 1024
 MAX_AHEAD = 2000  # out-of-order readings held for one run; any dropped are resent with the backlog
 
@@ -29,6 +31,7 @@ class _RunState:
     offset_s: float  # our clock minus the monitor's
     is_inherited: bool  # a triage before this one has taken its first readings
     newest: int = -1
+    made_s: float = -math.inf  # of the newest that was delivered in its turn
     # Readings that came out of order, by number. Each has the time when it was made, and whether
     # it has already been delivered.
     ahead: dict[int, tuple[Vitals, float, bool]] = field(default_factory=dict)
@@ -46,6 +49,8 @@ class Inbox:
         self._fresh_s = fresh_s
         self._times_transit = times_transit
         self._runs: dict[int, _RunState] = {}
+        self._sources: dict[str, _RunState] = {}  # the run of each that last delivered in turn
+        self._restarts: dict[str, tuple[float, float]] = {}  # each source's gap, and when it ended
 
     def take(self, envelope: Envelope, vitals: Vitals, now_s: float,
              shown: bool = False) -> list[tuple[Vitals, Arrival]]:
@@ -62,12 +67,18 @@ class Inbox:
             found.append((vitals, Arrival(_age_s(made_s, now_s), current, not in_turn, shown,
                                           state.run, envelope.number)))
         if in_turn:
+            self._note_turn(state, vitals.source, made_s, now_s)
             state.wanted += 1
             return found + self._catch_up(state, now_s)
         state.ahead[envelope.number] = vitals, made_s, current or shown
         if len(state.ahead) > MAX_AHEAD:
             del state.ahead[min(state.ahead)]
         return found
+
+    def restarts(self, now_s: float) -> list[tuple[str, float]]:
+        """Each source that has lately come back without its readings, and for how long a gap."""
+        return [(source, gap_s) for source, (gap_s, time_s) in self._restarts.items()
+                if now_s - time_s < RESTART_TOLD_S]
 
     def is_inherited(self, run: int) -> bool:
         """Whether that run began long before it was first heard here, or for another triage."""
@@ -81,6 +92,14 @@ class Inbox:
         """How many readings are known to be missing, in the runs heard since `since_s`."""
         return sum(max(0, state.newest + 1 - state.wanted - len(state.ahead))
                    for state in self._runs.values() if state.heard_s >= since_s)
+
+    def _note_turn(self, state: _RunState, source: str, made_s: float, now_s: float) -> None:
+        last = self._sources.get(source, state)
+        if state.made_s == -math.inf and last is not state and (
+                gap_s := made_s - last.made_s) > RESTART_GAP_S:
+            keep_newest(self._restarts, source, (gap_s, now_s), MAX_RUNS)
+        state.made_s = made_s
+        keep_newest(self._sources, source, state, MAX_RUNS)
 
     def _run_state(self, envelope: Envelope, now_s: float) -> _RunState:
         offset_s = now_s - envelope.sent_s

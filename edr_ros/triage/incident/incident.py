@@ -23,12 +23,13 @@ from edr_ros.triage.incident.journal_reader import read_journal
 from edr_ros.triage.incident.log import CasualtyLog, hear_late
 from edr_ros.triage.incident.unstored import Unstored
 from edr_ros.triage.incident_clock import ClockSet, IncidentClock
-from edr_ros.triage.observation import Observation, upgraded
+from edr_ros.triage.observation import Colour, Observation, upgraded
 from edr_ros.triage.record import PROMPT, Arrival, Heard, Observed
 from edr_ros.triage.settings import TriageSettings
 
 READINGS_WAIT_S = 3.0  # readings that change nothing are stored together, which spares the disk
 SUMMARY_READINGS = 60  # a restart folds at most this many of a sensor's readings again
+UNDER_WAY_S = 600.0  # an incident that was idle for longer is not senior to one that is running
 MAX_DUE = 1000  # states at a time, so that no turn takes long; the others are due next
 
 
@@ -176,6 +177,22 @@ class Incident:
         """Every casualty's state."""
         return self._states(self._cases.values(), self.clock.now_s(now_s))
 
+    def state(self, casualty_id: str, now_s: float) -> CasualtyState:
+        """That of one, who must be known."""
+        return self._states([self._case(casualty_id)], self._time_s(now_s))[0]
+
+    def patch_red(self, state: CasualtyState) -> str:
+        """Why the patch holds this casualty red, or nothing if it does not."""
+        if state.discharged or state.assessment.colour is not Colour.RED:
+            return ''
+        return ', '.join(cause.words for cause in self.casualties[state.casualty_id].standing.reds)
+
+    def seniority_s(self, now_s: float) -> float:
+        """For how long it has run, if it was under way until lately."""
+        clock = self.clock
+        is_under_way = now_s + clock.offset_s - clock.latest_s < UNDER_WAY_S
+        return max(0.0, clock.latest_s - self.began_s) if is_under_way else 0.0
+
     def store(self, steady_s: float = math.inf) -> bool:
         """Write the new entries, then acknowledge their observations. False if any are left."""
         if not self._unstored.entries:
@@ -211,7 +228,7 @@ class Incident:
         if not casualty_id:
             self.record.add(event)
             if observation.incident and not self._is_live:
-                self.casualties.follow_recording(observation.incident)
+                self.casualties.follow_incident(observation.incident.protocol)
                 self._follow_links()
             self._changed |= self._cases
             return
@@ -250,7 +267,7 @@ class Incident:
     def _states(self, cases: Iterable[_Case], time_s: float) -> list[CasualtyState]:
         found, exercise = [], self.record.about(self.clock.offset_s).exercise
         for case in cases:
-            state = case.casualty.state(time_s, self.clock.offset_s)
+            state = self.record.frames.located(case.casualty.state(time_s, self.clock.offset_s))
             found.append(replace(state, acknowledged=tuple(case.acknowledged), exercise=exercise)
                          if case.acknowledged or exercise else state)
         return found

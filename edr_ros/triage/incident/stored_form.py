@@ -30,6 +30,7 @@ from edr_ros.triage.observation import (
     Observation,
     Position,
 )
+from edr_ros.triage.places.tie import Tie
 from edr_ros.triage.protocol import Protocol
 from edr_ros.triage.record import Arrival, Heard, Observed
 from edr_ros.triage.settings import TriageSettings
@@ -113,6 +114,7 @@ def _observation_data(observation: Observation) -> Data:
         'departure': departure and [departure.vehicle, departure.destination],
         'incident': incident and [incident.name, incident.exercise, incident.closed,
                                   incident.protocol],
+        'tie': incident and incident.tie and incident.tie.text,
         'mental_status': findings.mental_status and str(findings.mental_status),
         'override_colour': observation.override_colour and str(observation.override_colour),
         'position': position and [position.x, position.y, position.z, position.frame_id],
@@ -130,7 +132,13 @@ def observation_in(casualty_id: str, data: Data) -> Observation:
                        **{name: data[name] for name in _PLAIN_OBSERVATION if name in data},
                        silences=tuple(data.get('silences', ())), claim=data.get('claim'),
                        departure=Departure(*data['departure']) if 'departure' in data else None,
-                       incident=IncidentChange(*data['incident']) if 'incident' in data else None)
+                       incident=_incident_change(data) if 'incident' in data else None)
+
+
+def _incident_change(data: Data) -> IncidentChange:
+    name, exercise, closed, protocol = data['incident']
+    return IncidentChange(name, exercise, closed, protocol,
+                          Tie.parse(data['tie']) if 'tie' in data else None)
 
 
 def _heard_data(heard: Heard) -> Data:

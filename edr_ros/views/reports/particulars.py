@@ -74,6 +74,8 @@ def _reports(history: History, at: Clock, dated: Clock) -> Iterator[Line]:
     if not history.state.care.departure:
         position = history.state.position
         yield 'Position', wording.place(position) if position else 'not known'
+        if place := history.state.place:
+            yield 'On a map', f'{place.latitude_deg:.6f}, {place.longitude_deg:.6f}'
 
 
 def _rate(measured: Measured | None, decimals: int, newest_s: float, dated: Clock) -> str:

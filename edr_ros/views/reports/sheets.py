@@ -21,11 +21,12 @@ HANDOVER_COLUMNS = (
     'findings', 'notes', 'x_m', 'y_m', 'z_m', 'frame_id', 'last_entry_time', 'report_time',
     'attention', 'alarms', 'expectant', 'description', 'merged_ids', 'treatments',
     'tourniquet_since', 'tourniquet_min', 'vehicle', 'destination', 'departure_time', 'incident',
-    'exercise')
+    'exercise', 'latitude', 'longitude')
 TIMELINE_COLUMNS = (
     'time', 'casualty_id', 'kind', 'colour', 'provisional', 'needs_attention', 'detail',
     'breaths_per_minute', 'beats_per_minute', 'status', 'observer', 'recorded_time',
     'heart_events', 'attention', 'exercise')
+_DEGREES = ('latitude', 'longitude')
 
 _Row = dict[str, object]
 
@@ -72,6 +73,8 @@ def _handover_row(history: History, now_s: float) -> _Row:
             row[f'{what}_age_s'] = round(now_s - measured.time_s)
     if position := history.state.position:
         row.update(x_m=position.x, y_m=position.y, z_m=position.z, frame_id=position.frame_id)
+    if place := history.state.place:
+        row.update(latitude=place.latitude_deg, longitude=place.longitude_deg)
     return row
 
 
@@ -116,7 +119,8 @@ def _write(columns: Sequence[str], rows: Iterable[_Row], file: TextIO) -> None:
     writer = csv.DictWriter(file, columns, lineterminator='\n')
     writer.writeheader()
     for row in rows:
-        writer.writerow({column: _cell(value) for column, value in row.items()})
+        writer.writerow({column: f'{value:.7f}' if column in _DEGREES else _cell(value)
+                         for column, value in row.items()})
 
 
 def _cell(value: object) -> object:

@@ -1,1 +1,1 @@
-"""Casualties on a TAK map: geodesy, Cursor-on-Target events, and the link that carries them."""
+"""Casualties on a TAK map: Cursor-on-Target events, and the link that carries them."""

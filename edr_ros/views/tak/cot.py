@@ -16,7 +16,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from edr_ros.errors import InputError
 from edr_ros.support.text import printable, topic_token
 from edr_ros.triage.observation import Colour
-from edr_ros.views.tak.geodesy import Place
+from edr_ros.triage.places.geodesy import Place
 
 # A spot marker takes any colour. A unit's symbol is coloured by its side, and red means hostile.
 MARKER = 'b-m-p-s-m'

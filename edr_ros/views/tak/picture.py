@@ -14,10 +14,10 @@ from edr_ros.errors import InputError
 from edr_ros.support.text import MAX_ID_LENGTH
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour
+from edr_ros.triage.places.geodesy import Anchor, Place
 from edr_ros.triage.urgency import by_urgency
 from edr_ros.views.tak import remarks
 from edr_ros.views.tak.cot import CotWriter, Mode
-from edr_ros.views.tak.geodesy import Anchor, Place
 from edr_ros.views.tak.remarks import LatestState
 from edr_ros.views.tak.summaries import Summaries
 
@@ -160,10 +160,11 @@ class Picture:
         self._cot_writer = replace(writer, mode=Mode.EXERCISE) if exercise else writer
 
     def _locate(self, entry: _MapEntry) -> None:
-        state, place = entry.latest.state, None
+        state = entry.latest.state
+        place = None if state.discharged else state.place
         position = None if state.discharged else state.position
         if self._anchor and position and position.frame_id.lstrip('/') == self._settings.map_frame:
-            place = self._anchor.locate(complex(position.x, position.y))
+            place = self._anchor.locate(complex(position.x, position.y)) or place
         entry.changed |= (place is None) != (entry.place is None)
         entry.place = place
 

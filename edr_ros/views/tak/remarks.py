@@ -11,6 +11,7 @@ from edr_ros.monitor.status import Status
 from edr_ros.triage.attention import Attention
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Colour
+from edr_ros.triage.places.geodesy import Place
 from edr_ros.triage.protocol import Protocol
 from edr_ros.views.legend import (
     attention_mark,
@@ -20,7 +21,6 @@ from edr_ros.views.legend import (
     duration_text,
     tourniquet_words,
 )
-from edr_ros.views.tak.geodesy import Place
 from edr_ros.views.wording import treatment
 
 MAX_TEXT_LENGTH = 400  # of a field that another node filled, so that an event fits a datagram

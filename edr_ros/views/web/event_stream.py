@@ -9,9 +9,9 @@ import zlib
 
 from aiohttp import web
 
-from edr_ros.errors import InputError
+from edr_ros.support.text import printable
 from edr_ros.views.web.access_control import refusal, to_json
-from edr_ros.views.web.records import Record, incident_record, number, position_record
+from edr_ros.views.web.records import Record, incident_record, number, pose_record
 from edr_ros.views.web.shared_state import SharedState
 
 TICK_S = 0.25
@@ -84,14 +84,13 @@ class EventStream:
                 self._queues.remove(queue)
 
     def _frame(self) -> Record:
-        robot = None
-        with contextlib.suppress(InputError):
-            pose = self._shared.robot()
-            robot = {**(position_record(pose.position) or {}), 'yaw_rad': round(pose.yaw_rad, 2)}
+        robots = self._shared.robots()
         heard_s, silence_s = self._shared.scene.clocks()
         return {'now_s': round(self._shared.time_s(), 2), 'steady_s': round(time.monotonic(), 2),
-                'triage_silent_s': silence_s and number(silence_s), 'robot': robot,
-                'robots': [{**robot, 'name': ''}] if robot else [],
+                'triage_silent_s': silence_s and number(silence_s),
+                'robot': pose_record(robots[0].pose) if robots else None,
+                'robots': [{**pose_record(each.pose), 'name': printable(each.name)}
+                           for each in robots],
                 'triage_heard': heard_s is not None or self._shared.is_triage_older,
                 'incident': incident_record(self._shared.scene.about),
                 'problems': self._shared.problems()}

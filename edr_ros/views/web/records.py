@@ -12,6 +12,8 @@ from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.causes import RESPONDER_REDS
 from edr_ros.triage.incident.about import About
 from edr_ros.triage.observation import Findings, Observation, Position
+from edr_ros.triage.places.geodesy import Place
+from edr_ros.triage.pose import Pose
 from edr_ros.triage.urgency import awaits_evacuation, evacuation_rank, rank
 from edr_ros.views import wording
 from edr_ros.views.legend import attention_mark, colour_word, traits
@@ -43,7 +45,8 @@ def record_of(listing: Listing) -> Record:
         'heart_events': list(map(str, reading.heart_events)),
         'last_breaths_per_minute': last and number(last.per_minute),
         'last_breaths_s': last and round(listing.now_s - last.age_s),
-        'position': position_record(state.position), 'discharged': state.discharged,
+        'position': position_record(state.position, state.place), 'local': state.local,
+        'discharged': state.discharged,
         'override_colour': state.override_colour and str(state.override_colour),
         'counted_per_minute': state.findings.breaths_per_minute,
         'found': '' if state.findings == Findings() else wording.observed(
@@ -73,7 +76,7 @@ def incident_record(about: About) -> Record:
     """The incident itself as JSON."""
     return {'incident_id': about.incident_id, 'name': printable(about.name),
             'exercise': about.exercise, 'closed': about.closed_s is not None,
-            'protocol': about.protocol}
+            'protocol': about.protocol, 'local': bool(about.standby)}
 
 
 def alarms_record(state: CasualtyState, sounding: Sequence[Alarm]) -> Record:
@@ -92,12 +95,19 @@ def alarm_s(alarm: Alarm) -> float:
     return round(alarm.raised_s, 3)
 
 
-def position_record(position: Position | None) -> Record | None:
-    """A position as JSON, rounded to a centimetre."""
+def position_record(position: Position | None, place: Place | None = None) -> Record | None:
+    """A position as JSON, rounded to a centimetre, and with its place on the Earth if known."""
     if position is None:
         return None
     return {'x': round(position.x, 2), 'y': round(position.y, 2), 'z': round(position.z, 2),
-            'frame_id': position.frame_id.removeprefix('/')}
+            'frame_id': position.frame_id.removeprefix('/'),
+            **({'latitude': round(place.latitude_deg, 7),
+                'longitude': round(place.longitude_deg, 7)} if place else {})}
+
+
+def pose_record(pose: Pose) -> Record:
+    """A robot's pose as JSON."""
+    return {**(position_record(pose.position) or {}), 'yaw_rad': round(pose.yaw_rad, 2)}
 
 
 def number(value: float, decimals: int | None = None) -> float | None:

@@ -20,17 +20,19 @@ from edr_ros.triage.observation import (
     Observation,
     Position,
 )
+from edr_ros.triage.places.frames import on_earth
 
 _NUMBER = (int, float)
 _TYPES: dict[str, tuple[type, ...]] = {
     **dict.fromkeys(('casualty_id', 'observation_id', 'observer', 'note', 'mental_status',
                      'override_colour', 'override_reason', 'withdraws', 'treatment', 'description',
-                     'patch', 'patch_off', 'same_as', 'incident_id'), (str,)),
+                     'patch', 'patch_off', 'same_as', 'incident_id', 'robot'), (str,)),
     **dict.fromkeys((*YES_NO_FINDINGS, *ESTIMATES, 'reassessed', 'end_override', 'discharge',
                      'returned', 'here', 'expectant', 'claim'), (bool,)),
     **dict.fromkeys((*FINDING_MAXIMA, 'time_s', 'age_s'), _NUMBER),
     **dict.fromkeys(('position', 'departure', 'incident'), (dict,)), 'silences': (list,)}
 _POSITION_TYPES = {'x': _NUMBER, 'y': _NUMBER, 'z': _NUMBER, 'frame_id': (str,)}
+_EARTH_TYPES = {'latitude': _NUMBER, 'longitude': _NUMBER}
 _DEPARTURE_TYPES = {'vehicle': (str,), 'destination': (str,)}
 _INCIDENT_TYPES = {'name': (str,), 'exercise': (bool,), 'closed': (bool,)}
 _WORDS = {(str,): 'text', (bool,): 'true or false', _NUMBER: 'a number', (dict,): 'an object',
@@ -44,6 +46,8 @@ def observation_in(data: Any, now_s: float) -> tuple[Observation, bool]:
     is_about_nobody = isinstance(data, dict) and data.get('incident') is not None
     given = {'casualty_id': '', **_checked(data, _TYPES, ('casualty_id',) * (not is_about_nobody))}
     given.pop('incident_id', None)
+    if given.pop('robot', None) and not given.get('here'):
+        raise InputError('robot goes with here')
     if 'incident' in given:
         given['incident'] = IncidentChange(**_checked(given['incident'], _INCIDENT_TYPES, ()))
     if 'departure' in given:
@@ -58,7 +62,7 @@ def observation_in(data: Any, now_s: float) -> tuple[Observation, bool]:
                 raise unknown_name(name, given[name][:40], choices)
             given[name] = choices[given[name]]
     if 'position' in given:
-        given['position'] = Position(**_checked(given['position'], _POSITION_TYPES, ('x', 'y')))
+        given['position'] = _position(given['position'])
     if not all(isinstance(each, str) and each.isprintable() for each in given.get('silences', ())):
         raise InputError('silences must be a list of the alarm_id of each alarm')
     given['silences'] = tuple(given.get('silences', ()))
@@ -79,6 +83,13 @@ def findings_record(findings: Findings) -> dict[str, Any]:
     """The findings that were checked, in the form that `observation_in` accepts."""
     return {name: str(value) if isinstance(value, Mental) else value
             for name, value in vars(findings).items() if value is not None}
+
+
+def _position(data: dict[str, Any]) -> Position:
+    if data.keys() & _EARTH_TYPES.keys():
+        return on_earth(*map(_checked(data, _EARTH_TYPES, tuple(_EARTH_TYPES)).__getitem__,
+                             _EARTH_TYPES))
+    return Position(**_checked(data, _POSITION_TYPES, ('x', 'y')))
 
 
 def _checked(data: Any, types: dict[str, Any], required: tuple[str, ...]) -> dict[str, Any]:

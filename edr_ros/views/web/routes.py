@@ -90,7 +90,7 @@ class Routes:
             try:
                 if now_s - observation.time_s > HERE_S:
                     raise InputError('"here" has come too late: the robot may have moved')
-                observation = replace(observation, position=shared.robot().position)
+                observation = replace(observation, position=shared.here(data.get('robot')))
             except InputError as error:
                 return refusal(409, str(error))
         name = observation.observation_id

@@ -1,13 +1,15 @@
 """The state that the server's thread and the node's thread share."""
 from __future__ import annotations
 
+import contextlib
 import time
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from edr_ros.triage.observation import Observation
-from edr_ros.triage.pose import Pose
+from edr_ros.errors import InputError
+from edr_ros.triage.observation import Observation, Position
+from edr_ros.triage.pose import Pose, RobotPlace
 from edr_ros.views.web.scene import Scene
 
 OVERDUE_S = 5.0
@@ -23,11 +25,36 @@ class SharedState:
     now_s: Callable[[], float]  # the node's own clock
     robot: Callable[[], Pose]  # raises InputError without a fresh pose
     title: str = ''
+    robot_name: str = ''  # of the one that this page is served from
     is_triage_older: bool = False  # so that nothing can be withdrawn
     scene: Scene = field(default_factory=Scene)  # replaced when a replay goes back
     unsent: deque[Observation] = field(default_factory=deque)
     # When each unconfirmed finding was received, by its id.
     unstored: dict[str, float] = field(default_factory=dict)
+
+    def robots(self) -> list[RobotPlace]:
+        """As triage lists them, or else the one whose pose is heard here. Ours comes first."""
+        if (listed := self.scene.about.robots) and self.scene.clocks()[1] is None:
+            return sorted(listed, key=lambda each: each.name != self.robot_name)
+        with contextlib.suppress(InputError):
+            return [RobotPlace(self.robot_name, self.robot())]
+        return []
+
+    def here(self, name: str | None) -> Position:
+        """Where that robot is, or else ours. Raises InputError, and never takes another for it."""
+        robots = {each.name: each.pose.position for each in self.robots()}
+        if name and name != self.robot_name:
+            if name not in robots:
+                raise InputError(f'the place of the robot {name[:40]!r} is unknown')
+            return robots[name]
+        if len(robots) > 1 and not self.robot_name and '' not in robots:
+            raise InputError(f'say at which robot: {", ".join(robots)}')
+        try:
+            return self.robot().position
+        except InputError:
+            if self.robot_name in robots or (len(robots) == 1 and not self.robot_name):
+                return next(iter(robots.values()))  # it may have a fix, and no pose
+            raise
 
     def problems(self) -> list[str]:
         """Why the picture cannot be vouched for, as sentences for the commander."""

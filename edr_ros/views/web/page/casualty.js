@@ -29,7 +29,8 @@ function particulars(casualty) {
     ...alarms.map(({words, silenced_s, silenced_by}) => [
       'Alarm', `${words}${silenced_s === null ? '' : `; silenced by ${silenced_by || 'a responder'}`}`]),
     ['Sensor', sensors.join(', ')], ['Also', merged_ids.join(', ')],
-    ['Place', position ? `${position.x.toFixed(1)}, ${position.y.toFixed(1)} m${frame}` : '']].filter(([, text]) => text);
+    ['Place', position ? `${position.x.toFixed(1)}, ${position.y.toFixed(1)} m${frame}` : ''],
+    ['GPS', position?.latitude === undefined ? '' : `${position.latitude.toFixed(5)}, ${position.longitude?.toFixed(5)}`]].filter(([, text]) => text);
 }
 
 class Page {

@@ -21,7 +21,7 @@ function take(event) {
     store.remembered = new Set(store.casualties.keys());
     store.unlisted.clear();
   }
-  if (casualties || !frame.triage_heard || frame.triage_silent_s) triageMs = performance.now();
+  if (casualties || !frame.triage_heard || frame.triage_silent_s || incident.local) triageMs = performance.now();
   const isAnother = incident.incident_id && incident.incident_id !== store.incident?.incident_id;
   if (isAnother || performance.now() - triageMs > ROUND_MS) {
     for (const id of store.remembered) store.casualties.delete(id);

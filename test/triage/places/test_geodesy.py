@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from pyproj import Geod
 
 from edr_ros.errors import InputError
-from edr_ros.views.tak.anchor_estimator import MAX_OUTLIERS, AnchorEstimator
-from edr_ros.views.tak.geodesy import Anchor, Place, parse_place
+from edr_ros.triage.places.anchor_estimator import MAX_OUTLIERS, AnchorEstimator
+from edr_ros.triage.places.geodesy import Anchor, Place, parse_place
 
 EARTH = Geod(ellps='WGS84')
 ORIGIN = Place(-33.9, 151.2)

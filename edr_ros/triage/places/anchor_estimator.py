@@ -15,7 +15,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from edr_ros.errors import InputError
-from edr_ros.views.tak.geodesy import MAX_RANGE_M, Anchor, Place, east_north_of, moved, turn_for
+from edr_ros.triage.places.geodesy import (
+    MAX_RANGE_M,
+    Anchor,
+    Place,
+    east_north_of,
+    moved,
+    turn_for,
+)
 
 UNSTATED_ERROR_M = 5.0  # of a fix without a covariance: a plain receiver under open sky
 MIN_ERROR_M = 1.0  # the antenna is not at the robot's origin
