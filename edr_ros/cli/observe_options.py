@@ -18,7 +18,7 @@ from edr_ros.triage.observation import (
     Observation,
     Position,
 )
-from edr_ros.triage.places.frames import on_earth
+from edr_ros.triage.places.frame_ties import on_earth
 
 _ANSWERS = {'yes': True, 'no': False}
 _QUESTIONS = {

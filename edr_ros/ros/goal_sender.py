@@ -14,7 +14,7 @@ from edr_ros.ros.parameters import Parameter
 from edr_ros.ros.pose_listener import PoseListener
 from edr_ros.support.text import printable
 from edr_ros.triage.guide import Guide, GuideSettings
-from edr_ros.triage.places.frames import Frames
+from edr_ros.triage.places.frame_ties import Frames
 from edr_ros.triage.pose import Pose
 from edr_ros.wire.robot_pose import fill_pose
 

@@ -18,7 +18,7 @@ from edr_ros.ros.pose_listener import FRESH_S, PoseListener
 from edr_ros.ros.robot_topic import RobotTopic
 from edr_ros.ros.tf_listener import TfListener
 from edr_ros.triage.places.anchor_estimator import AnchorEstimator
-from edr_ros.triage.places.frames import on_earth
+from edr_ros.triage.places.frame_ties import on_earth
 from edr_ros.triage.places.geodesy import Anchor, parse_place
 from edr_ros.triage.places.robots import Whereabouts
 from edr_ros.triage.places.tie import MAP, Tie

@@ -10,7 +10,7 @@ from edr_ros.ros.base import BaseNode
 from edr_ros.ros.details import open_below
 from edr_ros.ros.locator import Locator
 from edr_ros.triage.casualty_state import CasualtyState
-from edr_ros.triage.places.frames import Frames
+from edr_ros.triage.places.frame_ties import Frames
 from edr_ros.triage.places.robots import MAX_ROBOTS, Robots
 from edr_ros.triage.places.tie import EARTH, Tie
 from edr_ros.triage.pose import Pose, RobotPlace

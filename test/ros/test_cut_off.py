@@ -50,7 +50,8 @@ class Machine:
         return json.loads(done.stdout or '{}')
 
     def observe(self, casualty_id, **fields):
-        body = {'casualty_id': casualty_id, 'observation_id': ascii((casualty_id, fields)), **fields}
+        body = {'casualty_id': casualty_id, 'observation_id': ascii((casualty_id, fields)),
+                **fields}
         self.ros.wait_for(lambda: self.ask('observations', body).get('stored'), PATIENCE_S)
 
     def until(self, casualty_id, **fields):

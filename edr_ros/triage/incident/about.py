@@ -7,7 +7,7 @@ from collections import deque
 from dataclasses import dataclass, field, replace
 
 from edr_ros.triage.observation import IncidentChange, Observation
-from edr_ros.triage.places.frames import Frames
+from edr_ros.triage.places.frame_ties import Frames
 from edr_ros.triage.pose import RobotPlace
 from edr_ros.triage.protocol import PROTOCOL_NAMES
 from edr_ros.triage.record import Observed

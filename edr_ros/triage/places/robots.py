@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, replace
 
 from edr_ros.support.bounded import keep_newest
-from edr_ros.triage.places.frames import JUMP_M, SHIFT_M, Frames
+from edr_ros.triage.places.frame_ties import JUMP_M, SHIFT_M, Frames
 from edr_ros.triage.places.tie import Tie
 from edr_ros.triage.pose import Pose, RobotPlace
 

@@ -20,7 +20,7 @@ from edr_ros.triage.observation import (
     Observation,
     Position,
 )
-from edr_ros.triage.places.frames import on_earth
+from edr_ros.triage.places.frame_ties import on_earth
 
 _NUMBER = (int, float)
 _TYPES: dict[str, tuple[type, ...]] = {

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from edr_ros.errors import InputError
 from edr_ros.triage.observation import Position
-from edr_ros.triage.places.frames import Frames, on_earth
+from edr_ros.triage.places.frame_ties import Frames, on_earth
 from edr_ros.triage.places.geodesy import Place, east_north_of, moved
 from edr_ros.triage.places.robots import Robots, Whereabouts
 from edr_ros.triage.places.tie import EARTH, MAP, Tie
@@ -40,7 +40,7 @@ def test_any_link_gives_the_same_places(map_at, map_yaw, robot_at, robot_yaw, po
     tree = TransformTree()
     tree.add('map', 'world', map_at, map_yaw)
     tree.add('/r2/map', 'world', robot_at, robot_yaw)
-    assert complex(tree.tie('r2/map').parent_x, tree.tie('r2/map').parent_y) == pytest.approx(origin)
+    assert tree.tie('r2/map').to_map(0j) == pytest.approx(origin)
     ties = earth_tie(MAP, map_at, map_yaw), earth_tie('r2/map', robot_at, robot_yaw)
     frames = Frames()
     for tie in {'fixes': ties, 'tf': (ties[0], tree.tie('r2/map')),
