@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 from edr_ros.cli.observe_options import add_arguments, observation_from_arguments
 from edr_ros.cli.ros_options import require_ros, ros_arguments
 from edr_ros.errors import InputError
-from edr_ros.support.text import printable
+from edr_ros.support.text import folded, printable
 from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.observation import Observation, Position
 from edr_ros.triage.urgency import next_to_leave
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     with session(lambda: ObserverNode(args.casualty_id, args.here, history),
                  ros_arguments(args.namespace)) as running:
         node = running.node
-        if history or args.silence:
+        if history or args.silence or args.patch_off:
             _learn_of_casualty(running, args, history)
         if args.history:
             print(*map(_history_line, reversed(node.lines)), sep='\n')
@@ -65,6 +65,9 @@ def run(args: argparse.Namespace) -> int:
             target = _withdrawn(node, args.withdraw)
             observation = replace(observation, withdraws=target.observation_id,
                                   casualty_id=target.casualty_id)
+        if args.patch_off and node.state and folded(args.patch_off) not in map(
+                folded, node.state.care.sensors):
+            raise InputError(f'--patch-off: {args.casualty_id} does not wear {args.patch_off!r}')
         if args.same_as:
             _check_known(running, args.same_as, args.timeout)
         if args.silence and node.state:
@@ -185,14 +188,16 @@ def _send(running: Session[ObserverNode], observation: Observation, timeout_s: f
     running.spin_until(lambda: bool(node.state), ROUND_S)  # of the id that they were merged into
     if state := node.state:
         _print_result(state, observation, node.roster.now_s(time.monotonic()))
-    print(printable(f'To take it back: edr observe {shlex.quote(observation.casualty_id)} '
+    print(printable(f'To take it back: edr observe {shlex.quote(node.casualty_id)} '
                     f'--withdraw {observation_id[:SHORT_ID]}'))
     return 0
 
 
 def _print_result(state: CasualtyState, observation: Observation, now_s: float | None) -> None:
     name, departure = observation.casualty_id, state.care.departure
-    if state.casualty_id != name:
+    if name in state.care.sensors and state.casualty_id != name:
+        print(printable(f'The sensor {name} is on {state.casualty_id}.'))
+    elif state.casualty_id != name:
         print(printable(f'{name} is taken to be {state.casualty_id}. If it is someone else: '
                         f'edr observe {shlex.quote(name)} --same-as {shlex.quote(name)}'))
     colour = str(state.assessment.colour) if departure or not state.discharged else 'discharged'

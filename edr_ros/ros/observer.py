@@ -32,7 +32,7 @@ class ObserverNode(BaseNode):
         self.logged_s = time.monotonic()  # when the newest of the incident's observations came
         self.poses = PoseListener(self) if here else None
         self.sender = ObservationSender(self)
-        self._casualty_id = casualty_id
+        self.casualty_id = casualty_id
         self._made_s = 0.0
         TriageListener(self, self._hear, self._hear_about)
         if history:
@@ -42,21 +42,21 @@ class ObserverNode(BaseNode):
     @property
     def state(self) -> CasualtyState | None:
         """Theirs, under whichever id they are listed."""
-        return self.roster.state(self.roster.listed_id(self.twin or self._casualty_id))
+        return self.roster.state(self.roster.listed_id(self.twin or self.casualty_id))
 
     @property
     def twin(self) -> str | None:
         """While the id is unknown, a known one that differs only in case, spaces or accents."""
-        if self.roster.state(self._casualty_id):
+        if self.roster.state(self.casualty_id):
             return None
-        return twin_of(self._casualty_id, [each.state.casualty_id
+        return twin_of(self.casualty_id, [each.state.casualty_id
                                            for each in self.roster.listings(time.monotonic())])
 
     @property
     def lines(self) -> list[LogLine]:
         """Their observations, the newest first."""
         state = self.state
-        return lines_of(self._logs, state.casualty_id if state else self._casualty_id, state)
+        return lines_of(self._logs, state.casualty_id if state else self.casualty_id, state)
 
     @property
     def confirmed(self) -> bool:
@@ -77,6 +77,8 @@ class ObserverNode(BaseNode):
 
     def _hear(self, state: CasualtyState, sent_s: float) -> None:
         self.roster.hear(state, sent_s, time.monotonic())
+        if self.sender.pending.keys() & {*state.acknowledged}:
+            self.casualty_id = state.casualty_id  # for a sensor's id, its wearer
         self.sender.confirm(state.acknowledged)
 
     def _hear_about(self, about: About, sent_s: float) -> None:

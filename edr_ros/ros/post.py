@@ -271,6 +271,9 @@ class Post:
         if lost := self._listener.lost:
             health.notices.append(f'{lost} readings were lost in a gap that was too long')
         health.notices += [*self._listener.restarts, *self._robots.problems]
+        if self._incident.is_used_though_closed:
+            health.notices.append('findings still come, but the incident is closed, so a restart '
+                                  'would not take it up. Open it again')
         if self._incident.journal_error:
             health.errors.append(f'{self._incident.journal_error}. Triage goes on, but '
                                  'nothing is acknowledged until it is stored')

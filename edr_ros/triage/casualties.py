@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 
+from edr_ros.monitor.status import Status
 from edr_ros.support.text import folded
 from edr_ros.triage.casualty import Casualty, Identity
 from edr_ros.triage.evidence.summary import Summary
@@ -89,7 +90,7 @@ class Casualties:
         self._note_sensor(heard.casualty_id, heard.made_s)
         if not (name := self.links.wearer(heard.casualty_id, heard.made_s)):
             return None
-        self[name].hear(heard)
+        self[name].hear(self._as_theirs(heard, self[name].summary))
         return self[name]
 
     def take_summary(self, casualty_id: str, summary: Summary, carried: bool = False) -> None:
@@ -127,12 +128,19 @@ class Casualties:
             summaries[self.links.casualty_of(name)].add_carried(copy.deepcopy(self._carried[name]))
         for heard in self._readings(names) if names else ():
             if name := self.links.wearer(heard.casualty_id, heard.made_s):
-                self[name].fold(heard, summaries[name])
+                self[name].fold(self._as_theirs(heard, summaries[name]), summaries[name])
         self.unfolded = set()
         for name, summary in summaries.items():
             self[name].summary = summary
             self.changed[name] = self._reviewed(name)
         return names
+
+    def _as_theirs(self, heard: Heard, summary: Summary) -> Heard:
+        """The beats that a monitor remembers on a sensor that has moved were its last wearer's."""
+        if (heard.reading.status is Status.NO_BEATS and not summary.settled.had_beats
+                and self.links.has_moved(heard.casualty_id, heard.made_s)):
+            return replace(heard, reading=replace(heard.reading, status=Status.NO_HEARTBEAT))
+        return heard
 
     def _reviewed(self, casualty_id: str) -> Casualty:
         self[casualty_id].review(self.settings)
@@ -194,18 +202,21 @@ class Casualties:
         names += [sensor_id] * self.is_sensor(sensor_id)
         return {self.links.casualty_of(name) for name in names if name}
 
-    def _lent(self) -> dict[str, tuple[str, float, bool]]:
-        """For each sensor's id: who has it now, when it was given away, and if the id is spare."""
+    def _lent(self) -> dict[str, tuple[str, float, bool, str]]:
+        """For each sensor's id, the last four fields of its `Identity`."""
         found = {}
         for key, handovers in self.links.handovers.items():
             last = handovers[-1]
             now_on = '' if last.is_spare else self.links.casualty_of(last.casualty_id)
             for name in filter(self.is_sensor, self._twins.get(key, ())):
                 if now_on != name:
-                    found[name] = now_on, handovers[0].time_s, False
+                    found[name] = (now_on, handovers[0].time_s, False,
+                                   self.links.casualty_of(handovers[0].casualty_id) or now_on)
             for spare, after in zip(handovers, [*handovers[1:], None], strict=True):
                 if spare.is_spare:
-                    found[spare.casualty_id] = now_on, after.time_s if after else math.inf, True
+                    found[spare.casualty_id] = (
+                        now_on, after.time_s if after else math.inf, True,
+                        self.links.casualty_of(after.casualty_id) if after else '')
         return found
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 from edr_ros.monitor.reading import Reading
 from edr_ros.monitor.status import Status
+from edr_ros.triage.attention import Attention
 from edr_ros.triage.care import Care, care_in
 from edr_ros.triage.casualty_state import LAST_RATE_S, CasualtyState, state_in
 from edr_ros.triage.concerns import Situation
@@ -38,6 +39,7 @@ class Identity:
     given_to: str = ''  # who has the sensor whose id this is, where that is someone else
     given_s: float = math.inf  # when it was first theirs no longer
     is_spare: bool = False
+    first_given_to: str = ''
 
 
 class Casualty:
@@ -104,8 +106,9 @@ class Casualty:
     def fold(self, heard: Heard, summary: Summary) -> None:
         """Add a reading to a summary of theirs. A spare sensor is off until it shows a heart."""
         reading = heard.reading
-        if self.identity.is_spare and not (summary.settled.had_beats or is_beating(reading)
-                                           or reading.status is Status.FIBRILLATION):
+        if self.identity.is_spare and not (
+                summary.settled.had_beats or is_beating(reading)
+                or reading.status in (Status.FIBRILLATION, Status.COMPRESSIONS)):
             heard = replace(heard, reading=Reading(reading.time_s, Status.LEAD_OFF))
         summary.take(heard, self._settings)
 
@@ -132,17 +135,39 @@ class Casualty:
         sensors = self.identity.sensors
         situation = Situation(
             standing, evidence, evidence.shown(standing.limits, now_s, settings, sensors),
-            settings, now_s, min(self._first_s, evidence.first_s, now_s), offset_s, sensors)
+            settings, now_s, min(self._first_s, evidence.first_s, now_s), offset_s, sensors,
+            self._disagreement_s())
         self._from_s, self._until_s = now_s, self._next_change_s(situation)
         state = state_in(situation, self.casualty_id, self._position, self._silences, self._care)
-        if why := self._why_nobody():
+        if why := self._why_nobody(state):
             return replace(state, discharged=True, listed=False, same_as=self.identity.same_as,
                            alarms=(), assessment=replace(state.assessment, reason=why))
         if self.identity.given_to and not self._reports:
             return replace(state, assessment=replace(state.assessment, reason=(
-                f'{state.assessment.reason}; this sensor is now on {self.identity.given_to}: '
-                'merge them if that is the same person')))
+                f'{state.assessment.reason}; this sensor went to '
+                f'{self.identity.first_given_to}: merge them if that is the same person')))
         return state
+
+    def _disagreement_s(self) -> float | None:
+        """When a merge hid a red behind a black or a departure, if nobody has looked since."""
+        standing = self.standing
+        is_black = standing.colour is Colour.BLACK
+        if not (self.merged and (is_black or (standing.discharge
+                                              and standing.colour is Colour.RED))):
+            return None
+        merged_s = max((each.time_s for each in self._reports if each.observation.same_as),
+                       default=-math.inf)
+        if any(each.observation.changes_state and each.seen_s > merged_s
+               for each in self._reports):
+            return None
+        apart = [Standing.of([each for each in record.counting
+                              if each.event.observation.changes_state],
+                             Summary().evidence(self._settings), self._settings)
+                 for record in (self.record, *self.merged.values())]
+        hides = (any(each.colour is Colour.RED for each in apart) if is_black
+                 else any(each.discharge and each.colour is not Colour.RED for each in apart)
+                 and (standing.reds or any(each.colour is Colour.RED for each in apart)))
+        return merged_s if hides else None
 
     def _next_change_s(self, situation: Situation) -> float:
         """When time alone makes a reading stale, a claim lapse or a recheck overdue."""
@@ -153,12 +178,13 @@ class Casualty:
             *(feed.made_s + self._settings.stale_after_s for feed in evidence.feeds))
             if each >= situation.now_s - ROUNDING_S), default=math.inf) - ROUNDING_S
 
-    def _why_nobody(self) -> str:
+    def _why_nobody(self, state: CasualtyState) -> str:
         """Why this id stands for no casualty. It is empty when it does stand for one."""
         identity, evidence = self.identity, self._evidence
         if identity.same_as:
             return f'merged into {identity.same_as}'
-        if self._position or self.standing.colour is Colour.RED or any(
+        is_grave = state.assessment.attention is Attention.URGENT
+        if self._position or self.standing.colour is Colour.RED or is_grave or any(
                 each.observation.reports for each in self._reports):
             return ''
         if math.isfinite(identity.given_s) and not identity.sensors:

@@ -22,7 +22,7 @@ from edr_ros.triage.evidence.episode import Episode
 from edr_ros.triage.evidence.feed import Feed, Sighting, Sign, signs_in
 from edr_ros.triage.evidence.summary import PatchEvidence
 from edr_ros.triage.evidence.watch import DOUBTS_OF_THE_CHEST, breach
-from edr_ros.triage.notes import signs_of_life, slow_count_words
+from edr_ros.triage.notes import OVERRIDE, signs_of_life, slow_count_words
 from edr_ros.triage.observation import Colour
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.standing import Standing, known_until_s
@@ -65,6 +65,7 @@ class Situation:
     first_s: float  # of the record
     offset_s: float  # of the incident's clock, for times in words
     sensors: tuple[str, ...]  # the ids of those that they wear now
+    disagreement_s: float | None = None  # when a merge hid a red behind a black or a departure
 
     @property
     def feeds(self) -> list[Feed]:
@@ -98,10 +99,14 @@ def dated(words: str, wall_s: float) -> str:
 def concerns_in(situation: Situation) -> list[Concern]:
     """Every concern, the most pressing first, since boards cut long reasons short."""
     if situation.standing.colour is Colour.BLACK:
-        found = [] if situation.standing.notes.is_expectant else [*_signs_of_life(situation)]
+        is_expectant = situation.standing.notes.is_expectant
+        found = [*(_not_expectant if is_expectant else _signs_of_life)(situation)]
     else:
         found = [*_stopped(situation), *_doubts(situation), *_heart(situation),
                  *_drifts(situation), *_breathing(situation), *_measurements(situation)]
+    if (merged_s := situation.disagreement_s) is not None:
+        found.append(_urgent(Cause.FINDING_IN_DOUBT, 'one of the merged ids was red: check them, '
+                             'or part the ids again', merged_s, merged_s))
     if (recheck_s := situation.recheck_s) is not None and situation.now_s >= recheck_s:
         found.append(Concern(Attention.CHECK, 'recheck is overdue'))
     found += (Concern(Attention.TECHNICAL, words) for words in _faults_of_the_patch(situation))
@@ -230,6 +235,15 @@ def _ambiguity(reading: Reading) -> str:
     if reading.motion.chest is Chest.DISAGREES:
         doubt = f'the ECG and the chest disagree, so {doubt}'
     return f'{doubt}: count the breaths'
+
+
+def _not_expectant(situation: Situation) -> Iterator[Concern]:
+    """The expectant may breathe and answer, but whoever walks is someone else, or can be saved."""
+    notes = situation.standing.notes
+    walked = notes.sources.get('walking') if notes.findings.walking else None
+    if walked and walked.event.seen_s > notes.sources[OVERRIDE].event.seen_s:
+        yield _urgent(Cause.FINDING_IN_DOUBT, 'reported walking: check again', walked.event.seen_s,
+                      walked.event.time_s)
 
 
 def _signs_of_life(situation: Situation) -> Iterator[Concern]:

@@ -32,8 +32,9 @@ class Links:
         self.handovers: dict[str, list[Handover]] = {}  # by the sensor's folded id, oldest first
         for event in ordered:
             if target := event.observation.same_as:
-                self._into.pop(event.casualty_id, None)  # so their own id parts them again
-                if self.casualty_of(target) != event.casualty_id:
+                if target == event.casualty_id:  # their own id parts them again
+                    self._into.pop(target, None)
+                elif self.casualty_of(target) != self.casualty_of(event.casualty_id):
                     self._into[event.casualty_id] = target
         for event in ordered:
             self._hand_over(event)
@@ -55,6 +56,12 @@ class Links:
             place = bisect.bisect_right(handovers, time_s, key=lambda each: each.time_s)
             sensor_id = handovers[place - 1].casualty_id if place else sensor_id
         return self.casualty_of(sensor_id)
+
+    def has_moved(self, sensor_id: str, time_s: float) -> bool:
+        """Whether it had been given to someone else before its wearer at that time."""
+        wearer = self.wearer(sensor_id, time_s)
+        return any(each.time_s <= time_s and self.casualty_of(each.casualty_id) != wearer
+                   for each in self.handovers.get(folded(sensor_id), ()))
 
     def wearers(self, sensor_id: str) -> set[str]:
         """Everyone whose its readings have been, with the casualty of its own id."""

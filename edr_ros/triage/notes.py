@@ -57,8 +57,12 @@ class Notes:
 
     @property
     def is_expectant(self) -> bool:
-        """Whether a responder's black stands, and says that they are alive."""
-        return self.override is Colour.BLACK and self.sources[OVERRIDE].event.observation.expectant
+        """Whether a responder's black says that they are alive, and no finding that they died."""
+        return (self.override is Colour.BLACK
+                and self.sources[OVERRIDE].event.observation.expectant
+                and not (decide(self.findings, name=self._settings.protocol).colour is Colour.BLACK
+                         and self.sources['breathing'].event.seen_s
+                         > self.sources[OVERRIDE].event.seen_s))
 
     def verdict(self, rate_within_limits: bool = False,
                 heart_within_limits: bool = False) -> Verdict:

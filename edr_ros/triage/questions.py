@@ -36,12 +36,16 @@ class Question:
 def first_question(name: str = 'start') -> Question:
     """The whole tree of the protocol with that name."""
     path = _Path(name, Findings())
-    ages = {'Adult: ': False, 'Child: ': True} if name == 'start' else {'': None}
+    # MITT is for all ages, but the patch judges those who walk by an adult's or a child's limits.
+    ages = {'Adult': False, 'Child': True}
+    answers = [path.answer(f'{who}: {label}', walking=walking, child=child)
+               for who, child in ages.items()
+               for label, walking in (('walks', True), ('cannot walk', False))
+               if walking or name == 'start']
+    if name != 'start':
+        answers.append(path.answer('Cannot walk', walking=False))
     return Question('Bleeding badly? Can they walk?', (
-        path.answer('Life-threatening bleeding', bleeding=True),
-        *(path.answer(f'{who}{label}' if who else label.capitalize(), walking=walking, child=child)
-          for who, child in ages.items()
-          for label, walking in (('walks', True), ('cannot walk', False)))))
+        path.answer('Life-threatening bleeding', bleeding=True), *answers))
 
 
 @dataclass(frozen=True)

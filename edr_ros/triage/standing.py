@@ -219,9 +219,11 @@ class Standing:
         self.alarms.follow({cause: cause.words for cause in reds}
                            | {cause: words for cause, (words, _) in found.items()},
                            time_s, heard_s)
-        for cause, (_, source) in found.items():
+        for cause, (words, source) in found.items():
             if source is entered:
-                self.alarms.heard(cause, heard_s)
+                # What is found again after they have left is news, whether it had ended or not.
+                is_new = self.discharge not in (None, entered)
+                self.alarms.recur(Alarm(cause, words, time_s, heard_s), is_new)
         if discharge := self.discharge:
             own = [cause for cause, (_, source) in found.items() if _is_own(source, discharge)]
             if any(each.raised_s > known_until_s(discharge.event) and each.cause not in own

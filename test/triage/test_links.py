@@ -68,7 +68,7 @@ def test_a_sensors_own_id_leaves_the_list_unless_it_stands_for_someone():
     for number, sensor_id in enumerate(['long worn', 'just on', 'red']):
         post.observe(f'T{number}', patch=sensor_id)
     assert set(post.listed) == {'T0', 'T1', 'T2', 'long worn', 'red'}
-    assert 'now on T2: merge them' in post['red'].assessment.reason
+    assert 'went to T2: merge them' in post['red'].assessment.reason
     post.observe('just on', pulse=False)  # by the sensor's tag
     assert (post.colours()['T1'], 'just on' in post.listed) == ('red', False)
 

@@ -60,7 +60,8 @@ def _add_live(planner: Planner) -> None:
     arguments = planner.arguments
     since_s = time.time() - 3600 * arguments.number('resume_hours', 0, 10_000)
     if arguments.flag('monitor'):
-        planner.add_monitors(spools=Catalogue.at(arguments.text('journal_dir')).folder / 'spool')
+        spools = Catalogue.at(arguments.text('journal_dir')).folder / 'spool'
+        planner.add_monitors(None if planner.use_sim_time else spools)
     if arguments.flag('bluetooth'):
         planner.add_driver('bluetooth_node', {'sensors': arguments.text('sensors')})
     elif arguments.text('sensors'):
@@ -81,15 +82,19 @@ def _add_triage(planner: Planner, since_s: float) -> bool:
     catalogue = Catalogue.at(planner.arguments.text('journal_dir'))
     exercise = planner.arguments.flag('exercise')
     # An exercise and a real incident never take each other up.
-    recent = [path for path in catalogue.recent(since_s)
-              if _was_launched_as(about_journal(path), exercise)]
+    abouts = {path: about_journal(path) for path in catalogue.recent(since_s, closed=True)}
+    recent = [path for path, about in abouts.items()
+              if about.closed_s is None and _was_launched_as(about, exercise)]
     # The journal is chosen once, here, so that a node that is restarted gets the same one.
     journal = planner.plan.journal = _journal(planner.arguments, catalogue, recent)
     resumed = journal.exists()
-    unresumed = next((str(path) for path in recent if path != journal), '')
+    unresumed = next((str(path) for path in [*recent, *abouts]
+                      if path != journal and (path in recent or not abouts[path].exercise)), '')
     about = about_journal(journal)
     planner.add_triage(about.protocol * bool(about.incident_id), journal=str(journal),
                        unresumed_journal=unresumed, **({'exercise': True} if exercise else {}))
+    if about.exercise and not exercise:
+        planner.plan.notes.append('This incident is an EXERCISE. For a real one, close it first')
     if about.closed_s is not None:
         planner.plan.notes.append('This incident is CLOSED. Open it again on the page, or with '
                                   'edr observe --closed no')
@@ -107,8 +112,8 @@ def _add_standby(planner: Planner, since_s: float) -> None:
 
 
 def _was_launched_as(about: About, exercise: bool) -> bool:
-    """One that was marked as an exercise only later is taken up by either command."""
-    return about.exercise if exercise else not (about.exercise and about.launched_as_exercise)
+    """One that has become an exercise, or real, since its launch is taken up by either command."""
+    return exercise in (about.exercise, about.launched_as_exercise)
 
 
 def _journal(arguments: Arguments, catalogue: Catalogue, recent: list[Path]) -> Path:

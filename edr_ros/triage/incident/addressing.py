@@ -10,7 +10,8 @@ from edr_ros.triage.observation import Observation
 TRIAGE = 'triage'  # the observer of what triage enters by itself
 
 
-def addressed(observation: Observation, casualties: Casualties, time_s: float) -> Observation:
+def addressed(observation: Observation, casualties: Casualties, time_s: float,
+              seen_s: float) -> Observation:
     """The observation, under the id in whose record it belongs."""
     name = observation.casualty_id
     if (target := observation.same_as) and target != name and target not in casualties:
@@ -18,15 +19,24 @@ def addressed(observation: Observation, casualties: Casualties, time_s: float) -
         observation = replace(observation, same_as=twins[0] if twins else target)
     if name not in casualties or observation.observation_id in casualties[name].record:
         return observation
-    casualty, listed = casualties[name], casualties[casualties.links.casualty_of(name)]
-    if target := observation.withdraws:  # which may have been made under a merged id
-        records = {name: casualty.record, listed.casualty_id: listed.record, **listed.merged}
-        return replace(observation, casualty_id=next(
-            (each for each, record in records.items() if target in record), name))
-    if casualty.identity.given_to and not (observation.links or observation.is_only_a_position
-                                           or casualty.state(time_s).listed):
-        return replace(observation, casualty_id=casualty.identity.given_to)  # by a sensor's tag
+    # It, or what it withdraws, may be filed under a merged id, or under a sensor's wearer.
+    for wanted in filter(None, (observation.observation_id, observation.withdraws)):
+        if owner := next((each for each in [name, *sorted(_kin(name, casualties))]
+                          if wanted in casualties[each].record), None):
+            return replace(observation, casualty_id=owner)
+    wearer = casualties.links.wearer(name, seen_s)
+    if casualties.is_sensor(name) and wearer not in ('', casualties.links.casualty_of(name)) and (
+            not (observation.links or observation.is_only_a_position or observation.withdraws
+                 or casualties[name].state(time_s).listed)):
+        return replace(observation, casualty_id=wearer)  # it was made by a sensor's tag
     return observation
+
+
+def _kin(name: str, casualties: Casualties) -> set[str]:
+    """The ids that are the same person, and everyone who has worn the sensor of this id."""
+    links = casualties.links
+    listed = links.wearers(name) if casualties.is_sensor(name) else {links.casualty_of(name)}
+    return {each for one in listed if one in casualties for each in (one, *casualties[one].merged)}
 
 
 def twin_merge(new_id: str, is_sensor: bool, casualties: Casualties,
@@ -37,8 +47,9 @@ def twin_merge(new_id: str, is_sensor: bool, casualties: Casualties,
     """
     twins = casualties.twins(new_id)
     for twin in [] if is_sensor and any(map(casualties.is_sensor, twins)) else twins:
-        if casualties[casualties.links.casualty_of(twin)].state(time_s).listed:
-            renames = is_sensor and casualties.links.casualty_of(twin) == twin
+        listed_id = casualties.links.casualty_of(twin)
+        if casualties[listed_id].state(time_s).listed or not casualties.is_sensor(listed_id):
+            renames = is_sensor and listed_id == twin
             name, target = (twin, new_id) if renames else (new_id, twin)
             return Observation(name, same_as=target, observer=TRIAGE,
                                observation_id=uuid.uuid5(uuid.NAMESPACE_OID, ascii(name)).hex,

@@ -67,8 +67,8 @@ class Catalogue:
         names = itertools.chain([now], (f'{now}-{number}' for number in itertools.count(2)))
         return next(path for name in names if not (path := self.named(name)).exists())
 
-    def recent(self, since_s: float) -> list[Path]:
-        """The journals with an entry since then that are not closed, the newest first.
+    def recent(self, since_s: float, closed: bool = False) -> list[Path]:
+        """The journals with an entry since then, the newest first; the `closed` only if asked.
 
         One from the future counts, because the clock has then gone back and its age is unknown.
         So does the last that was launched, if the clock had not been set when it ran.
@@ -79,7 +79,7 @@ class Catalogue:
         found = {path: time_s for path in self.folder.glob(f'*{SUFFIX}')
                  if (time_s := _active_s(path)) is not None
                  and (time_s >= since_s or (path.stem == launched and time_s < CLOCK_UNSET_S))
-                 and about_journal(path).closed_s is None}
+                 and (closed or about_journal(path).closed_s is None)}
         return sorted(found, key=lambda path: (path.stem == launched, found[path]), reverse=True)
 
     def note_launch(self, journal: Path) -> None:
@@ -97,9 +97,12 @@ def is_under_way(standby: Path, since_s: float) -> bool:
 
 
 def living_count(journal: Path) -> int:
-    """How many of an incident's casualties are neither black nor discharged."""
+    """How many are neither black nor discharged; once it is closed, of those assessed since."""
     report = report_of(journal, on_damage=lambda _problem: None)
+    closed_s = report.about.closed_s
     return sum(history.assessment.colour is not Colour.BLACK and not history.state.discharged
+               and (closed_s is None or any(each.seen_s > closed_s and each.observation.assesses
+                                            for each in history.standing_observations))
                for history in report.histories)
 
 

@@ -1,6 +1,7 @@
 """What a journal holds about each casualty, gathered for a handover. Times are wall times."""
 from __future__ import annotations
 
+import bisect
 import functools
 import itertools
 import math
@@ -16,10 +17,13 @@ from edr_ros.triage.alarms import Alarm
 from edr_ros.triage.assessment import Assessment
 from edr_ros.triage.casualty import Casualty
 from edr_ros.triage.casualty_state import CasualtyState
+from edr_ros.triage.causes import RESPONDER_REDS
 from edr_ros.triage.incident.about import About
 from edr_ros.triage.incident.entries import Alarmed, Assessed, Entry, Missed, Started, Summarised
 from edr_ros.triage.incident.incident import Incident
 from edr_ros.triage.incident.journal_reader import read_journal, read_readings
+from edr_ros.triage.incident.misattribution import Mixup, merge_mixups, sensor_mixup
+from edr_ros.triage.links import Links
 from edr_ros.triage.record import Observed
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.triage.urgency import rank
@@ -64,6 +68,7 @@ class AlarmHistory:
     sounded_s: float
     ended_s: float | None = None
     casualty_id: str = ''  # under which it was raised
+    is_mistaken: bool = False  # its cause was someone else's
 
 
 @dataclass
@@ -79,6 +84,7 @@ class History:
     missed: list[Missed] = field(default_factory=list)
     alarms: list[AlarmHistory] = field(default_factory=list)
     disowned: list[Sampled] = field(default_factory=list)  # that turned out to be another's
+    mixed_up: list[Assessed] = field(default_factory=list)  # the changes that rested on those
     _last_reading: tuple[float, Status] | None = None
 
     @property
@@ -100,16 +106,33 @@ class History:
 
     @property
     def mistaken_changes(self) -> list[Assessed]:
-        """Those whose colour came from an observation that was then withdrawn."""
+        """Those that came from a withdrawn observation, or from what was someone else's."""
         withdrawals_s = {each.observation.withdraws: each.time_s for each in self.observations}
         until_s = {each.time_s: withdrawals_s.get(name, math.inf) for each in self.observations
                    if (name := each.observation.observation_id) in self.withdrawn}
-        found: list[Assessed] = []
+        found = list(self.mixed_up)
         for _, run in itertools.groupby(self.changes, lambda each: each.assessment.colour):
             changes = list(run)
             found += [each for each in changes
                       if each.time_s < until_s.get(changes[0].time_s, -math.inf)]
         return found
+
+    @property
+    def own_alarms(self) -> list[AlarmHistory]:
+        """Those that were really theirs."""
+        return [each for each in self.alarms if not each.is_mistaken]
+
+    def disown(self, mixup: Mixup, wall_s: Callable[[float], float]) -> None:
+        """Mark what was shown during a mix-up, unless it still stood once that was put right."""
+        start_s, end_s = wall_s(mixup.start_s), wall_s(mixup.end_s)
+        settled = [each for each in self.changes if each.time_s <= end_s][-1:]
+        self.mixed_up += [each for each in self.changes
+                          if start_s <= each.time_s < end_s and each not in settled]
+        for each in self.alarms:
+            ended_s = each.ended_s or math.inf
+            if start_s <= each.sounded_s < end_s and ended_s <= end_s:
+                is_observed = each.alarm.cause in RESPONDER_REDS
+                each.is_mistaken |= not is_observed if mixup.is_of_a_sensor else ended_s == end_s
 
     def last_rate(self, name: str) -> Measured | None:
         """The newest value of a rate of `Reading` that was not withheld."""
@@ -213,13 +236,18 @@ def report_of(path: Path, casualty_ids: Collection[str] = (),
     histories = {each.casualty_id: _history(each, clock.latest_s, wall_s) for each in casualties}
     for history in histories.values():
         history.state = incident.record.frames.located(history.state)
+    wearers: list[tuple[Logged, Sampled, str]] = []  # of the readings that were another's
     for entry in logged:
         wearer = ''
         if isinstance(entry, Assessed):  # a silent patch's entry names no sensor
             is_silent = entry.reading and entry.reading.status is Status.SIGNAL_LOST
             wearer = links.casualty_of(entry.casualty_id) if is_silent else links.wearer(
                 entry.sensor_id or entry.casualty_id, entry.reading_arrived_s)
-        histories[entry.casualty_id].add(entry, wall_s, wearer)
+        history, count = histories[entry.casualty_id], len(histories[entry.casualty_id].disowned)
+        history.add(entry, wall_s, wearer)
+        if len(history.disowned) > count:
+            wearers.append((entry, history.disowned[-1], wearer))
+    _put_right(histories, logged, wearers, links, wall_s)
     for name in links.merged_ids:
         histories[links.casualty_of(name)].take_over(histories[name])
     if not starts:
@@ -232,6 +260,26 @@ def report_of(path: Path, casualty_ids: Collection[str] = (),
                   (first.time_s, first.casualty_id), wall_s(first.time_s), wall_s(clock.latest_s),
                   any(each.offset_s for each in clock.settings), about,
                   [each for each in wanted if not (each.state.listed or each.state.same_as)])
+
+
+def _put_right(histories: dict[str, History], logged: list[Logged],
+               wearers: list[tuple[Logged, Sampled, str]], links: Links,
+               wall_s: Callable[[float], float]) -> None:
+    """Give each reading to its true wearer, and mark what it and any wrong merge had caused."""
+    events = [each for each in logged if isinstance(each, Observed)
+              and (each.observation.links or each.observation.withdraws)]
+    mixups = merge_mixups(events, links)
+    for entry, sampled, wearer in wearers:
+        mixups.append((entry.casualty_id, sensor_mixup(entry.time_s, events)))
+        if wearer in histories:
+            bisect.insort(histories[wearer].readings, sampled, key=_time_s)
+    first_s: dict[tuple[str, float, bool], float] = {}
+    for name, each in mixups:
+        key = name, each.end_s, each.is_of_a_sensor
+        first_s[key] = min(each.start_s, first_s.get(key, math.inf))
+    for (name, end_s, is_of_a_sensor), start_s in first_s.items():
+        if name in histories:
+            histories[name].disown(Mixup(start_s, end_s, is_of_a_sensor), wall_s)
 
 
 def _history(casualty: Casualty, time_s: float, wall_s: Callable[[float], float]) -> History:

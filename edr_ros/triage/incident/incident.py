@@ -89,6 +89,13 @@ class Incident:
         return replace(self.record.about(self.clock.offset_s),
                        protocol=self.casualties.settings.protocol)
 
+    @property
+    def is_used_though_closed(self) -> bool:
+        """Whether anyone has been assessed since it was closed."""
+        closed_s = self.record.about(0.0).closed_s
+        return closed_s is not None and any(each.standing.checked_s > closed_s
+                                            for each in self.casualties)
+
     def restore(self, entries: Iterable[Entry | Summarised]) -> None:
         """Take up an incident from its journal, and go on under the settings that it last had."""
         casualties, summarised = self.casualties, set()
@@ -135,7 +142,8 @@ class Incident:
         else:
             time_s = self._admit(observation.casualty_id, now_s,
                                  is_merge=bool(observation.same_as))
-            observation = addressed(observation, self.casualties, time_s)
+            observation = addressed(observation, self.casualties, time_s,
+                                    self.clock.seen_s(observation.time_s, time_s))
         self._enter(observation, time_s)
 
     def take_accepted(self) -> list[Observation]:

@@ -150,7 +150,8 @@ def _observations(history: History) -> Iterator[tuple[str, str, Json | None]]:
                 | common)
     for each in history.alarms:
         yield 'alarm', each.casualty_id, {
-            'status': 'final', 'code': {'text': 'Alarm at the scene'},
+            'status': _WITHDRAWN if each.is_mistaken else 'final',
+            'code': {'text': 'Alarm at the scene'},
             'effectiveDateTime': timestamp(each.alarm.onset_s),
             'issued': timestamp(each.sounded_s), 'valueString': _string(each.alarm.words)}
 

@@ -70,7 +70,7 @@ def _reports(history: History, at: Clock, dated: Clock) -> Iterator[Line]:
                  + by(each.observer)) for time_s, each in seen if each.treatment)
     yield from (('Note', f'{at(time_s)}{by(each.observer)}: {each.note}')
                 for time_s, each in seen if each.note)
-    yield from (('Alarm', described_alarm(each, at)) for each in history.alarms)
+    yield from (('Alarm', described_alarm(each, at)) for each in history.own_alarms)
     if not history.state.care.departure:
         position = history.state.position
         yield 'Position', wording.place(position) if position else 'not known'

@@ -88,7 +88,7 @@ def _waits(report: Report) -> Iterator[Content]:
 
 def _alarms(report: Report) -> Iterator[Content]:
     alarms = sorted(((history, each, first_response_s(history, each))
-                     for history in report.histories for each in history.alarms),
+                     for history in report.histories for each in history.own_alarms),
                     key=lambda each: each[1].sounded_s)
     yield tag('h2', 'Alarms, and the response to them')
     if alarms:

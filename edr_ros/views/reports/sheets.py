@@ -58,7 +58,7 @@ def _handover_row(history: History, now_s: float) -> _Row:
             for each in history.findings),
         'notes': ' | '.join(f'{timestamp(entry.seen_s)} {entry.observation.note}'
                             for entry in history.standing_observations if entry.observation.note),
-        'alarms': ' | '.join(described_alarm(each, timestamp) for each in history.alarms),
+        'alarms': ' | '.join(described_alarm(each, timestamp) for each in history.own_alarms),
     }
     row |= _care(history, now_s)
     if history.changes:

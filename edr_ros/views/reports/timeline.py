@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from edr_ros.monitor.reading import Reading
 from edr_ros.triage.assessment import Assessment
+from edr_ros.triage.incident.entries import Assessed
 from edr_ros.triage.incident.histories import AlarmHistory, History, Report
 from edr_ros.triage.record import Observed
 from edr_ros.views import wording
@@ -62,12 +63,18 @@ def _moments(history: History) -> Iterator[Moment]:
                      sampled.reading.status.description, reading=sampled.reading)
     mistaken = history.mistaken_changes
     for change in history.changes:
-        why = change.assessment.reason + ' (from a withdrawn observation)' * (change in mistaken)
+        why = change.assessment.reason + _why_mistaken(change, history, mistaken)
         yield Moment(change.time_s, change.time_s, casualty_id, 'triage', why,
                      assessment=change.assessment)
-    for each in history.alarms:  # a silence is among the observations
+    for each in history.own_alarms:  # a silence is among the observations
         yield Moment(each.sounded_s, each.sounded_s, casualty_id, 'alarm',
                      f'raised: {each.alarm.words}')
         if each.ended_s is not None:
             yield Moment(each.ended_s, each.ended_s, casualty_id, 'alarm',
                          f'ended: {each.alarm.words}')
+
+
+def _why_mistaken(change: Assessed, history: History, mistaken: list[Assessed]) -> str:
+    if change in history.mixed_up:
+        return " (from someone else's readings or findings)"
+    return ' (from a withdrawn observation)' * (change in mistaken)

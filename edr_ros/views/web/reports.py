@@ -7,6 +7,7 @@ from dataclasses import fields
 from typing import Any
 
 from edr_ros.errors import InputError, unknown_name
+from edr_ros.support.text import folded
 from edr_ros.triage.observation import (
     ESTIMATES,
     FINDING_MAXIMA,
@@ -48,6 +49,8 @@ def observation_in(data: Any, now_s: float) -> tuple[Observation, bool]:
     given.pop('incident_id', None)
     if given.pop('robot', None) and not given.get('here'):
         raise InputError('robot goes with here')
+    if given['casualty_id'] and not folded(given['casualty_id']):
+        raise InputError('casualty_id is blank')
     if 'incident' in given:
         given['incident'] = IncidentChange(**_checked(given['incident'], _INCIDENT_TYPES, ()))
     if 'departure' in given:

@@ -97,7 +97,7 @@ class Routes:
         if not self._queue(observation):
             return refusal(503, 'triage_node is not taking findings')
         stored = await self._are_stored([name])
-        result = shared.scene.result(observation.casualty_id) if stored else {}
+        result = shared.scene.result(observation) if stored else {}
         return answer({'observation_id': name, 'stored': stored, **result}, 200 if stored else 202)
 
     async def _silence(self, request: web.Request) -> web.Response:
@@ -125,6 +125,8 @@ class Routes:
             listed_id = self._shared.scene.listed_id
             if same := [each for each in owners if listed_id(each) == listed_id(given)]:
                 return {**data, 'casualty_id': same[0]}
+            if self._shared.scene.is_nobody(given):  # triage looks among that sensor's wearers
+                return data
         elif given is None and len(owners) == 1:
             return {**data, 'casualty_id': owners[0]}
         raise InputError(f'withdraws names an observation of {owners[0]!r}: give that casualty_id')

@@ -59,6 +59,7 @@ class Scene:
         self._pasts: dict[str, _CasualtyHistory] = collections.defaultdict(_CasualtyHistory)
         self._logs: dict[str, ObservationLog] = collections.defaultdict(ObservationLog)
         self._unlisted: dict[str, Record] = {}
+        self._filed: dict[str, str] = {}  # the id that each recent observation went under
         self._dirty: set[str] = set()
         self._sweeps: dict[str, tuple[Sweep, float]] = {}
 
@@ -70,6 +71,8 @@ class Scene:
             return
         self._roster.hear(state, sent_s, time.monotonic())
         self._dirty.add(name)
+        for observation_id in state.acknowledged:
+            keep_newest(self._filed, observation_id, name, MAX_CASUALTIES)
         past = self._pasts[name]
         if not state.listed:
             return
@@ -110,8 +113,15 @@ class Scene:
         return self._roster.listed_id(casualty_id) or None
 
     @_locked
-    def result(self, casualty_id: str) -> Record:
+    def is_nobody(self, casualty_id: str) -> bool:
+        """Whether it is known, and not listed, as a sensor that someone wears."""
+        state = self._roster.state(casualty_id)
+        return state is not None and not state.listed
+
+    @_locked
+    def result(self, observation: Observation) -> Record:
         """Whom a stored observation turned out to be about, and their triage now."""
+        casualty_id = self._filed.get(observation.observation_id, observation.casualty_id)
         state = self._roster.state(self._roster.listed_id(casualty_id))
         return {} if state is None else {
             'casualty_id': state.casualty_id, 'colour': str(state.assessment.colour),

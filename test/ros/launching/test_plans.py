@@ -1,6 +1,8 @@
 """Every decision of the launch files, read from their plans. None of this needs `launch`."""
 import ast
 import os
+import re
+import subprocess
 import time
 from pathlib import Path
 
@@ -59,7 +61,7 @@ def keystore(folder, *enclaves):
 @pytest.mark.parametrize(('given', 'expected'), [
     ({}, 'monitor_node triage_node marker_node'),
     ({'monitor': 'false'}, 'triage_node marker_node'),
-    ({'triage': 'False', 'bluetooth': 'true'}, 'monitor_node bluetooth_node'),
+    ({'triage': 'False', 'bluetooth': 'true'}, 'monitor_node bluetooth_node triage_node'),
     ({'monitor': 'false', 'triage': 'false', 'tak_url': 'tcp://127.0.0.1:1', 'web': 'true',
       'rviz': 'true', 'rqt': 'true', 'record': 'bag'},
      'tak_node web_node rviz2 rqt_gui recorder_node')])
@@ -260,6 +262,7 @@ def test_resume_takes_up_neither_a_closed_incident_nor_a_drill(home):
     assert not Path(resumed()['journal']).exists()
     assert 'protocol' not in resumed()
     assert 'CLOSED' in field(incident='real').notes[0]
+    assert resumed()['unresumed_journal'] == str(home / 'real.db')
 
 
 def test_edr_serve_has_the_plan_of_the_field_launch():
@@ -273,3 +276,31 @@ def test_edr_serve_has_the_plan_of_the_field_launch():
 def test_a_robots_driver_hears_of_the_sensors_that_responders_give():
     driver = only(field(robot='r1', bluetooth='true', sensors='*'), 'bluetooth_node')
     assert {('observations', '/observations'), ('triage', '/triage')} <= set(driver.remappings)
+
+
+def test_a_robot_keeps_a_standby_and_a_spool_and_sets_an_old_copy_aside(home):
+    plan = field(triage='false', robot='r1', pose_topic='amcl_pose', fix_topic='/gps/fix')
+    standby = only(plan, 'triage_node')
+    assert (standby.namespace, standby.parameters['standby']) == ('/r1', True)
+    assert {('pose', '/amcl_pose'), ('fix', '/gps/fix'), ('triage', '/triage'),
+            ('ecg', '/r1/ecg')} <= set(standby.remappings)
+    assert only(plan, 'monitor_node').parameters['spool'] == str(home / 'spool/r1-0.jsonl')
+    journal = Path(standby.parameters['journal'])
+    journal.parent.mkdir(parents=True)
+    journal.touch()
+    assert field(triage='false', robot='r1').outdated is None
+    os.utime(journal, (time.time() - 7 * 3600,) * 2)
+    assert field(triage='false', robot='r1').outdated == journal
+
+
+def test_the_systemd_unit_keeps_a_quoted_list_whole(tmp_path):
+    command = re.search(r"ExecStart=/bin/bash -c '(.*)'",
+                        (ROOT / 'config/edr_ros.service').read_text())[1].replace('$$', '$')
+    (tmp_path / 'ws/install').mkdir(parents=True)
+    (tmp_path / 'ws/install/setup.bash').write_text(f'PATH={tmp_path}:$PATH')
+    (tmp_path / 'ros2').write_text('#!/bin/sh\nprintf "%s\\n" "$@"\n')
+    (tmp_path / 'ros2').chmod(0o700)
+    (tmp_path / 'record:=other').touch()
+    words = subprocess.check_output(['bash', '-c', command], text=True, env={
+        **os.environ, 'EDR_ARGUMENTS': "sensors:='A, B' record:=*"}).splitlines()
+    assert words[-2:] == ['sensors:=A, B', 'record:=*']

@@ -91,3 +91,23 @@ def test_mitt_asks_its_own_questions(post, phone):
     press(page, 'Cannot walk', 'Yes', 'Yes, and obey', 'Yes', 'As the patch says: 18',
           'As the patch says: 84')
     post.until('A1', colour='yellow', provisional=False, protocol='mitt')
+
+
+def test_the_tag_of_a_reused_strap_never_opens_its_last_wearer(post, phone):
+    post.breathe('S1', 18)
+    post.observe('T1', walking=False)
+    post.observe('S1', same_as='T1')
+    post.observe('T2', walking=True, patch='S1')
+    page = phone()
+    see(page, 'GREEN')
+    page.goto(f'{post.url}/#id=S1')
+    see(page, 'This sensor was last on T2.')
+    press(page, 'It is on someone else now')
+    page.get_by_label('The id of whoever').fill('1')
+    press(page, 'Move it')
+    see(page, 'Nobody has the id 1.')
+    answer = post.ask('observations', {'casualty_id': 'S1', 'bleeding': True})[1]
+    post.until('T2', colour='red')
+    assert answer.get('casualty_id', 'T2') == 'T2'
+    post.observe('S1', withdraws=answer['observation_id'])
+    post.until('T2', colour='green')

@@ -6,7 +6,7 @@ import {choices, press} from './press.js';
 import {outcome} from './receipt.js';
 import {isCurrent, setup, store} from './store.js';
 
-const WIDE = ['Not breathing', 'Life-threatening bleeding'];
+const WIDE = ['Not breathing', 'Cannot walk', 'Life-threatening bleeding'];
 const MAX_IN_TWOS = 6;
 
 /** @param {Answer[]} answers */

@@ -46,8 +46,11 @@ export function give(sheet, patch, id = sheet.id) {
 function move(sheet, patch) {
   const [label, typed] = field('The id of whoever wears it now', {maxlength: 128});
   sheet.open(`Move the sensor ${patch}`, label, choices(press('Move it', () => {
-    const id = typed.value.trim() && (casualtyFor(typed.value.trim())?.casualty_id ?? typed.value.trim());
-    if (id) sheet.send({patch}, `Moved the sensor ${patch} to ${id}`, undefined, id);
+    const known = casualtyFor(typed.value.trim());
+    const id = known?.casualty_id ?? typed.value.trim();
+    const send = () => sheet.send({patch}, `Moved the sensor ${patch} to ${id}`, undefined, id);
+    if (known) send();
+    else if (id) sheet.confirm(`Nobody has the id ${id}.`, `Add ${id} as new`, send);
   }, 'wide main'), sheet.cancel()));
 }
 
@@ -106,7 +109,7 @@ export function merge(sheet) {
       say('Nobody else has that id.');
       return;
     }
-    sheet.confirm(`Is ${other.name} (${[other.word, other.description].filter(Boolean).join(', ')}) the same person as ${sheet.id}?`,
+    sheet.confirm(`Is ${other.name} (${[other.word, other.description].filter(Boolean).join(', ')}) the same person as ${sheet.id} (${sheet.casualty?.word ?? 'NEW'})?`,
       'Merge them', () => sheet.send({same_as: sheet.id}, `Merged ${other.name} into ${sheet.id}`, undefined, other.casualty_id));
   };
   sheet.open('One person with two ids', label, line, choices(press('Merge', ask, 'wide main'),

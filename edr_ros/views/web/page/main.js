@@ -14,7 +14,7 @@ import {showMore, startMore} from './more.js';
 import {keepSending, pending} from './outbox.js';
 import {startGuard} from './press.js';
 import {startSound} from './sound.js';
-import {casualtyFor, keep, mayReport, save, store} from './store.js';
+import {casualtyFor, keep, mayReport, save, sensorNamed, store} from './store.js';
 
 const TICK_MS = 250;
 const SAVE_MS = 5000;
@@ -25,7 +25,9 @@ let scheduled = false;
 function route() {
   const given = new URLSearchParams(location.hash.slice(1));
   const typed = given.get('id');
-  const id = typed ? casualtyFor(typed)?.casualty_id ?? typed : null;
+  // A sensor's tag stands for the sensor, even if its id was once merged into a wearer's.
+  const isSensorTag = typed && !given.has('listed') && sensorNamed(typed);
+  const id = isSensorTag || (typed ? casualtyFor(typed)?.casualty_id ?? typed : null);
   return {view: id ? 'casualty' : VIEWS.find((each) => given.has(each)) ?? 'list', id,
     isScanned: !given.has('listed'), isLeaving: given.has('leaving'), sensorId: given.get('sensor'), placing: given.get('place')};
 }

@@ -4,7 +4,7 @@ import {draw, html} from './dom.js';
 import {report, withdraw} from './outbox.js';
 import {choices, press} from './press.js';
 import {outcome} from './receipt.js';
-import {keep, store} from './store.js';
+import {casualtyFor, keep, store} from './store.js';
 
 export class Sheet {
   /** @param {string} id */
@@ -71,7 +71,7 @@ export class Sheet {
         this.open('Withdrawn', html('p', {}, sent.words), choices(this.cancel('Done')));
       }), press('Done', () => this.close()),
       html('a', {class: 'button wide main', href: sent.body.departure ? '#evacuation' : '#list'}, 'Back to the list')));
-    this.update = (casualty) => draw(result, ...outcome(sent, casualty));
+    this.update = (casualty) => draw(result, ...outcome(sent, casualtyFor(sent.body.casualty_id) ?? casualty));
   }
 }
 

@@ -101,6 +101,13 @@ export function casualtyFor(id) {
     (each) => [each.casualty_id, ...each.merged_ids].some((name) => folded(name) === like));
 }
 
+/**
+ * The sensor's own spelling, if any that is worn or spare has this id.
+ * @param {string} id
+ */
+export const sensorNamed = (id) => [...store.casualties.values(), ...store.unlisted.values()]
+  .flatMap((each) => each.sensors).find((name) => folded(name) === folded(id));
+
 /** @param {string} sensorId */
 export const wearerOf = (sensorId) => [...store.casualties.values()].find(
   (each) => each.sensors.some((name) => folded(name) === folded(sensorId)));
