@@ -16,11 +16,9 @@ from typing import TYPE_CHECKING
 from edr_ros.cli.observe_options import add_arguments, observation_from_arguments
 from edr_ros.cli.ros_options import require_ros, ros_arguments
 from edr_ros.errors import InputError
-from edr_ros.support.text import printable
+from edr_ros.support.text import folded, printable
 from edr_ros.triage.casualty_state import CasualtyState
-from edr_ros.triage.observation import (
-    Observation,
-)
+from edr_ros.triage.observation import Observation, Position
 from edr_ros.triage.urgency import next_to_leave
 from edr_ros.views.evacuation import destination_words
 from edr_ros.views.legend import care_words, colour_word, reason_with_traits, twin_of
@@ -30,6 +28,7 @@ from edr_ros.wire.events import OLDER_TRIAGE, needs_new_triage
 
 if TYPE_CHECKING:
     from edr_ros.ros.observer import ObserverNode
+    from edr_ros.ros.pose_listener import PoseListener
     from edr_ros.ros.runner import Session
 
 EXIT_UNCONFIRMED = 1
@@ -57,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     with session(lambda: ObserverNode(args.casualty_id, args.here, history),
                  ros_arguments(args.namespace)) as running:
         node = running.node
-        if history or args.silence:
+        if history or args.silence or args.patch_off:
             _learn_of_casualty(running, args, history)
         if args.history:
             print(*map(_history_line, reversed(node.lines)), sep='\n')
@@ -66,14 +65,16 @@ def run(args: argparse.Namespace) -> int:
             target = _withdrawn(node, args.withdraw)
             observation = replace(observation, withdraws=target.observation_id,
                                   casualty_id=target.casualty_id)
+        if args.patch_off and node.state and folded(args.patch_off) not in map(
+                folded, node.state.care.sensors):
+            raise InputError(f'--patch-off: {args.casualty_id} does not wear {args.patch_off!r}')
         if args.same_as:
             _check_known(running, args.same_as, args.timeout)
         if args.silence and node.state:
             observation = replace(observation,
                                   silences=tuple(each.alarm_id for each in node.state.sounding))
         if poses := node.poses:
-            running.spin_until(lambda: bool(poses.heard_within(POSE_S)), POSE_S)
-            observation = replace(observation, position=poses.fresh().position)
+            observation = replace(observation, position=_here(running, poses, args.robot))
         if observation.is_empty:
             print('No alarm is sounding for them.')
             return 0
@@ -104,6 +105,21 @@ def _overview(args: argparse.Namespace) -> int:
     for heading, lines in parts.items():
         print(f'\n{heading}:', *(f'  {printable(line)}' for line in lines or ['none']), sep='\n')
     return 0
+
+
+def _here(running: Session[ObserverNode], poses: PoseListener, name: str) -> Position:
+    """Triage knows each robot by its name. With no word from it, a lone pose will do."""
+    roster = running.node.roster
+    running.spin_until(lambda: any(name in ('', each.name) for each in roster.about.robots),
+                       POSE_S)
+    robots = {each.name: each.pose.position for each in roster.about.robots}
+    if name and name not in robots:
+        raise InputError(f'the place of the robot {name!r} is unknown')
+    if not name and len(robots) > 1:
+        raise InputError(f'say with --robot at which: {", ".join(filter(None, robots))}')
+    if robots and (name or not poses.heard_within(POSE_S)):
+        return robots[name or next(iter(robots))]
+    return poses.fresh().position
 
 
 def _check_known(running: Session[ObserverNode], casualty_id: str, timeout_s: float) -> None:
@@ -172,14 +188,16 @@ def _send(running: Session[ObserverNode], observation: Observation, timeout_s: f
     running.spin_until(lambda: bool(node.state), ROUND_S)  # of the id that they were merged into
     if state := node.state:
         _print_result(state, observation, node.roster.now_s(time.monotonic()))
-    print(printable(f'To take it back: edr observe {shlex.quote(observation.casualty_id)} '
+    print(printable(f'To take it back: edr observe {shlex.quote(node.casualty_id)} '
                     f'--withdraw {observation_id[:SHORT_ID]}'))
     return 0
 
 
 def _print_result(state: CasualtyState, observation: Observation, now_s: float | None) -> None:
     name, departure = observation.casualty_id, state.care.departure
-    if state.casualty_id != name:
+    if name in state.care.sensors and state.casualty_id != name:
+        print(printable(f'The sensor {name} is on {state.casualty_id}.'))
+    elif state.casualty_id != name:
         print(printable(f'{name} is taken to be {state.casualty_id}. If it is someone else: '
                         f'edr observe {shlex.quote(name)} --same-as {shlex.quote(name)}'))
     colour = str(state.assessment.colour) if departure or not state.discharged else 'discharged'
