@@ -1,5 +1,6 @@
 """Fixtures and settings that all tests share."""
 import contextlib
+import gc
 import os
 import sys
 from pathlib import Path
@@ -56,3 +57,6 @@ def bluez(tmp_path_factory, monkeypatch):
         monkeypatch.setenv('DBUS_SYSTEM_BUS_ADDRESS', running.address)
         running.run(running.start())
         yield running
+    # Dead connections log an error when they are collected. In Python 3.11, that breaks any
+    # `ast.parse` that a later test happens to be running.
+    gc.collect()

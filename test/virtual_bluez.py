@@ -237,6 +237,9 @@ class Bluez:
         return 'a{oa{sa{sv}}}', [{path: {interface: variants(properties)}
                                   for path, (interface, properties) in self._objects.items()}]
 
+    async def _on_get(self, call):
+        return 'v', [variants(self._objects[call.path][1])[call.body[1]]]
+
     async def _on_set(self, call):
         self._change(call.path, **{call.body[1]: call.body[2].value})
 
