@@ -115,11 +115,14 @@ def _here(running: Session[ObserverNode], poses: PoseListener, name: str) -> Pos
     robots = {each.name: each.pose.position for each in roster.about.robots}
     if name and name not in robots:
         raise InputError(f'the place of the robot {name!r} is unknown')
-    if not name and len(robots) > 1:
-        raise InputError(f'say with --robot at which: {", ".join(filter(None, robots))}')
-    if robots and (name or not poses.heard_within(POSE_S)):
-        return robots[name or next(iter(robots))]
-    return poses.fresh().position
+    if name or not robots:
+        return robots[name] if name else poses.fresh().position
+    running.spin_until(lambda: bool(poses.heard_within(POSE_S)), QUIET_S)
+    if len(robots) == 1 and poses.heard_within(POSE_S):
+        return poses.fresh().position
+    if list(robots) == ['']:
+        return robots['']  # it has a fix, or a pose on another topic
+    raise InputError(f'say with --robot at which: {", ".join(filter(None, robots))}')
 
 
 def _check_known(running: Session[ObserverNode], casualty_id: str, timeout_s: float) -> None:

@@ -7,7 +7,7 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Generic, TypeVar
 
 import rclpy
@@ -120,12 +120,20 @@ def run(new_node: Callable[[], BaseNode]) -> int:
                                        + ', '.join(sorted(network.new_addresses())))
                 node.restart()
         if node.restart_with is not None and not running.interrupted:
-            sys.stdout.flush()
-            os.execve(sys.executable, [sys.executable, *sys.argv],
-                      {**os.environ, **node.restart_with})
+            _start_anew(node.restart_with)
     except InputError as error:
         print(f'error: {printable(str(error))}', file=sys.stderr)
         return EXIT_BAD_INPUT
     except KeyboardInterrupt:
         pass
     return 0
+
+
+def _start_anew(environment: Mapping[str, str]) -> None:
+    """Replace this process. Any port or lock that DDS still holds must not pass to the new one."""
+    sys.stdout.flush()
+    with contextlib.suppress(OSError):
+        for descriptor in map(int, os.listdir('/proc/self/fd')):
+            with contextlib.suppress(OSError):
+                os.set_inheritable(descriptor, descriptor <= sys.stderr.fileno())
+    os.execve(sys.executable, [sys.executable, *sys.argv], {**os.environ, **environment})

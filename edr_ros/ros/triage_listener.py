@@ -127,7 +127,8 @@ class TriageListener:
         try:
             if not message.casualty_id:
                 raise InputError('casualty_id is empty')
-            self._take(read(), seconds_from(message.header.stamp))
+            if not self._choice.awaits_catch_up(state := read(), wall_s):
+                self._take(state, seconds_from(message.header.stamp))
         except InputError as error:
             self._node.refuse('a triage message', message.casualty_id, error)
             return

@@ -14,6 +14,7 @@ from edr_ros.triage.urgency import rank
 
 KEPT_S = 2.5  # a post speaks each second
 LOST_S = 5.0  # longer than a standby or a post takes to repeat a casualty
+CATCH_UP_S = 20.0  # a post that is back takes this long to hear what happened without it
 MAX_CASUALTIES, MAX_STANDBYS = 10_000, 64
 
 
@@ -31,6 +32,16 @@ class SenderChoice:
             return False
         self._post, self._post_s, self._any_post_s = sender, now_s, now_s
         return True
+
+    def awaits_catch_up(self, state: CasualtyState, now_s: float) -> bool:
+        """Whether this state of the post's would end a local red that it has yet to hear of."""
+        if (shown := self._shown.get(state.casualty_id)) is None:
+            return False
+        _, (is_discharged, group, *_), heard_s = shown
+        if not (is_discharged or group) and rank(state)[0] and now_s - heard_s < CATCH_UP_S:
+            return True
+        del self._shown[state.casualty_id]
+        return False
 
     def note_older_post(self, now_s: float) -> None:
         """One of an earlier release has spoken. It does not say who it is."""

@@ -32,6 +32,7 @@ SKEW_SAMPLES, SKEW_S = 5, 1.0  # the quickest of some messages tells the post's 
 MAX_OFFERED = 50  # observations at a time
 MAX_OFFERS = 5  # of one that a post once had, since it repeats only its newest thousands
 ACKNOWLEDGED_IDS = 64
+REDS_S = 10.0  # how often an unchanged list of reds is dated anew, and so written
 
 
 class Replica:
@@ -69,7 +70,7 @@ class Replica:
         if abs(max(self._skews_s) - notes.skew_s) > SKEW_S and (
                 is_new or len(self._skews_s) == SKEW_SAMPLES):
             notes.skew_s = max(self._skews_s)
-        if dict(post.reds) != notes.reds:
+        if dict(post.reds) != notes.reds or (post.reds and abs(sent_s - notes.reds_s) > REDS_S):
             notes.reds, notes.reds_s = dict(post.reds), sent_s
         notes.term, notes.is_post = post.term, False
         return is_new

@@ -18,7 +18,7 @@ class StandbyNotes:
     is_post: bool = False
     skew_s: float = 0.0  # by which the post's clock is ahead of this machine's
     reds: dict[str, str] = field(default_factory=dict)  # as the post last listed them
-    reds_s: float = 0.0  # when that list last changed, on the post's clock
+    reds_s: float = 0.0  # when it did, on the post's clock
     unconfirmed: list[str] = field(default_factory=list)  # observations that no post has taken
 
     @classmethod

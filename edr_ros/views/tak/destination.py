@@ -64,6 +64,8 @@ class Destination:
 
     def _tls_config(self) -> dict[str, str]:
         certificate = self._file('tls_cert_file', "this robot's certificate")
+        if certificate.endswith('.p12'):
+            require('cryptography', 'cryptography', 'A .p12 certificate')
         password = '' if certificate.endswith('.p12') else _NO_PASSWORD
         if self.tls_password_file:
             path = Path(self._file('tls_password_file', 'the password'))

@@ -47,13 +47,16 @@ class SharedState:
             if name not in robots:
                 raise InputError(f'the place of the robot {name[:40]!r} is unknown')
             return robots[name]
+        which = InputError(f'say at which robot: {", ".join(robots)}')
         if len(robots) > 1 and not self.robot_name and '' not in robots:
-            raise InputError(f'say at which robot: {", ".join(robots)}')
+            raise which
         try:
             return self.robot().position
         except InputError:
-            if self.robot_name in robots or (len(robots) == 1 and not self.robot_name):
-                return next(iter(robots.values()))  # it may have a fix, and no pose
+            if self.robot_name in robots:
+                return robots[self.robot_name]  # it may have a fix, and no pose
+            if robots and not self.robot_name:
+                raise which from None
             raise
 
     def problems(self) -> list[str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from builtin_interfaces.msg import Time
+from rcl_interfaces.srv import GetParameters
 
 from edr_ros import msg
 from edr_ros.recordings import open_source
@@ -36,7 +37,7 @@ def test_the_demo_runs_sharded_in_a_namespace_and_ends(ros, tmp_path):
     child = launch(ros, 'demo', namespace='site', shards=2, speed=8, params_file=parameters,
                    method='fusion')
     assert ros.wait_for_exit(child, 120) == 0
-    assert len({state.casualty_id for state in states}) == 10
+    assert len({state.casualty_id for state in states}) == 14
     assert ('A1', msg.Triage.RED) in {(state.casualty_id, state.colour) for state in states}
     assert {reading.method for reading in readings} == {'fusion'}
     assert 'process has died' not in child.output()
@@ -128,6 +129,15 @@ def test_a_replay_is_steered_by_the_services_of_rosbag2s_player(ros):
         assert ros.wait_for(lambda at_s=at_s, colour=colour: any(
             (each.casualty_id, each.header.stamp.sec, each.colour) == (
                 'fast', start_s + at_s, colour) for each in states[-2:]))
+
+
+@pytest.mark.parametrize('serial', ['1234E056', '09876543'])
+def test_a_serial_that_looks_like_a_number_stays_text(ros, tmp_path, serial):
+    child = ros.run('ros2', 'launch', 'edr_ros', 'field.launch.py', 'monitor:=false',
+                    'triage:=false', 'bluetooth:=true', f'sensors:={serial}',
+                    DBUS_SYSTEM_BUS_ADDRESS=f'unix:path={tmp_path}/no_bus')
+    answer = ros.call(GetParameters, '/bluetooth_node/get_parameters', names=['sensors'])
+    assert (answer.values[0].string_value, child.running) == (serial, True)
 
 
 def test_a_named_robot_keeps_its_ecg_to_itself(ros):

@@ -154,6 +154,7 @@ def test_a_viewer_keeps_to_one_post_and_takes_a_standby_only_without_one():
     assert [choice.takes_local(sender, state, 20.0) for sender, state in (
         ('r1', yellow), ('r2', post['T1']), ('r1', yellow), ('r2', post['T1']))] == [
         True, True, False, True]
+    assert [choice.awaits_catch_up(yellow, time_s) for time_s in (25.0, 45.0)] == [True, False]
 
 
 @pytest.mark.parametrize(('boot', 'uptime_s', 'wall_s', 'age_s'), [

@@ -39,6 +39,7 @@ class Post:
         self.kill_triage()
         self.start_triage(**parameters)
         self.start_web()
+        self.ros.wait_for(lambda: self.overview()['triage_heard'])
 
     def start_web(self, **parameters):
         self.web = self.ros.start('web_node', port=self.port, **parameters)

@@ -123,10 +123,9 @@ async function here(sheet, robot) {
 
 /** @param {Sheet} sheet */
 export function place(sheet) {
-  const robots = (store.frame.robots ?? []).map((each) => each.name).filter(Boolean);
+  const robots = (store.frame.robots ?? []).map((each) => each.name);
   sheet.open(sheet.casualty?.position ? 'They are on the map already. Move them?' : 'Where are they?', choices(
-    robots.length > 1 ? robots.map((name) => press(`Here, at ${name}`, () => here(sheet, name)))
-      : press('Here, at the robot', () => here(sheet), 'wide'),
+    (robots.length ? robots : ['']).map((name) => press(`Here, at ${name || 'the robot'}`, () => here(sheet, name), 'wide')),
     html('a', {class: 'button wide', href: `#map&place=${encodeURIComponent(sheet.id)}`}, 'Tap the place on the map'),
     sheet.cancel()));
 }
