@@ -1,14 +1,14 @@
 # The parameters of marker_node, at their defaults.
 /**/marker_node:
   ros__parameters:
-    # The frame of the summary, and of casualties without a position.
+    # The frame of the map. Casualties in any other frame are listed beside it.
     map_frame: map
-    # The width of a casualty's symbol. Text grows with it. From 0.05 to 100.
+    # The width of a casualty's symbol. Text and the view grow with it. From 0.05 to 100.
     size_m: 0.8
-    # Where the row of casualties without a position starts. From -1e+07 to 1e+07.
+    # Where the list of casualties without a position stands, until the view moves to take someone
+    # in. From -1e+07 to 1e+07.
     row_x_m: -6.0
-    # The top of the summary and that row. They move down to stay clear of casualties. From -1e+07
-    # to 1e+07.
+    # Likewise along y. From -1e+07 to 1e+07.
     row_y_m: -6.0
     # Time between repeats of unchanged markers. From 0.1 to 60.
     repeat_period_s: 2.0

@@ -99,6 +99,7 @@
         <profile ns="/" node="marker_node">
           <topics publish="ALLOW">
             <topic>markers</topic>
+            <topic>/tf_static</topic>
             <topic>/diagnostics</topic>
             <topic>/rosout</topic>
             <topic>/parameter_events</topic>

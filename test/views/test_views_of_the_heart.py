@@ -9,8 +9,10 @@ from edr_ros import Status
 from edr_ros.cli.board_view import TerminalBoard
 from edr_ros.cli.main import main
 from edr_ros.monitor.heart.event import HeartEvent
-from edr_ros.ros.markers.map_layout import Text, lay_out
-from edr_ros.triage.observation import Position
+from edr_ros.ros.markers.items import Text
+from edr_ros.ros.markers.map_layout import MapLayout
+from edr_ros.ros.markers.view import View
+from edr_ros.triage.incident.about import About
 from edr_ros.views.roster import Listing
 from edr_ros.views.tak.remarks import LatestState, remarks
 
@@ -22,7 +24,7 @@ def terminal(state):
 
 
 def rviz(state):
-    items = lay_out([Listing(state, 0, 1, False)], None, 1, Position(0, 0))
+    items = MapLayout('map', 1, View(0j)).items([Listing(state, 0, 1, False)], About())
     return ' '.join(item.text for item in items.values() if isinstance(item, Text))
 
 

@@ -1,168 +1,172 @@
-"""Lays casualties out on the map, as plain values that are cheap to compare."""
+"""Lays the incident out on the map."""
 from __future__ import annotations
 
-import math
-import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from edr_ros.support.text import cell, printable
+from edr_ros.ros.markers import figures, labels, lettering, panel
+from edr_ros.ros.markers.items import Figure, Item, Key
+from edr_ros.ros.markers.lettering import Line
+from edr_ros.ros.markers.room import Spot, Wish, find_spots, spread
+from edr_ros.ros.markers.view import PANEL_RADIUS, View, following
 from edr_ros.triage.attention import Attention
+from edr_ros.triage.incident.about import About
 from edr_ros.triage.observation import Colour, Position
-from edr_ros.views.evacuation import count_words, counts
-from edr_ros.views.legend import (
-    ATTENTION,
-    WHITE,
-    Rgb,
-    attention_mark,
-    breaths_text,
-    colour_word,
-    duration_text,
-    tourniquet_words,
-    traits,
-)
+from edr_ros.triage.pose import RobotPlace
+from edr_ros.views.legend import Rgb, position_text
 from edr_ros.views.roster import Listing
 
-# Lengths are in symbol sizes.
-LABEL_HEIGHT = 0.42
-REASON_HEIGHT = 0.33
-SUMMARY_HEIGHT = 0.55
-RING_RADIUS = 0.76
-CELL_WIDTH, CELL_HEIGHT = 4.6, 4.8  # a symbol with its label and its longest reason
-
-ROW_LENGTH = 6
-REASON_COLUMNS, REASON_LINES = 26, 3
-MAX_ID_COLUMNS, SHORT_ID_COLUMNS = 20, 8  # a short id shares its line with the category
 MAX_DISTANCE_M = 1e7  # beyond any map on Earth; rviz draws in 32-bit numbers
-REASON_INK: Rgb = (215, 215, 215)
+CROWD = 20  # with more than this on the map, only the urgent get whole labels
+FAR_REACH, NEAR_REACH = 8.0, 4.0  # in symbol sizes: for labels that are needed, and the others
+MAX_PANEL_ZOOM = 1.4  # a panel with few words has them larger
+PANEL_RING_WIDTH = 0.3
+ROBOT_INK: Rgb = (200, 160, 255)
+SILENT_ROBOT_INK: Rgb = (140, 140, 140)
 
 
 @dataclass(frozen=True)
-class Shape:
-    """A category's symbol. It is hollow while the data is stale."""
-
-    at: Position
-    colour: Colour
-    hollow: bool
+class _Label:
+    listing: Listing
+    forms: list[list[Line]]
+    wish: Wish
 
 
-@dataclass(frozen=True)
-class Ring:
-    """A ring around someone who needs attention."""
+class MapLayout:
+    """Remembers the view, which moves only when another would show more of those who matter."""
 
-    at: Position
+    def __init__(self, frame_id: str, size_m: float, view: View, movable: bool = True) -> None:
+        self._frame_id, self._size_m, self._movable = frame_id, size_m, movable
+        self.view = view
+
+    def items(self, listings: Sequence[Listing], about: About,
+              silence: str = '') -> dict[Key, Item]:
+        """All that is on the map. `listings` has the most urgent first.
+
+        `silence` says that triage is not heard, and is empty while it is.
+        """
+        present = [each for each in listings if not each.state.discharged]
+        found = [(each, self._point(each.state.position)) for each in present]
+        unplaced = [each for each, point in found if point is None]
+        placed = [each for each, point in found if point is not None]
+        points = tuple(point for _, point in found if point is not None)
+        centres = spread(points)
+        if self._movable:
+            self.view = following(self.view, centres, _weights(placed))
+
+        items: dict[Key, Item] = {}
+        for listing, point, centre in zip(placed, points, centres, strict=True):
+            items.update(_symbol(listing, point, centre))
+        taken = [(centre, figures.SYMBOL_RADIUS) for centre in centres]
+        wanted = _wanted_labels(placed, centres)
+        spots = find_spots(tuple(each.wish for each in wanted), tuple(taken), self.view)
+        for label, spot in zip(wanted, spots, strict=True):
+            if spot:
+                items.update(_label(('labels', label.listing.state.casualty_id), label.wish, spot,
+                                    label.forms[spot.form]))
+                taken.append((spot.at, label.wish.radii[spot.form]))
+        items.update(self._robots(about.robots, taken, bool(silence)))
+
+        out_of_view = [each for each, centre in zip(placed, centres, strict=True)
+                       if not self.view.holds(centre)]
+        items.update(_panel('summary', self.view.summary_at,
+                            panel.summary(about, silence, present, unplaced, out_of_view),
+                            ringed=bool(silence or about.problems)))
+        items.update(_panel('list', self.view.list_at,
+                            panel.casualty_list(self._entries(unplaced, wanted, spots))))
+        # It lies under the summary's backing, and comes to light if that expires.
+        items[panel.NAMESPACE, 'warning'] = Figure(self.view.summary_at, (figures.warning(),),
+                                                   lasting=True)
+        return items
+
+    def _point(self, position: Position | None) -> complex | None:
+        if (position is None or position.frame_id.removeprefix('/') != self._frame_id
+                or max(abs(position.x), abs(position.y)) > MAX_DISTANCE_M):
+            return None
+        return complex(position.x, position.y) / self._size_m
+
+    def _entries(self, unplaced: Sequence[Listing], wanted: Sequence[_Label],
+                 spots: Sequence[Spot | None]) -> list[tuple[Listing, str]]:
+        """Who is listed, and where they are unless a label in sight shows it."""
+        entries = [(each, _whereabouts(each)) for each in unplaced]
+        for label, spot in zip(wanted, spots, strict=True):
+            if spot is None or not self.view.holds(label.wish.anchor):
+                entries.append((label.listing, _whereabouts(label.listing)))
+            elif label.forms[spot.form] != label.forms[-1]:
+                entries.append((label.listing, ''))
+        # What must be said, and is not in sight elsewhere, is the last to be left out.
+        return sorted(entries, key=lambda each: (not (each[1] and labels.is_needed(each[0])),
+                                                 not labels.is_urgent(each[0])))
+
+    def _robots(self, robots: Sequence[RobotPlace], taken: Sequence[tuple[complex, float]],
+                is_silent: bool) -> dict[Key, Item]:
+        """Their names get the room that is left, so that a moving robot shifts no other label."""
+        ink = SILENT_ROBOT_INK if is_silent else ROBOT_INK
+        items: dict[Key, Item] = {}
+        names: dict[Key, tuple[Wish, list[Line]]] = {}
+        for index, robot in enumerate(robots):
+            key = 'robots', str(index)  # names may be empty, or the same
+            if (at := self._point(robot.pose.position)) is None:
+                continue
+            items[key] = Figure(at, (figures.robot(robot.pose.yaw_rad, ink),))
+            if robot.goal and (goal := self._point(robot.goal.position)) is not None:
+                items['goals', str(index)] = Figure(goal, (
+                    figures.goal(robot.goal.yaw_rad, ink), figures.pointer(at - goal, fill=ink)))
+            lines = [Line(lettering.short_name(robot.name).strip() or 'robot', ink, 'robots')]
+            names[key] = Wish(at, (lettering.radius(lines),), FAR_REACH), lines
+        spots = find_spots(tuple(wish for wish, _ in names.values()), tuple(taken), self.view)
+        for (name, (wish, lines)), spot in zip(names.items(), spots, strict=True):
+            if spot:
+                items.update(_label(name, wish, spot, lines))
+        return items
 
 
-@dataclass(frozen=True)
-class Text:
-    """Lines of ASCII, centred on a point."""
-
-    at: Position
-    text: str
-    height: float
-    ink: Rgb = WHITE
+def _whereabouts(listing: Listing) -> str:
+    return f'at {position_text(listing.state)}' if listing.state.position else 'no position'
 
 
-Item = Shape | Ring | Text
-Key = tuple[str, str]  # the marker's namespace, and the casualty's id or ''
+def _weights(listings: Sequence[Listing]) -> tuple[int, ...]:
+    """A red outweighs all others together, and someone urgent all who are not."""
+    return tuple(len(listings) ** (labels.is_urgent(each)
+                                   + (each.state.assessment.colour is Colour.RED))
+                 for each in listings)
 
 
-def lay_out(listings: Sequence[Listing], silence_s: float | None, size_m: float,
-            row_start: Position, title: str = '') -> dict[Key, Item]:
-    """All that is on the map. Those without a position stand in rows, at or below `row_start`."""
-    present = {each.state.casualty_id: each for each in listings if not each.state.discharged}
-    places = {casualty_id: position for casualty_id, each in present.items()
-              if (position := each.state.position) and _is_drawable(position)}
-    frames = [place.frame_id.removeprefix('/') for place in places.values()]
-    top_m = min([row_start.y, *(
-        math.floor(place.y - CELL_HEIGHT * size_m)
-        for place, frame in zip(places.values(), frames, strict=True)
-        if frame == row_start.frame_id)])
-    summary = _summary(list(present.values()), silence_s,
-                       elsewhere=sum(frame != row_start.frame_id for frame in frames))
-    cursor = _Cursor(Position(row_start.x + CELL_WIDTH * size_m * (ROW_LENGTH - 1) / 2, top_m,
-                              0.0, row_start.frame_id), size_m)
-    items: dict[Key, Item] = {('summary', ''): cursor.write(
-        [*filter(None, [ascii_text(title)]), *summary], SUMMARY_HEIGHT,
-        WHITE if silence_s is None else ATTENTION)}
-
-    for casualty_id, place in places.items():
-        items.update(_casualty(present[casualty_id], place, size_m, placed=True))
-    for index, casualty_id in enumerate(sorted(present.keys() - places.keys())):
-        row, column = divmod(index, ROW_LENGTH)
-        place = Position(row_start.x + column * CELL_WIDTH * size_m,
-                         cursor.y_m - (row + 0.3) * CELL_HEIGHT * size_m, 0.0, row_start.frame_id)
-        items.update(_casualty(present[casualty_id], place, size_m, placed=False))
+def _symbol(listing: Listing, point: complex, centre: complex) -> dict[Key, Item]:
+    casualty_id, assessment = listing.state.casualty_id, listing.state.assessment
+    faces = figures.symbol(assessment.colour, listing.stale)
+    if centre != point:
+        faces += (figures.pointer(point - centre),)
+    items: dict[Key, Item] = {('symbols', casualty_id): Figure(centre, faces)}
+    if assessment.attention > Attention.TECHNICAL:  # a fault of the patch has only its mark
+        items['attention', casualty_id] = Figure(centre, (figures.attention_ring(),))
     return items
 
 
-def ascii_text(text: str) -> str:
-    """The text with non-ASCII characters escaped, as rviz looks up one glyph for each byte."""
-    return printable(text).encode('ascii', 'backslashreplace').decode()
+def _wanted_labels(placed: Sequence[Listing], centres: Sequence[complex]) -> list[_Label]:
+    """The urgent first, then those with care to tell of, and the others unless in a crowd."""
+    wanted, is_crowd = [], len(placed) > CROWD
+    for listing, centre in zip(placed, centres, strict=True):
+        is_urgent, is_needed = labels.is_urgent(listing), labels.is_needed(listing)
+        if is_needed or not is_crowd:
+            forms = labels.forms(listing)[:1 if is_crowd and not is_urgent else None]
+            wanted.append(_Label(listing, forms, Wish(
+                centre, tuple(map(lettering.radius, forms)),
+                FAR_REACH if is_needed else NEAR_REACH)))
+    return sorted(wanted, key=lambda each: -each.wish.reach)
 
 
-class _Cursor:
-    """Writes blocks of text one below the other, as seen from above."""
-
-    def __init__(self, top: Position, size_m: float, gap: float = 0.0) -> None:
-        self.y_m = top.y - gap * size_m
-        self._top = top
-        self._size_m = size_m
-
-    def write(self, lines: Sequence[str], height: float, ink: Rgb) -> Text:
-        block_m = len(lines) * height * self._size_m
-        centre = Position(self._top.x, self.y_m - block_m / 2, self._top.z, self._top.frame_id)
-        self.y_m -= block_m
-        return Text(centre, '\n'.join(lines), height, ink)
+def _label(key: Key, wish: Wish, spot: Spot, lines: Sequence[Line]) -> dict[Key, Item]:
+    radius = wish.radii[spot.form]
+    faces = figures.backing(radius), figures.pointer(wish.anchor - spot.at, radius)
+    return {(*key, 'backing'): Figure(spot.at, faces), **lettering.block(key[1:], spot.at, lines)}
 
 
-def _casualty(listing: Listing, at: Position, size_m: float, placed: bool) -> dict[Key, Item]:
-    state, assessment = listing.state, listing.state.assessment
-    mark = f'{attention_mark(assessment)} '.lstrip()
-    name, word = _short_id(state.casualty_id), colour_word(assessment)
-    label = [f'{mark}{name}  {word}'] if len(name) <= SHORT_ID_COLUMNS else [mark + name, word]
-    label += [*_vitals(listing), *filter(None, [traits(state),
-                                               tourniquet_words(state, listing.now_s)])]
-    if not placed:
-        label.append('position unknown')
-    cursor = _Cursor(at, size_m, gap=RING_RADIUS + 0.05)
-    items: dict[str, Item] = {
-        'symbols': Shape(at, assessment.colour, listing.stale),
-        'labels': cursor.write(label, LABEL_HEIGHT, WHITE),
-    }
-    reason = textwrap.wrap(ascii_text(assessment.reason), REASON_COLUMNS, max_lines=REASON_LINES,
-                           placeholder='...')
-    if reason:  # rviz builds no geometry for empty text, and would keep showing the old
-        items['reasons'] = cursor.write(reason, REASON_HEIGHT, REASON_INK)
-    if assessment.attention > Attention.TECHNICAL:  # a fault of the patch has only its mark
-        items['attention'] = Ring(at)
-    return {(namespace, state.casualty_id): item for namespace, item in items.items()}
-
-
-def _vitals(listing: Listing) -> list[str]:
-    reading = listing.state.reading
-    if listing.stale:
-        return ['STALE' if listing.age_s is None else f'STALE for {duration_text(listing.age_s)}']
-    if reading is None:
-        return ['no patch']
-    rates = [f'RR {breaths_text(listing.state)}', f'HR {cell(reading.beats_per_minute)}']
-    return rates if listing.state.last_rate else ['  '.join(rates)]
-
-
-def _summary(listings: Sequence[Listing], silence_s: float | None, elsewhere: int) -> list[str]:
-    lines = [count_words(counts(each.state for each in listings)) or 'No casualties reported']
-    if silence_s is not None:
-        lines.append(f'NO WORD from triage_node for {duration_text(silence_s)}')
-    if elsewhere:
-        lines.append(f'{elsewhere} in other frames, and shown only if TF links them')
-    return lines
-
-
-def _short_id(casualty_id: str) -> str:
-    """The id, shortened in the middle if it is long, since ids often differ only at their ends."""
-    text, half = ascii_text(casualty_id), MAX_ID_COLUMNS // 2
-    return text if len(text) <= MAX_ID_COLUMNS else f'{text[:half - 1]}~{text[-half:]}'
-
-
-def _is_drawable(position: Position) -> bool:
-    return max(abs(position.x), abs(position.y), abs(position.z)) <= MAX_DISTANCE_M
+def _panel(name: str, at: complex, lines: Sequence[Line], ringed: bool = False) -> dict[Key, Item]:
+    if not lines:
+        return {}
+    faces = (figures.backing(PANEL_RADIUS),
+             *[figures.attention_ring(PANEL_RADIUS, PANEL_RING_WIDTH)] * ringed)
+    zoom = min(MAX_PANEL_ZOOM, (PANEL_RADIUS - PANEL_RING_WIDTH) / lettering.radius(lines))
+    return {(panel.NAMESPACE, name): Figure(at, faces),
+            **lettering.block((name,), at, lines, zoom)}

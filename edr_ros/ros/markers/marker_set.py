@@ -8,8 +8,7 @@ The markers keep to these rules, found in the source of rviz on Humble and Jazzy
 - `TextViewFacingMarker` takes the width of a space from `scale.x`, and its default ignores the
   text's height.
 - `TriangleListMarker` needs whole triangles, and draws them unlit when each corner has a colour.
-- `MarkerBase` transforms at the marker's stamp and counts its lifetime in ROS time, so stamps are
-  zero, and a replay's markers have no lifetime.
+- `MarkerBase` transforms at the marker's stamp, so stamps are zero.
 """
 from __future__ import annotations
 
@@ -21,34 +20,23 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker
 
-from edr_ros.ros.markers.map_layout import RING_RADIUS, Item, Key, Ring, Shape, Text
-from edr_ros.triage.observation import Colour
-from edr_ros.views.legend import ATTENTION, SYMBOLS, WHITE, Outline, Rgb, polygon
+from edr_ros.ros.markers.items import Face, Figure, Item, Key, Layer, Text
+from edr_ros.ros.markers.lettering import LINE_HEIGHT, SPACE_WIDTH
+from edr_ros.views.legend import WHITE, Rgb
 from edr_ros.wire.stamps import fill_stamp
 
-# Lengths are in symbol sizes.
-# The white rim makes a black symbol visible on a dark background.
-RIM_RADIUS, BODY_RADIUS, HOLE_RADIUS = 0.56, 0.46, 0.24
-RING_WIDTH = 0.08
-LAYER_STEP = 0.06  # between flat layers, so that they do not flicker through each other
-TEXT_LIFT = 0.4
-
-RING_CORNERS = 20
-HOLE_FILL: Rgb = (110, 110, 110)
-# Rviz takes scale.x as twice the width of a space. Left at zero, a space is over half a metre.
-SPACE_PER_HEIGHT = 0.55
+LAYER_STEP_M = 0.05  # enough that rviz's depth buffer keeps the layers apart
 
 
 class MarkerSet:
     """Remembers what viewers have been sent. Markers keep their ids, so rviz updates in place."""
 
-    def __init__(self, size_m: float, lifetime_s: float) -> None:
-        self._size_m = size_m
-        self._lifetime_s = lifetime_s
+    def __init__(self, frame_id: str, size_m: float) -> None:
+        self._frame_id, self._size_m = frame_id, size_m
         self._sent: dict[Key, tuple[Item, Marker]] = {}
         self._ids = itertools.count()
 
-    def update(self, items: Mapping[Key, Item], repeat: bool) -> list[Marker]:
+    def update(self, items: Mapping[Key, Item], repeat: bool, lifetime_s: float) -> list[Marker]:
         """The markers that bring a viewer up to date; with `repeat`, the unchanged ones too."""
         markers = []
         for key in self._sent.keys() - items.keys():
@@ -57,68 +45,43 @@ class MarkerSet:
                                   action=Marker.DELETE))
         for key, item in items.items():
             before, marker = self._sent.get(key, (None, None))
-            if item != before:
+            if marker is None or item != before:
                 number = next(self._ids) if marker is None else marker.id
                 marker = self._marker(key[0], number, item)
                 self._sent[key] = item, marker
-            if item != before or repeat:
-                markers.append(marker)
+            elif not repeat:
+                continue
+            if not (isinstance(item, Figure) and item.lasting):
+                fill_stamp(marker.lifetime, lifetime_s)
+            markers.append(marker)
         return markers
 
     def _marker(self, namespace: str, number: int, item: Item) -> Marker:
         # The stamp stays zero, which asks for the newest transform whatever the viewer's clock.
         marker = Marker(ns=namespace, id=number, action=Marker.ADD, color=_rgba(WHITE))
-        marker.header.frame_id = item.at.frame_id
-        fill_stamp(marker.lifetime, self._lifetime_s)
-        place, scale, size_m = marker.pose.position, marker.scale, self._size_m
-        place.x, place.y, place.z = float(item.at.x), float(item.at.y), float(item.at.z)
-        scale.x = scale.y = scale.z = size_m
+        marker.header.frame_id = self._frame_id
+        place, scale, size_m = marker.pose.position, marker.scale, float(self._size_m)
+        place.x, place.y = item.at.real * size_m, item.at.imag * size_m
         match item:
-            case Shape():
+            case Figure():
                 marker.type = Marker.TRIANGLE_LIST
-                marker.points, marker.colors = _symbol(item.colour, item.hollow)
-            case Ring():
-                marker.type = Marker.TRIANGLE_LIST
-                marker.points, marker.colors = _ring()
+                scale.x, scale.y, scale.z = size_m, size_m, 1.0
+                for face in item.faces:
+                    marker.points.extend(_points(face))
+                    marker.colors.extend([_rgba(face.fill)] * len(face.corners))
             case Text():
                 marker.type = Marker.TEXT_VIEW_FACING
                 marker.text, marker.color = item.text, _rgba(item.ink)
-                scale.y = scale.z = item.height * size_m
-                scale.x = SPACE_PER_HEIGHT * scale.z
-                place.z += TEXT_LIFT * size_m
+                scale.y = scale.z = LINE_HEIGHT * item.zoom * size_m
+                scale.x = 2 * SPACE_WIDTH * item.zoom * size_m  # rviz halves it
+                place.z = Layer.TEXT * LAYER_STEP_M
         return marker
 
 
-@functools.cache
-def _symbol(colour: Colour, hollow: bool) -> tuple[list[Point], list[ColorRGBA]]:
-    """Triangles with a colour at each corner, which rviz draws unlit and so in the true colour."""
-    symbol = SYMBOLS[colour]
-    layers = [(RIM_RADIUS, WHITE), (BODY_RADIUS, symbol.fill)]
-    if hollow:
-        layers.append((HOLE_RADIUS, HOLE_FILL))
-    points: list[Point] = []
-    colours: list[ColorRGBA] = []
-    for layer, (radius, fill) in enumerate(layers, start=1):
-        centre = Point(z=layer * LAYER_STEP)
-        for start, end in itertools.pairwise(_closed(symbol.outline, radius, centre.z)):
-            points += [centre, start, end]
-            colours += [_rgba(fill)] * 3
-    return points, colours
-
-
-@functools.cache
-def _ring() -> tuple[list[Point], list[ColorRGBA]]:
-    inner, outer = (_closed(polygon(RING_CORNERS), radius, LAYER_STEP)
-                    for radius in (RING_RADIUS - RING_WIDTH, RING_RADIUS))
-    points = []
-    for index in range(RING_CORNERS):
-        points += [inner[index], outer[index], outer[index + 1],
-                   inner[index], outer[index + 1], inner[index + 1]]
-    return points, [_rgba(ATTENTION)] * len(points)
-
-
-def _closed(outline: Outline, radius: float, z: float) -> list[Point]:
-    return [Point(x=x * radius, y=y * radius, z=z) for x, y in (*outline, outline[0])]
+@functools.lru_cache(maxsize=256)
+def _points(face: Face) -> list[Point]:
+    return [Point(x=corner.real, y=corner.imag, z=face.layer * LAYER_STEP_M)
+            for corner in face.corners]
 
 
 def _rgba(rgb: Rgb) -> ColorRGBA:
