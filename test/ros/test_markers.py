@@ -163,6 +163,10 @@ def test_a_stale_casualty_is_hollow_and_has_no_rates():
     assert len(stale.of('symbols')[0].points) > len(fresh.of('symbols')[0].points)
 
 
+def test_a_colour_from_a_robot_that_has_lost_the_post_is_marked():
+    assert ' YELLOW LOCAL ' in map_of(state(local=True)).texts()[0]
+
+
 @pytest.mark.parametrize('colour', Colour)
 def test_a_red_keeps_its_spot_at_any_height_and_lies_above_all_else(colour):
     drawn = map_of(state('b', Colour.RED, position=Position(4, 8, 600)),
@@ -240,14 +244,14 @@ def test_a_panel_that_overflows_keeps_its_size_and_counts_what_it_leaves_out():
 
 def test_in_a_crowd_only_the_urgent_and_those_in_care_get_words_and_who_left_is_not_drawn():
     states = crowd(4)[12:]
+    states[3] = replace(states[3], position=Position(20, 15))
     states[0] = replace(states[0], care=Care(tourniquet_s=-600.0))
     states[1] = replace(states[1], care=Care(claim=Claim('Ann', 99.0)))
     states[2] = assessed(states[2], expectant=True)
     states[3] = assessed(states[3], needs_attention=True, attention=Attention.URGENT)
     drawn = map_of(*states, state('left', Colour.RED, discharged=True))
-    assert sorted(drawn.texts()) == ['!! U15 UNKNOWN RR 18.0 HR 90' + ' height 600 m' * (
-        states[3].position.z > 1), 'B14 BLACK expectant', 'G13 GREEN claimed by Ann',
-        'Y12 YELLOW tourniquet 10 min']
+    assert sorted(drawn.texts()) == ['!! U15 UNKNOWN RR 18.0 HR 90', 'B14 BLACK expectant',
+                                     'G13 GREEN claimed by Ann', 'Y12 YELLOW tourniquet 10 min']
     assert (len(drawn.of('symbols')), len(drawn.of('attention'))) == (48, 1)
     assert 'red' not in ' '.join(drawn.texts('summary'))
 

@@ -51,11 +51,16 @@ def backing(radius: float) -> Face:
     return Face(_fan(_CIRCLE, radius), BACKING_FILL, Layer.BACKING)
 
 
-def pointer(target: complex, start: float = 0.0, fill: Rgb = LINE_FILL) -> Face:
+def pointer(target: complex, start: float = 0.0) -> Face:
     """A line towards a dot on `target`, which begins `start` away from the origin."""
     line = _path([cmath.rect(start, cmath.phase(target)), target], LINE_WIDTH)
     dot = tuple(target + corner for corner in _fan(polygon(6), DOT_RADIUS))
-    return Face(line + dot, fill, Layer.LINE)
+    return Face(line + dot, LINE_FILL, Layer.LINE)
+
+
+def route(target: complex, fill: Rgb) -> Face:
+    """A line from the origin, which passes beneath the labels."""
+    return Face(_path([0j, target], LINE_WIDTH), fill, Layer.ROUTE)
 
 
 def robot(yaw_rad: float, fill: Rgb) -> Face:
@@ -71,7 +76,7 @@ def goal(yaw_rad: float, fill: Rgb) -> Face:
 
 @functools.cache
 def warning() -> Face:
-    """'MAP NOT LIVE' in flat letters. Upright text would stick out of the backing that hides it."""
+    """'MAP NOT LIVE' in flat letters. Upright text would stick out of the backing above it."""
     corners: list[complex] = []
     for row, word in enumerate(_WARNING):
         for column, letter in enumerate(word):

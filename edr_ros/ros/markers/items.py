@@ -14,12 +14,13 @@ class Layer(enum.IntEnum):
     """What covers what, from the ground up. The map is flat, so that no height changes this."""
 
     WARNING = 1
-    BACKING = 2
-    LINE = 3
-    ROBOT = 4
-    TEXT = 5
-    SYMBOL = 6  # a symbol takes three layers: rim, body and hole
-    RED_SYMBOL = 9
+    ROUTE = 2
+    BACKING = 7  # far enough above the warning to hide it in a perspective view too
+    LINE = 8
+    ROBOT = 9
+    TEXT = 10
+    SYMBOL = 11  # a symbol takes three layers: rim, body and hole
+    RED_SYMBOL = 14
 
 
 @dataclass(frozen=True)

@@ -53,7 +53,7 @@ def forms(listing: Listing) -> list[list[Line]]:
     is_short = width(f'{name} {word}') <= LINE_WIDTH
     heading = [Line(text, ink(listing))
                for text in ([f'{name} {word}'] if is_short else [name, word])]
-    brief = heading + _lines(care(listing))
+    brief = heading + _lines(['LOCAL'] * listing.state.local + care(listing))
     fuller = brief + _lines(_details(listing))
     return [brief, fuller, fuller + [
         Line(text, REASON_INK, 'reasons')

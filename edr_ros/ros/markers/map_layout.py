@@ -18,7 +18,7 @@ from edr_ros.views.roster import Listing
 
 MAX_DISTANCE_M = 1e7  # beyond any map on Earth; rviz draws in 32-bit numbers
 CROWD = 20  # with more than this on the map, only the urgent get whole labels
-FAR_REACH, NEAR_REACH = 8.0, 4.0  # in symbol sizes: for labels that are needed, and the others
+FAR_REACH, NEAR_REACH = 8.0, 6.0  # in symbol sizes: for labels that are needed, and the others
 MAX_PANEL_ZOOM = 1.4  # a panel with few words has them larger
 PANEL_RING_WIDTH = 0.3
 ROBOT_INK: Rgb = (200, 160, 255)
@@ -111,7 +111,7 @@ class MapLayout:
             items[key] = Figure(at, (figures.robot(robot.pose.yaw_rad, ink),))
             if robot.goal and (goal := self._point(robot.goal.position)) is not None:
                 items['goals', str(index)] = Figure(goal, (
-                    figures.goal(robot.goal.yaw_rad, ink), figures.pointer(at - goal, fill=ink)))
+                    figures.goal(robot.goal.yaw_rad, ink), figures.route(at - goal, ink)))
             lines = [Line(lettering.short_name(robot.name).strip() or 'robot', ink, 'robots')]
             names[key] = Wish(at, (lettering.radius(lines),), FAR_REACH), lines
         spots = find_spots(tuple(wish for wish, _ in names.values()), tuple(taken), self.view)

@@ -26,6 +26,8 @@ from edr_ros.views.legend import WHITE, Rgb
 from edr_ros.wire.stamps import fill_stamp
 
 LAYER_STEP_M = 0.05  # enough that rviz's depth buffer keeps the layers apart
+# Short of opaque, a backing leaves the depth buffer alone, and cuts no text in a tilted view.
+BACKING_ALPHA = 0.999
 
 
 class MarkerSet:
@@ -68,7 +70,8 @@ class MarkerSet:
                 scale.x, scale.y, scale.z = size_m, size_m, 1.0
                 for face in item.faces:
                     marker.points.extend(_points(face))
-                    marker.colors.extend([_rgba(face.fill)] * len(face.corners))
+                    alpha = BACKING_ALPHA if face.layer == Layer.BACKING else 1.0
+                    marker.colors.extend([_rgba(face.fill, alpha)] * len(face.corners))
             case Text():
                 marker.type = Marker.TEXT_VIEW_FACING
                 marker.text, marker.color = item.text, _rgba(item.ink)
@@ -84,6 +87,6 @@ def _points(face: Face) -> list[Point]:
             for corner in face.corners]
 
 
-def _rgba(rgb: Rgb) -> ColorRGBA:
+def _rgba(rgb: Rgb, alpha: float = 1.0) -> ColorRGBA:
     red, green, blue = (part / 255 for part in rgb)
-    return ColorRGBA(r=red, g=green, b=blue, a=1.0)
+    return ColorRGBA(r=red, g=green, b=blue, a=alpha)

@@ -82,6 +82,8 @@ def find_spots(wishes: tuple[Wish, ...], taken: tuple[tuple[complex, float], ...
         for form in range(len(wishes[index].radii) - 1, 0, -1):
             if settle(index, form):
                 break
+    for index in [index for index, spot in enumerate(spots) if spot is None]:
+        settle(index, 0)  # those that grew may have moved out of the way
     return tuple(spots)
 
 
