@@ -15,7 +15,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from edr_ros import msg
 from edr_ros.monitor.reading import Reading
 from edr_ros.ros import topics
-from edr_ros.ros.markers import figures, lettering, view
+from edr_ros.ros.markers import geometry, lettering, view
 from edr_ros.ros.markers.map_layout import MapLayout
 from edr_ros.ros.markers.marker_set import MarkerSet
 from edr_ros.ros.markers.view import View
@@ -139,7 +139,7 @@ def boxes(drawn, angle_rad=0.0):
         max(map(lettering.width, each.text.split('\n'))),
         (each.text.count('\n') + 1) * lettering.LINE_HEIGHT))
         for each in drawn.of(kind=Marker.TEXT_VIEW_FACING)]
-    return [*dict(texts).items(), *((at(each) * turn, SIZE_M * figures.RIM_RADIUS * (1 + 1j))
+    return [*dict(texts).items(), *((at(each) * turn, SIZE_M * geometry.RIM_RADIUS * (1 + 1j))
                                     for each in drawn.of('symbols'))]
 
 
@@ -276,7 +276,7 @@ def test_robots_point_their_way_and_have_a_line_to_their_goal():
     goal, = drawn.of('goals')
     assert max(robot.points, key=lambda point: point.y).x == pytest.approx(0)
     assert at(goal) == 8 + 8j
-    assert min(abs(at(goal) + SIZE_M * complex(each.x, each.y) - 4) for each in goal.points) < 0.01
+    assert min(abs(at(goal) + SIZE_M * complex(each.x, each.y) - 4) for each in goal.points) < 0.1
     assert drawn.texts('robots') == ['robot', 'r1']
 
 

@@ -1,4 +1,5 @@
 """The SROS2 policy allows what each node really uses, and no more."""
+import importlib.util
 from fnmatch import fnmatchcase
 from xml.etree import ElementTree
 
@@ -7,6 +8,7 @@ import pytest
 from edr_ros.support.resources import resource_path
 
 POLICY = ElementTree.parse(resource_path('config/security_policy.xml'))
+HAS_TF = importlib.util.find_spec('tf2_msgs') is not None
 ONLY_ON_REQUEST = {'/clock', '/casualties/*', '/methods/*', '/fix', '/pose', '/driver/imu',
                    '/tf', '/tf_static'}
 
@@ -27,6 +29,8 @@ def test_a_node_has_exactly_the_rights_that_it_uses(ros, executable, parameters)
                         ('subscribe', ros.node.get_subscriber_names_and_types_by_node)):
         rights = allowed(executable, 'topic', verb) - ONLY_ON_REQUEST
         rights -= {'/triage/detail'} if verb == 'subscribe' else set()  # only from 0.2.0
+        if HAS_TF and (executable, verb) == ('marker_node', 'publish'):
+            rights.add('/tf_static')
         ros.wait_for(lambda query=query, rights=rights:
                      rights <= dict(query(executable, '/')).keys())
         ros.spin(0.3)

@@ -4,7 +4,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from edr_ros.ros.markers import figures, labels, lettering, panel
+from edr_ros.ros.markers import captions, geometry, lettering, panel
 from edr_ros.ros.markers.items import Figure, Item, Key
 from edr_ros.ros.markers.lettering import Line
 from edr_ros.ros.markers.room import Spot, Wish, find_spots, spread
@@ -57,7 +57,7 @@ class MapLayout:
         items: dict[Key, Item] = {}
         for listing, point, centre in zip(placed, points, centres, strict=True):
             items.update(_symbol(listing, point, centre))
-        taken = [(centre, figures.SYMBOL_RADIUS) for centre in centres]
+        taken = [(centre, geometry.SYMBOL_RADIUS) for centre in centres]
         wanted = _wanted_labels(placed, centres)
         spots = find_spots(tuple(each.wish for each in wanted), tuple(taken), self.view)
         for label, spot in zip(wanted, spots, strict=True):
@@ -75,7 +75,7 @@ class MapLayout:
         items.update(_panel('list', self.view.list_at,
                             panel.casualty_list(self._entries(unplaced, wanted, spots))))
         # It lies under the summary's backing, and comes to light if that expires.
-        items[panel.NAMESPACE, 'warning'] = Figure(self.view.summary_at, (figures.warning(),),
+        items[panel.NAMESPACE, 'warning'] = Figure(self.view.summary_at, (geometry.warning(),),
                                                    lasting=True)
         return items
 
@@ -95,8 +95,8 @@ class MapLayout:
             elif label.forms[spot.form] != label.forms[-1]:
                 entries.append((label.listing, ''))
         # What must be said, and is not in sight elsewhere, is the last to be left out.
-        return sorted(entries, key=lambda each: (not (each[1] and labels.is_needed(each[0])),
-                                                 not labels.is_urgent(each[0])))
+        return sorted(entries, key=lambda each: (not (each[1] and captions.is_needed(each[0])),
+                                                 not captions.is_urgent(each[0])))
 
     def _robots(self, robots: Sequence[RobotPlace], taken: Sequence[tuple[complex, float]],
                 is_silent: bool) -> dict[Key, Item]:
@@ -108,10 +108,10 @@ class MapLayout:
             key = 'robots', str(index)  # names may be empty, or the same
             if (at := self._point(robot.pose.position)) is None:
                 continue
-            items[key] = Figure(at, (figures.robot(robot.pose.yaw_rad, ink),))
+            items[key] = Figure(at, (geometry.robot(robot.pose.yaw_rad, ink),))
             if robot.goal and (goal := self._point(robot.goal.position)) is not None:
                 items['goals', str(index)] = Figure(goal, (
-                    figures.goal(robot.goal.yaw_rad, ink), figures.route(at - goal, ink)))
+                    geometry.goal(robot.goal.yaw_rad, ink), geometry.route(at - goal, ink)))
             lines = [Line(lettering.short_name(robot.name).strip() or 'robot', ink, 'robots')]
             names[key] = Wish(at, (lettering.radius(lines),), FAR_REACH), lines
         spots = find_spots(tuple(wish for wish, _ in names.values()), tuple(taken), self.view)
@@ -127,19 +127,19 @@ def _whereabouts(listing: Listing) -> str:
 
 def _weights(listings: Sequence[Listing]) -> tuple[int, ...]:
     """A red outweighs all others together, and someone urgent all who are not."""
-    return tuple(len(listings) ** (labels.is_urgent(each)
+    return tuple(len(listings) ** (captions.is_urgent(each)
                                    + (each.state.assessment.colour is Colour.RED))
                  for each in listings)
 
 
 def _symbol(listing: Listing, point: complex, centre: complex) -> dict[Key, Item]:
     casualty_id, assessment = listing.state.casualty_id, listing.state.assessment
-    faces = figures.symbol(assessment.colour, listing.stale)
+    faces = geometry.symbol(assessment.colour, listing.stale)
     if centre != point:
-        faces += (figures.pointer(point - centre),)
+        faces += (geometry.pointer(point - centre),)
     items: dict[Key, Item] = {('symbols', casualty_id): Figure(centre, faces)}
     if assessment.attention > Attention.TECHNICAL:  # a fault of the patch has only its mark
-        items['attention', casualty_id] = Figure(centre, (figures.attention_ring(),))
+        items['attention', casualty_id] = Figure(centre, (geometry.attention_ring(),))
     return items
 
 
@@ -147,9 +147,9 @@ def _wanted_labels(placed: Sequence[Listing], centres: Sequence[complex]) -> lis
     """The urgent first, then those with care to tell of, and the others unless in a crowd."""
     wanted, is_crowd = [], len(placed) > CROWD
     for listing, centre in zip(placed, centres, strict=True):
-        is_urgent, is_needed = labels.is_urgent(listing), labels.is_needed(listing)
+        is_urgent, is_needed = captions.is_urgent(listing), captions.is_needed(listing)
         if is_needed or not is_crowd:
-            forms = labels.forms(listing)[:1 if is_crowd and not is_urgent else None]
+            forms = captions.forms(listing)[:1 if is_crowd and not is_urgent else None]
             wanted.append(_Label(listing, forms, Wish(
                 centre, tuple(map(lettering.radius, forms)),
                 FAR_REACH if is_needed else NEAR_REACH)))
@@ -158,15 +158,15 @@ def _wanted_labels(placed: Sequence[Listing], centres: Sequence[complex]) -> lis
 
 def _label(key: Key, wish: Wish, spot: Spot, lines: Sequence[Line]) -> dict[Key, Item]:
     radius = wish.radii[spot.form]
-    faces = figures.backing(radius), figures.pointer(wish.anchor - spot.at, radius)
+    faces = geometry.backing(radius), geometry.pointer(wish.anchor - spot.at, radius)
     return {(*key, 'backing'): Figure(spot.at, faces), **lettering.block(key[1:], spot.at, lines)}
 
 
 def _panel(name: str, at: complex, lines: Sequence[Line], ringed: bool = False) -> dict[Key, Item]:
     if not lines:
         return {}
-    faces = (figures.backing(PANEL_RADIUS),
-             *[figures.attention_ring(PANEL_RADIUS, PANEL_RING_WIDTH)] * ringed)
+    faces = (geometry.backing(PANEL_RADIUS),
+             *[geometry.attention_ring(PANEL_RADIUS, PANEL_RING_WIDTH)] * ringed)
     zoom = min(MAX_PANEL_ZOOM, (PANEL_RADIUS - PANEL_RING_WIDTH) / lettering.radius(lines))
     return {(panel.NAMESPACE, name): Figure(at, faces),
             **lettering.block((name,), at, lines, zoom)}

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from edr_ros.ros.markers import labels
+from edr_ros.ros.markers import captions
 from edr_ros.ros.markers.lettering import Line, wrap
 from edr_ros.triage.incident.about import About
 from edr_ros.views.evacuation import count_words, counts
@@ -23,7 +23,7 @@ def summary(about: About, silence: str, present: Sequence[Listing], unplaced: Se
              *_lines(_counted(present) or 'No casualties reported', WHITE, 3)]
     for where, listings in (('Not on the map', unplaced), ('Out of this view', out_of_view)):
         if listings:
-            lines += _lines(f'{where}: {_counted(listings)}', labels.ink(listings[0]), 3)
+            lines += _lines(f'{where}: {_counted(listings)}', captions.ink(listings[0]), 3)
     problems, left_out = _fitted([(each, ATTENTION) for each in about.problems],
                                  LINES - len(lines), MAX_PROBLEM_LINES)
     if left_out:
@@ -33,11 +33,11 @@ def summary(about: About, silence: str, present: Sequence[Listing], unplaced: Se
 
 def casualty_list(entries: Sequence[tuple[Listing, str]]) -> list[Line]:
     """Casualties with their whereabouts, in this order. Those that do not fit are counted."""
-    lines, left_out = _fitted([(labels.entry(*each), labels.ink(each[0])) for each in entries],
+    lines, left_out = _fitted([(captions.entry(*each), captions.ink(each[0])) for each in entries],
                               LINES, MAX_ENTRY_LINES)
     if left_out:
         rest = [listing for listing, _ in entries[-left_out:]]
-        lines += _lines(f'and {left_out} more: {_counted(rest)}', labels.ink(rest[0]), 1)
+        lines += _lines(f'and {left_out} more: {_counted(rest)}', captions.ink(rest[0]), 1)
     return lines
 
 

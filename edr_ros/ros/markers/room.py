@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from edr_ros.ros.markers.figures import SYMBOL_RADIUS
+from edr_ros.ros.markers.geometry import SYMBOL_RADIUS
 from edr_ros.ros.markers.view import HEIGHT, PANEL_RADIUS, WIDTH, View
 
 STEP = 0.7  # between the spots that are tried
