@@ -165,7 +165,8 @@ def _label(key: Key, wish: Wish, spot: Spot, lines: Sequence[Line]) -> dict[Key,
 def _panel(name: str, at: complex, lines: Sequence[Line], ringed: bool = False) -> dict[Key, Item]:
     if not lines:
         return {}
-    faces = (geometry.backing(PANEL_RADIUS),
+    # A backing is not quite opaque, and the warning would show faintly through a single one.
+    faces = (*[geometry.backing(PANEL_RADIUS)] * 2,
              *[geometry.attention_ring(PANEL_RADIUS, PANEL_RING_WIDTH)] * ringed)
     zoom = min(MAX_PANEL_ZOOM, (PANEL_RADIUS - PANEL_RING_WIDTH) / lettering.radius(lines))
     return {(panel.NAMESPACE, name): Figure(at, faces),
