@@ -13,6 +13,7 @@ from edr_ros.ros.observation_echo import follow_echo
 from edr_ros.ros.parameters import Parameter, about_parameter
 from edr_ros.ros.runner import run
 from edr_ros.ros.signal_sender import SignalSender
+from edr_ros.ros.triage_listener import count_senders
 from edr_ros.sensors.bluetooth.allowlist import Allowlist
 from edr_ros.sensors.bluetooth.host import Host, checked_adapters
 from edr_ros.sensors.bluetooth.radio import Radio
@@ -52,6 +53,10 @@ class BluetoothNode(BaseNode):
         self._diagnostics = Diagnostics(self, lambda: health.own(time.monotonic()),
                                         lambda: health.parts(time.monotonic()), tells_triage=True)
         self.every(TICK_S, self._publish)
+
+    def needs_new_network(self) -> bool:
+        """While it finds no post, which tells it of the sensors that responders give."""
+        return not count_senders(self)
 
     def wind_down(self) -> None:
         """Stop the sensors' streams."""

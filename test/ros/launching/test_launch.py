@@ -110,7 +110,8 @@ def test_a_bag_outlives_its_recorder_and_a_reboot_and_replays_to_the_same_colour
     live.stop()
 
     events = list(open_source(bag).events())
-    assert sorted(each.casualty_id for each in events if hasattr(each, 'findings')) == names
+    assert sorted(each.casualty_id for each in events
+                  if hasattr(each, 'findings') and not each.incident) == names
     assert events[-1].first_sample + len(events[-1].millivolts) == 60 * 250
     replay = launch(ros, 'field', replay=bag, speed=200, namespace='other', shards=2)
     assert ros.wait_for(lambda: 'played to the end, with the 7 recorded' in replay.output())
