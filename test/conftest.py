@@ -1,4 +1,6 @@
 """Fixtures and settings that all tests share."""
+import contextlib
+import gc
 import os
 import sys
 from pathlib import Path
@@ -43,3 +45,18 @@ def yardstick(shared):
     """The scorer, which reads and runs each set once."""
     from benchmarks.recorded import Yardstick
     return Yardstick(shared)
+
+
+@pytest.fixture
+def bluez(tmp_path_factory, monkeypatch):
+    """A stand-in for bluetoothd, on a private bus that is taken for the system's."""
+    from virtual_bluez import Bluez
+
+    # A socket's path must be short, and `tmp_path` holds the test's name.
+    with contextlib.closing(Bluez(tmp_path_factory.mktemp('bus'))) as running:
+        monkeypatch.setenv('DBUS_SYSTEM_BUS_ADDRESS', running.address)
+        running.run(running.start())
+        yield running
+    # Dead connections log an error when they are collected. In Python 3.11, that breaks any
+    # `ast.parse` that a later test happens to be running.
+    gc.collect()

@@ -70,10 +70,12 @@ def _reports(history: History, at: Clock, dated: Clock) -> Iterator[Line]:
                  + by(each.observer)) for time_s, each in seen if each.treatment)
     yield from (('Note', f'{at(time_s)}{by(each.observer)}: {each.note}')
                 for time_s, each in seen if each.note)
-    yield from (('Alarm', described_alarm(each, at)) for each in history.alarms)
+    yield from (('Alarm', described_alarm(each, at)) for each in history.own_alarms)
     if not history.state.care.departure:
         position = history.state.position
         yield 'Position', wording.place(position) if position else 'not known'
+        if place := history.state.place:
+            yield 'On a map', f'{place.latitude_deg:.6f}, {place.longitude_deg:.6f}'
 
 
 def _rate(measured: Measured | None, decimals: int, newest_s: float, dated: Clock) -> str:
