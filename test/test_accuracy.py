@@ -98,3 +98,16 @@ def test_recorded_noise_alone_gives_no_rate_and_no_emergency(shared, name):
     statuses = [each.status for each in readings]
     assert statuses.count(Status.OK) <= 1
     assert not set(statuses) & set(EMERGENCIES)
+
+
+def test_awake_people(yardstick):
+    figures = yardstick.breathing('seated')
+    assert figures['right'] >= 82
+    assert figures['wrong'] <= 6
+
+
+@pytest.mark.parametrize('name', ['capnobase', 'bidmc', 'marsh', 'icu', 'seated', 'fast'])
+def test_a_range_holds_the_true_rate_and_seldom_clears_fast_breathing(yardstick, name):
+    figures = yardstick.ranges(name)
+    assert figures['holds'] >= 90
+    assert (figures['fast_cleared'] or 0) <= 2.5

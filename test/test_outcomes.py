@@ -48,8 +48,17 @@ def test_a_rhythm_that_vanishes_from_real_beats_is_flagged_and_then_red(yardstic
     assert np.mean((reds_s > 0) & (reds_s <= 60)) >= 0.75
 
 
-def test_nobody_is_red_while_a_strap_goes_on(yardstick):
-    assert yardstick.outcome('quiet')['falsely_red'] == []
+def test_healthy_people_seldom_need_attention_and_are_never_red(yardstick):
+    figures = yardstick.outcome('quiet')
+    assert figures['falsely_red'] == []
+    assert figures['attention'] <= 6.5
+    assert figures['flags_an_hour'] <= 11
+
+
+def test_real_stops_of_breathing(yardstick):
+    figures = yardstick.outcome('stops')
+    assert figures['named'] >= 55
+    assert figures['unflagged_after_20_s'] <= 47
 
 
 def test_a_really_still_heart_reads_no_beats(shared):

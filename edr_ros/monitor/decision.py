@@ -13,7 +13,11 @@ from edr_ros.monitor.breathing.estimator import TOLERANCE_PER_MINUTE, Estimate
 from edr_ros.monitor.classifier import Classification
 from edr_ros.monitor.heart.event import HeartEvent
 from edr_ros.monitor.motion.chest import ChestRhythm
-from edr_ros.monitor.motion.comparison import PRESSURE_WAVE_PER_MINUTE, ChestComparison, agrees
+from edr_ros.monitor.motion.chest_comparison import (
+    PRESSURE_WAVE_PER_MINUTE,
+    ChestComparison,
+    agrees,
+)
 from edr_ros.monitor.motion.motion_tracker import Movement
 from edr_ros.monitor.motion.state import NO_MOTION, Chest, Motion
 from edr_ros.monitor.reading import Reading

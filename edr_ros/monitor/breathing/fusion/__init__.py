@@ -12,7 +12,7 @@
    `aliasing` and `evidence` say how well it fits.
 7. `sequence_model` follows single breaths in the `traces`, and weighs them against the track. It
    gives a `posterior`: the rate's distribution, and the probability that breathing has stopped.
-8. `summary` makes a rate, two rates or a range of that, minding the `safeguards`.
+8. `conclusion` makes a rate, two rates or a range of that, minding the `safeguards`.
 """
 from edr_ros.monitor.breathing.fusion.fusion_estimator import FusionEstimator
 

@@ -13,10 +13,10 @@ from edr_ros.monitor.breathing.estimator import Estimate, Waveform, Window
 from edr_ros.monitor.breathing.fusion import frames
 from edr_ros.monitor.breathing.fusion.analysis import Analyser, Analysis
 from edr_ros.monitor.breathing.fusion.beat_log import BeatLog
+from edr_ros.monitor.breathing.fusion.conclusion import summarised
 from edr_ros.monitor.breathing.fusion.counting import SPAN_S
 from edr_ros.monitor.breathing.fusion.sequence_model import SequenceModel
 from edr_ros.monitor.breathing.fusion.series import Series, series_of
-from edr_ros.monitor.breathing.fusion.summary import summarised
 from edr_ros.monitor.status import Status
 
 WEIGHTS = Path(__file__).parent

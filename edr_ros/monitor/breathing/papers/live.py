@@ -16,7 +16,7 @@ from edr_ros.dsp.bands import Band
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.breathing.estimator import Estimate, Waveform, Window
 from edr_ros.monitor.breathing.fusion import FusionEstimator
-from edr_ros.monitor.breathing.papers.limits import (
+from edr_ros.monitor.breathing.papers.guard_limits import (
     LIMITS_PER_MINUTE,
     MAX_BREATHS_PER_MINUTE,
     MIN_BREATHS_PER_MINUTE,

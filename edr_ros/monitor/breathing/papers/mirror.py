@@ -10,7 +10,10 @@ import numpy as np
 from edr_ros.dsp.bands import Band, butterworth, resampled
 from edr_ros.dsp.samples import FloatArray
 from edr_ros.monitor.breathing.estimator import Window
-from edr_ros.monitor.breathing.papers.limits import MAX_BREATHS_PER_MINUTE, START_LIMIT_PER_MINUTE
+from edr_ros.monitor.breathing.papers.guard_limits import (
+    MAX_BREATHS_PER_MINUTE,
+    START_LIMIT_PER_MINUTE,
+)
 
 SAME_PEAK_PER_MINUTE = np.arange(-1.5, 2, 0.5)
 OUTLIER_SPREADS = 4.5  # median absolute deviations: about three standard deviations

@@ -16,7 +16,6 @@ from edr_ros.monitor.status import Status
 # quicker breathing with some shallow breaths missed. Between the two rates, the need slides.
 MIN_CONFIDENCE, SLOW_CONFIDENCE = 0.6, 0.82
 SLOW_PER_MINUTE, QUICK_PER_MINUTE = 14.0, 18.0
-EARLY_CONFIDENCE = 0.75  # is the least while the window is short
 MIMIC_CONFIDENCE = 0.92  # is needed where steps or alternans may mimic breathing
 PAIR_CONFIDENCE = 0.65  # that one of a rate and its alias is right, for both to be named
 # The probability of a rate below the range, and above it. Missing fast breathing is the worse.
@@ -65,8 +64,10 @@ def summarised(posterior: Posterior, analysis: Analysis, is_early: bool) -> Esti
 
 
 def _needed_confidence(rate: float, is_early: bool) -> float:
-    least = EARLY_CONFIDENCE if is_early else MIN_CONFIDENCE
-    return float(np.interp(rate, (SLOW_PER_MINUTE, QUICK_PER_MINUTE), (SLOW_CONFIDENCE, least)))
+    if is_early:  # a few seconds of noise can fit any rate
+        return SLOW_CONFIDENCE
+    return float(np.interp(rate, (SLOW_PER_MINUTE, QUICK_PER_MINUTE),
+                           (SLOW_CONFIDENCE, MIN_CONFIDENCE)))
 
 
 def _rival(posterior: Posterior, analysis: Analysis, rate: float) -> float | None:
