@@ -28,9 +28,9 @@ from edr_ros.monitor.status import Status
 FADING_PROBABILITY, FADING_LASTS = 0.4, 0.15
 # A weak rhythm comes and goes by itself, so its going counts only after some rates that were this
 # sure, within the readings that are kept. The alarm asks for more than the first sign does.
-CLEAR_CONFIDENCE, PLAIN_CONFIDENCE, SURE_READINGS, KEPT_READINGS = 0.85, 0.97, 4, 14
+CLEAR_CONFIDENCE, PLAIN_CONFIDENCE, SURE_READINGS, KEPT_READINGS = 0.85, 0.97, 4, 16
 # Apnoea needs this mean probability of a pause over a few readings, and of a stop in the last.
-APNOEA_READINGS, APNOEA_PAUSED, APNOEA_STOPPED = 3, 0.9, 0.7
+APNOEA_READINGS, APNOEA_PAUSED, APNOEA_STOPPED = 3, 0.7, 0.4
 APNOEA_LASTS = 0.4  # it goes on while one of those readings has this probability of no breaths
 RESUMED_CONFIDENCE = 0.8  # it takes a rate this sure to end it
 QUIET_CHEST_S = 20.0  # the usual definition of apnoea, and longer than the slowest breaths' pauses
