@@ -246,12 +246,12 @@ def test_in_a_crowd_only_the_urgent_and_those_in_care_get_words_and_who_left_is_
     states = crowd(4)[12:]
     states[3] = replace(states[3], position=Position(20, 15))
     states[0] = replace(states[0], care=Care(tourniquet_s=-600.0))
-    states[1] = replace(states[1], care=Care(claim=Claim('Ann', 99.0)))
+    states[1] = replace(states[1], care=Care(claim=Claim('M1', 99.0)))
     states[2] = assessed(states[2], expectant=True)
     states[3] = assessed(states[3], needs_attention=True, attention=Attention.URGENT)
     drawn = map_of(*states, state('left', Colour.RED, discharged=True))
     assert sorted(drawn.texts()) == ['!! U15 UNKNOWN RR 18.0 HR 90', 'B14 BLACK expectant',
-                                     'G13 GREEN claimed by Ann', 'Y12 YELLOW tourniquet 10 min']
+                                     'G13 GREEN claimed by M1', 'Y12 YELLOW tourniquet 10 min']
     assert (len(drawn.of('symbols')), len(drawn.of('attention'))) == (48, 1)
     assert 'red' not in ' '.join(drawn.texts('summary'))
 

@@ -5,6 +5,8 @@ import re
 import signal
 import urllib.request
 
+from geometry_msgs.msg import PoseStamped
+
 from edr_ros import msg
 
 
@@ -74,3 +76,15 @@ def test_a_node_that_refuses_its_settings_ends_it(ros):
     child = ros.run('edr', 'serve', '--port', '0', 'method:=guess')
     assert ros.wait_for_exit(child) == 2
     assert "'guess'" in child.output()
+
+
+def test_a_robot_tells_the_post_where_it_is(ros):
+    post = Laptop(ros, 'monitor:=false')
+    ros.run('edr', 'serve', 'triage:=false', 'robot:=r2', 'web:=false')
+    pose, publisher = PoseStamped(), ros.publisher(PoseStamped, 'r2/pose')
+    pose.pose.position.x = 3.0
+    ros.node.create_timer(0.2, lambda: publisher.publish(pose))
+    post.until(lambda board: board['robots'])
+    assert 'say with --robot at which: r2' in post.observe('T1', '--here', code=2)
+    post.observe('T1', '--here', '--robot', 'r2')
+    post.until(lambda board: [each['position']['x'] for each in board['casualties']] == [3])

@@ -82,7 +82,11 @@ class Planner:
         self.add_node('marker_node')
 
     def add_standby(self, journal: Path) -> None:
-        """A triage_node that follows the post. Its own namespace keeps its name apart."""
+        """A triage_node that follows the post.
+
+        It has a namespace to itself. In the robot's, the remapping of `pose` would catch the
+        robot's own pose.
+        """
         if not self._has_keys('triage_node'):
             self.plan.notes.append('The keystore has no enclave for triage_node, so this robot '
                                    'gives no colours while it is cut off')
@@ -90,7 +94,7 @@ class Planner:
         shared = [(topic, f'{self.namespace}/{topic}') for topic in _STANDBY_TOPICS]
         self.add_node('triage_node', {'standby': True, 'journal': str(journal),
                                       'robot': self.robot, 'protocol': self._protocol()},
-                      below=self._below_robot or '/standby', label='standby',
+                      below=f'{self._below_robot}/standby', label='standby',
                       remappings=[*shared, *self._robot_remappings(),
                                   *self._diagnostics_remappings()])
 

@@ -281,7 +281,7 @@ def test_a_robots_driver_hears_of_the_sensors_that_responders_give():
 def test_a_robot_keeps_a_standby_and_a_spool_and_sets_an_old_copy_aside(home):
     plan = field(triage='false', robot='r1', pose_topic='amcl_pose', fix_topic='/gps/fix')
     standby = only(plan, 'triage_node')
-    assert (standby.namespace, standby.parameters['standby']) == ('/r1', True)
+    assert (standby.namespace, standby.parameters['standby']) == ('/r1/standby', True)
     assert {('pose', '/amcl_pose'), ('fix', '/gps/fix'), ('triage', '/triage'),
             ('ecg', '/r1/ecg')} <= set(standby.remappings)
     assert only(plan, 'monitor_node').parameters['spool'] == str(home / 'spool/r1-0.jsonl')
