@@ -80,8 +80,8 @@ export function showAlarm() {
   const [{casualty, alarms}] = found;
   const names = found.slice(0, MAX_NAMED).map((each) => each.casualty.name).join(', ')
     + (found.length > MAX_NAMED ? ', \u2026' : '');
-  const heading = (found.length > 1 ? `${found.length} ` : '')
-    + (found.every((each) => each.casualty.colour === 'red') ? 'NEW RED' : 'URGENT');
+  const reds = found.filter((each) => each.casualty.colour === 'red').length;
+  const heading = (found.length > 1 ? `${found.length} ` : '') + (reds === found.length ? 'NEW RED' : reds ? 'ALARMS' : 'URGENT');
   const cause = found.length > 1 ? `${casualty.name}: ${alarms[0].words}` : alarms[0].words;
   byId('alarmed').setAttribute('href', linkTo(casualty.casualty_id));
   draw(byId('alarmed'), [heading, names, cause], () => [html('b', {}, `${heading}: ${names}`), html('span', {}, cause)]);
