@@ -271,6 +271,8 @@ class Post:
         if lost := self._listener.lost:
             health.notices.append(f'{lost} readings were lost in a gap that was too long')
         health.notices += [*self._listener.restarts, *self._robots.problems]
+        if self._rivals.has_older_rival:
+            health.errors.append('a triage_node of an earlier release is running too. Stop it')
         if self._incident.is_used_though_closed:
             health.notices.append('findings still come, but the incident is closed, so a restart '
                                   'would not take it up. Open it again')

@@ -43,6 +43,15 @@ class Rivals:
             self._listen()
         return self.has_spoken and not self.winner
 
+    @property
+    def has_older_rival(self) -> bool:
+        """Whether a triage_node of an earlier release is running, which would never give way."""
+        node = self._node
+        publishers = node.get_publishers_info_by_topic(node.resolve_topic_name(topics.TRIAGE))
+        return not node.uses_sim_time and sum(
+            each.node_name == 'triage_node' for each in publishers
+        ) > max(1, count_senders(node, topics.STATE))
+
     def about(self) -> About:
         """The incident, with this node's claim to it."""
         return replace(self._incident(), sender=self.sender, term=self._term,
@@ -53,9 +62,7 @@ class Rivals:
         is_alone = count_senders(node) <= 1 or self._last_s > -math.inf
         if waited_s < (LISTEN_S if is_alone else MAX_LISTEN_S):
             return
-        older = sum(each.node_name == 'triage_node' for each in node.get_publishers_info_by_topic(
-            node.resolve_topic_name(topics.TRIAGE))) > max(1, count_senders(node, topics.STATE))
-        if older and not self._age_s:  # one of an earlier release, which would never give way
+        if self.has_older_rival and not self._age_s:
             self.winner = About()
         self.has_spoken = True
 
