@@ -28,10 +28,11 @@ from edr_ros.monitor.status import Status
 FADING_PROBABILITY, FADING_LASTS = 0.4, 0.15
 # A weak rhythm comes and goes by itself, so its going counts only after some rates that were this
 # sure, within the readings that are kept. The alarm asks for more than the first sign does.
-CLEAR_CONFIDENCE, PLAIN_CONFIDENCE, SURE_READINGS, KEPT_READINGS = 0.85, 0.97, 4, 16
-# Apnoea needs this mean probability of a pause over a few readings, and of a stop in the last.
-APNOEA_READINGS, APNOEA_PAUSED, APNOEA_STOPPED = 3, 0.7, 0.4
-APNOEA_LASTS = 0.4  # it goes on while one of those readings has this probability of no breaths
+CLEAR_CONFIDENCE, PLAIN_CONFIDENCE, SURE_READINGS, KEPT_READINGS = 0.85, 0.97, 4, 18
+# Apnoea needs a mean probability of a pause over so many readings, and one of a stop in the last.
+APNOEA_RULES = ((3, 0.9, 0.7), (8, 0.6, 0.4))  # plain at once, or likely for longer
+# It goes on while one of the last few readings has this probability of no breaths.
+LASTS_READINGS, APNOEA_LASTS = 3, 0.4
 RESUMED_CONFIDENCE = 0.8  # it takes a rate this sure to end it
 QUIET_CHEST_S = 20.0  # the usual definition of apnoea, and longer than the slowest breaths' pauses
 STEP_BEAT_PER_MINUTE = 2.0
@@ -77,16 +78,17 @@ class ReadingMaker:
         if not now.no_breaths:  # no method could run, which changes nothing
             return estimate, False
         self._estimates.append(estimate)
-        lately = [each.stillness for each in self._estimates][-APNOEA_READINGS:]
+        lately = [each.stillness for each in self._estimates]
         self._fading = (now.paused >= FADING_LASTS if self._fading
                         else now.paused >= FADING_PROBABILITY and self._was_sure(CLEAR_CONFIDENCE))
         if estimate.confidence >= RESUMED_CONFIDENCE:
             self._in_apnoea = False
-        elif (now.stopped >= APNOEA_STOPPED and self._was_sure(PLAIN_CONFIDENCE)
-              and sum(each.paused for each in lately) >= APNOEA_READINGS * APNOEA_PAUSED):
+        elif any(now.stopped >= stopped
+                 and sum(each.paused for each in lately[-count:]) >= count * paused
+                 for count, paused, stopped in APNOEA_RULES) and self._was_sure(PLAIN_CONFIDENCE):
             self._in_apnoea = True
         if self._in_apnoea:
-            lasts = max(each.no_breaths for each in lately) >= APNOEA_LASTS
+            lasts = max(each.no_breaths for each in lately[-LASTS_READINGS:]) >= APNOEA_LASTS
             return Estimate(Status.APNOEA if lasts else Status.NO_RHYTHM), False
         return (Estimate(Status.NO_RHYTHM), True) if self._fading else (estimate, False)
 
