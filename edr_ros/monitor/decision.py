@@ -28,12 +28,12 @@ from edr_ros.monitor.status import Status
 FADING_PROBABILITY, FADING_LASTS = 0.4, 0.15
 # A weak rhythm comes and goes by itself, so its going counts only after some rates that were this
 # sure, within the readings that are kept. The alarm asks for more than the first sign does.
-CLEAR_CONFIDENCE, PLAIN_CONFIDENCE, SURE_READINGS, KEPT_READINGS = 0.85, 0.97, 4, 18
+CLEAR_CONFIDENCE, PLAIN_CONFIDENCE, SURE_READINGS, KEPT_READINGS = 0.8, 0.96, 4, 18
 # Apnoea needs a mean probability of a pause over so many readings, and one of a stop in the last.
 APNOEA_RULES = ((3, 0.9, 0.7), (8, 0.6, 0.4))  # plain at once, or likely for longer
 # It goes on while one of the last few readings has this probability of no breaths.
 LASTS_READINGS, APNOEA_LASTS = 3, 0.4
-RESUMED_CONFIDENCE = 0.8  # it takes a rate this sure to end it
+RESUMED_CONFIDENCE = 0.73  # it takes a rate this sure to end it
 QUIET_CHEST_S = 20.0  # the usual definition of apnoea, and longer than the slowest breaths' pauses
 STEP_BEAT_PER_MINUTE = 2.0
 # Of a rate from the chest. These are judgements: too few people were recorded to calibrate them.

@@ -12,12 +12,13 @@ from edr_ros.monitor.breathing.fusion.posterior import Posterior, State
 from edr_ros.monitor.breathing.fusion.spectra import RATES
 from edr_ros.monitor.status import Status
 
+CALIBRATION = 1.38  # an exponent: on recordings, the networks' middling probabilities are too high
 # A rate that is less likely to be right is withheld. A slow one needs more, since it is often
 # quicker breathing with some shallow breaths missed. Between the two rates, the need slides.
-MIN_CONFIDENCE, SLOW_CONFIDENCE = 0.6, 0.82
+MIN_CONFIDENCE, SLOW_CONFIDENCE = 0.5, 0.76
 SLOW_PER_MINUTE, QUICK_PER_MINUTE = 14.0, 18.0
-MIMIC_CONFIDENCE = 0.92  # is needed where steps or alternans may mimic breathing
-PAIR_CONFIDENCE = 0.65  # that one of a rate and its alias is right, for both to be named
+MIMIC_CONFIDENCE = 0.89  # is needed where steps or alternans may mimic breathing
+PAIR_CONFIDENCE = 0.55  # that one of a rate and its alias is right, for both to be named
 # The probability of a rate below the range, and above it. Missing fast breathing is the worse.
 BELOW_RANGE, ABOVE_RANGE = 0.04, 0.025
 MIMIC_TAILS = 0.2  # scales both where something may mimic breathing
@@ -45,11 +46,12 @@ def summarised(posterior: Posterior, analysis: Analysis, is_early: bool) -> Esti
     may_be_mimic = safeguards.is_shaken(analysis) or safeguards.may_be_alternans(analysis, rate)
     low, high = _range(posterior, MIMIC_TAILS if may_be_mimic else 1.0)
 
-    confidence = breathing * posterior.probability_near(rate)
+    probability = breathing * posterior.probability_near(rate)
+    confidence = probability ** CALIBRATION
     if alias := _rival(posterior, analysis, rate):
         slower, faster = sorted((rate, alias))
         low, high = min(low, slower), max(high, faster)
-        if confidence + breathing * posterior.probability_near(alias) >= (
+        if (probability + breathing * posterior.probability_near(alias)) ** CALIBRATION >= (
                 MIMIC_CONFIDENCE if may_be_mimic else PAIR_CONFIDENCE):
             return Estimate(Status.AMBIGUOUS, candidates_per_minute=(slower, faster),
                             range_per_minute=(low, high), stillness=stillness)
