@@ -15,6 +15,7 @@ from edr_ros.ros.markers.view import View
 from edr_ros.triage.incident.about import About
 from edr_ros.views.roster import Listing
 from edr_ros.views.tak.remarks import LatestState, remarks
+from edr_ros.views.web.records import record_of
 
 
 def terminal(state):
@@ -55,3 +56,12 @@ def test_a_report_gives_the_cause_and_the_trend(tmp_path, capsys, flags):
     assert 'slow heart, 30 a minute' in report
     assert 'heart rate 70 to 30 in 1 min' in report
     assert (',slow,,false\n' in report) == ('csv' in flags)
+
+
+@pytest.mark.parametrize('view', [terminal, rviz, tak])
+def test_a_view_gives_the_range_where_there_is_no_exact_rate(view):
+    scene = Scene()
+    scene.read(16)
+    scene.read(Status.NO_RHYTHM, range_per_minute=(12.4, 17.2), beats_per_minute=80)
+    assert '12 to 18' in view(scene.state)
+    assert record_of(Listing(scene.state, 0, 1, False))['breaths_range_per_minute'] == [12, 18]
