@@ -63,5 +63,5 @@ def test_a_view_gives_the_range_where_there_is_no_exact_rate(view):
     scene = Scene()
     scene.read(16)
     scene.read(Status.NO_RHYTHM, range_per_minute=(12.4, 17.2), beats_per_minute=80)
-    assert '12 to 18' in view(scene.state)
+    assert '12 to 18' in ' '.join(view(scene.state).split())  # lines may be wrapped
     assert record_of(Listing(scene.state, 0, 1, False))['breaths_range_per_minute'] == [12, 18]
