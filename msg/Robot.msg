@@ -5,6 +5,8 @@
 string TIE=tie
 # text: the topic that its pose comes from.
 string POSE_TOPIC=pose_topic
+# number: for how long its frame has been as it is, as far as it knows.
+string HELD_S=held_s
 
 # It is empty for a robot without a name.
 string name

@@ -51,6 +51,7 @@ class Locator:
             self._datum = [Tie.of_anchor(MAP, Anchor(place, self._bearing_deg))]
             self._bearing_deg = None
         self._frame_id, self._estimator = '', AnchorEstimator()
+        self._began_s = time.monotonic()
         self._fix: tuple[Pose | None, float] = None, -math.inf
         self.poses = PoseListener(node, params.robot, self._add_pose)
         RobotTopic(node, topics.FIX, params.robot, {'NavSatFix': 'sensor_msgs'}, self._add_fix)
@@ -66,7 +67,9 @@ class Locator:
         if (anchor := self._estimator.anchor) and not (self._datum and self._frame_id == MAP):
             ties.append(Tie.of_anchor(self._frame_id, anchor))
         robot = RobotPlace(self._node.params.robot, pose) if pose else None
-        return Whereabouts(robot, tuple(ties), self.poses.topic.name)
+        moved_s = self._estimator.moved_s
+        held_s = self._node.now_s() - moved_s if moved_s else time.monotonic() - self._began_s
+        return Whereabouts(robot, tuple(ties), self.poses.topic.name, max(0.0, held_s))
 
     def _add_pose(self, pose: Pose, stamp_s: float) -> None:
         position = pose.position

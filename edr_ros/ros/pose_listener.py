@@ -43,8 +43,8 @@ class PoseListener:
         """The present pose, or an InputError that says why it is not known."""
         topic = self.topic
         if topic.is_shared:
-            raise InputError(f'{_UNKNOWN}: {topic.publishers} robots or nodes publish '
-                             f'{topic.name}. Give each robot a topic of its own, with pose_topic')
+            raise InputError(f'{_UNKNOWN}: any robot may be publishing {topic.name}. Give each '
+                             'a topic of its own, with pose_topic')
         if self._newest is None or self._newest[3] != topic.name:
             kind = f', which is a {topic.other_type}' if topic.other_type else ''
             raise InputError(f'{_UNKNOWN}: no pose has come on {topic.name}{kind}')

@@ -32,9 +32,9 @@ from edr_ros.support.uptime import uptime, uptime_s
 from edr_ros.triage.concerns import dated
 from edr_ros.triage.incident.about import About
 from edr_ros.triage.incident.catalogue import about_journal, living_count
+from edr_ros.triage.incident.handover import as_overrides, inherited_reds
 from edr_ros.triage.incident.incident import Incident
 from edr_ros.triage.incident.journal import Journal
-from edr_ros.triage.incident.replica import inherited_reds
 from edr_ros.triage.incident.silent_sources import silent_sources
 from edr_ros.triage.incident.standby_notes import StandbyNotes
 from edr_ros.triage.observation import MAX_NAME_LENGTH, Colour, IncidentChange, Observation
@@ -131,12 +131,14 @@ class Post:
         self._node.get_logger().error(printable(
             f'another triage_node is the post, for the incident {post.name or "with no name"}. '
             'This one stands by'))
+        has_news = self._rivals.was_under_way and self._incident.store()
         self._node.restart({GAVE_WAY: str(journal_after_giving_way(
-            own, self._incident.about, post) or '')})
+            own, self._incident.about, post, has_news) or '')})
 
     def _take_over(self, incident: Incident, now_s: float) -> None:
         """What a standby knew beside its journal."""
-        for observation in inherited_reds(incident, self._notes, now_s):
+        reds = inherited_reds(incident, self._notes, now_s)
+        for observation in as_overrides(reds, now_s, self._notes.reds_s):
             with contextlib.suppress(InputError):
                 incident.add_observation(observation, now_s)
         self._notes.reds = {}

@@ -52,6 +52,11 @@ class Rivals:
             each.node_name == 'triage_node' for each in publishers
         ) > max(1, count_senders(node, topics.STATE))
 
+    @property
+    def was_under_way(self) -> bool:
+        """Whether its incident was running, unlike one that was only started or is long idle."""
+        return self.has_spoken or self._age_s > 0
+
     def about(self) -> About:
         """The incident, with this node's claim to it."""
         return replace(self._incident(), sender=self.sender, term=self._term,

@@ -29,14 +29,18 @@ class RobotTopic:
         folder, _, last = self.name.rpartition('/')
         self._names = [*[f'{folder}/{robot}/{last}'] * bool(robot), self.name]
         self._node, self._packages, self._take = node, packages, take
+        self._robot, self._folder = robot, folder
+        self._is_default = bool(robot) and last == name  # so that every robot would take it
+        self._has_neighbours = False
         self._subscription: Any = None
         self._subscribed: tuple[str, str, bool] | None = None
         node.every(DISCOVERY_PERIOD_S, self._discover)
 
     @property
     def is_shared(self) -> bool:
-        """Whether several publish it, so that a message may be from any robot."""
-        return self.publishers > 1
+        """Whether a message on it may be from another robot."""
+        return self.publishers > 1 or bool(self.publishers and self._has_neighbours
+                                           and len(self._names) > 1)
 
     def _discover(self) -> None:
         node, before = self._node, (self.name, self.publishers)
@@ -44,6 +48,11 @@ class RobotTopic:
         if self.name in self._names[:-1]:
             self._names = [self.name]  # so that another robot's never stands in for it
         self.publishers = node.count_publishers(self.name)
+        if self._is_default and self.publishers and len(self._names) > 1:
+            self._has_neighbours = self._has_neighbours or any(
+                name == 'monitor_node' and space.startswith(f'{self._folder}/')
+                and space[len(self._folder):].split('/')[1] not in ('', self._robot)
+                for name, space in node.get_node_names_and_namespaces())
         if self.publishers != 1 or (self._subscribed and (self.name, self.publishers) == before):
             return
         for publisher in node.get_publishers_info_by_topic(self.name):

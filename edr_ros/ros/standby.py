@@ -4,10 +4,12 @@ It speaks on topics of its own, so that no subscriber of `triage` ever hears two
 """
 from __future__ import annotations
 
+import contextlib
 import functools
 import math
 import os
 import secrets
+import shutil
 import socket
 import time
 from collections.abc import Callable
@@ -33,6 +35,7 @@ from edr_ros.support.uptime import uptime
 from edr_ros.triage.incident.about import About
 from edr_ros.triage.incident.catalogue import Catalogue
 from edr_ros.triage.incident.replica import Replica
+from edr_ros.triage.incident.standby_notes import StandbyNotes, set_aside
 from edr_ros.triage.observation import Observation
 from edr_ros.triage.record import Arrival
 from edr_ros.triage.settings import TriageSettings
@@ -201,7 +204,8 @@ class Standby:
                 self._forwarder.send_once(observation)
 
     def _errors(self) -> list[str]:
-        return list(filter(None, [self._replica.incident.journal_error, self._replica.problem]))
+        return list(filter(None, [self._replica.incident.journal_error,
+                                  self._replica.notice(self._node.now_s())]))
 
     def _health(self) -> Health:
         health = Health('standby', {
@@ -217,8 +221,21 @@ class Standby:
         return health
 
 
-def journal_after_giving_way(own: Path | None, ours: About, post: About) -> Path | None:
-    """Its own, if that is of the post's incident or a standby's. Otherwise that stays as it is."""
-    if own is None or ours.incident_id == post.incident_id or Catalogue.is_standby(own):
+def journal_after_giving_way(own: Path | None, ours: About, post: About,
+                             has_news: bool) -> Path | None:
+    """The journal with which a post goes on as a standby.
+
+    That of another incident stays as it is. A copy hands over its findings, if it `has_news`.
+    """
+    if own is None or ours.incident_id == post.incident_id:
         return own
-    return Catalogue(own.parent).standby(f'beside-{own.stem}')
+    journal = own if Catalogue.is_standby(own) else Catalogue(own.parent).standby(
+        f'beside-{own.stem}')
+    with contextlib.suppress(OSError):  # it stands by all the same, and its own journal is whole
+        if has_news and post.incident_id:
+            if journal != own:
+                journal.parent.mkdir(mode=0o700, exist_ok=True)
+                set_aside(journal)
+                shutil.copy(own, journal)
+            replace(StandbyNotes.beside(journal), gave_way=True).save(journal)
+    return journal

@@ -2,6 +2,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -62,12 +63,15 @@ def whereabouts_from(message: Any) -> Whereabouts:
     """What a robot says of itself in a `Robot`, or an InputError."""
     ties = tuple(Tie.parse(each.text) for each in message.fields if each.name == 'tie')
     topic = next((each.text for each in message.fields if each.name == 'pose_topic'), '')
-    return Whereabouts(robot_from(message), ties, topic)
+    held_s = next((each.number for each in message.fields
+                   if each.name == 'held_s' and 0 <= each.number < math.inf), 0.0)
+    return Whereabouts(robot_from(message), ties, topic, held_s)
 
 
 def fill_whereabouts(message: Any, whereabouts: Whereabouts, now_s: float,
                      new_field: Callable[..., Any]) -> Any:
     """Fill a `Robot` from those of a robot whose pose is known, and return it."""
     message.fields = [new_field(name='pose_topic', text=whereabouts.pose_topic),
+                      new_field(name='held_s', number=float(whereabouts.held_s)),
                       *(new_field(name='tie', text=each.text) for each in whereabouts.ties)]
     return fill_robot(message, whereabouts.robot, now_s) if whereabouts.robot else message

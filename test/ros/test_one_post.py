@@ -86,7 +86,7 @@ def test_a_pose_topic_that_two_robots_share_places_nobody(post):  # noqa: F811
         publishers[0].publish(PoseStamped())
         post.ros.spin(0.2)
         return post.ask('observations', {'casualty_id': 'A1', 'here': True})[1].get('error', '')
-    post.ros.wait_for(lambda: '2 robots or nodes publish /pose' in refusal())
+    post.ros.wait_for(lambda: 'any robot may be publishing /pose' in refusal())
 
 
 @pytest.mark.parametrize('topic', ['/tf_static', '/tf'])
@@ -100,3 +100,18 @@ def test_tf_brings_a_frame_onto_the_map(post, topic):  # noqa: F811
     post.ros.node.create_timer(0.2, lambda: publisher.publish(tf.TFMessage(transforms=[link])))
     post.observe('A1', position={'x': 10, 'y': 0, 'frame_id': 'r2/map'})
     post.until('A1', position={'x': 100, 'y': 10, 'z': 0, 'frame_id': 'map'})
+
+
+def test_among_several_robots_the_plain_pose_is_nobodys(post):  # noqa: F811
+    publisher = post.ros.publisher(PoseStamped, 'pose')
+
+    def status():
+        publisher.publish(PoseStamped())
+        post.ros.spin(0.2)
+        return post.ask('observations', {'casualty_id': 'A1', 'here': True})[0]
+    post.restart(robot='r1')
+    post.web.stop()
+    post.start_web(robot='r1')
+    post.ros.wait_for(lambda: status() == 200)
+    post.ros.start('monitor_node', '-r', '__ns:=/r2')
+    post.ros.wait_for(lambda: status() == 409)

@@ -104,9 +104,10 @@ def _add_triage(planner: Planner, since_s: float) -> bool:
 
 
 def _add_standby(planner: Planner, since_s: float) -> None:
-    """It always carries on, since it may hold findings that no post has taken yet."""
+    """It carries on without `resume`, since it may hold findings that no post has taken."""
     journal = Catalogue.at(planner.arguments.text('journal_dir')).standby(planner.machine_name)
-    if journal.exists() and not is_under_way(journal, since_s):
+    is_drill = about_journal(journal).exercise and not planner.arguments.flag('exercise')
+    if journal.exists() and (is_drill or not is_under_way(journal, since_s)):
         planner.plan.outdated = journal
     planner.add_standby(journal)
 

@@ -29,7 +29,7 @@ from edr_ros.triage.settings import TriageSettings
 
 READINGS_WAIT_S = 3.0  # readings that change nothing are stored together, which spares the disk
 SUMMARY_READINGS = 60  # a restart folds at most this many of a sensor's readings again
-UNDER_WAY_S = 600.0  # an incident that was idle for longer is not senior to one that is running
+UNDER_WAY_S = 3600.0  # an incident that was idle for longer is not senior to one that is running
 MAX_DUE = 1000  # states at a time, so that no turn takes long; the others are due next
 
 

@@ -11,6 +11,8 @@ def gives_way(ours: About, theirs: About, rivals_for_s: float) -> bool:
     """Whether we should. It needs no agreement of clocks."""
     if _standing(ours) != _standing(theirs):
         return _standing(ours) < _standing(theirs)
+    if ours.incident_id == theirs.incident_id and ours.term != theirs.term:
+        return ours.term < theirs.term
     lead_s = ours.age_s - theirs.age_s
     if lead_s < -TIE_S:
         return True
@@ -18,5 +20,5 @@ def gives_way(ours: About, theirs: About, rivals_for_s: float) -> bool:
     return lead_s <= 2 * TIE_S and rivals_for_s >= TIE_BREAK_S and ours.sender < theirs.sender
 
 
-def _standing(about: About) -> tuple[bool, bool, int]:
-    return about.closed_s is None, not about.exercise, about.term
+def _standing(about: About) -> tuple[bool, bool]:
+    return about.closed_s is None, not about.exercise

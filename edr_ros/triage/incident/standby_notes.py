@@ -19,7 +19,11 @@ class StandbyNotes:
     skew_s: float = 0.0  # by which the post's clock is ahead of this machine's
     reds: dict[str, str] = field(default_factory=dict)  # as the post last listed them
     reds_s: float = 0.0  # when it did, on the post's clock
-    unconfirmed: list[str] = field(default_factory=list)  # observations that no post has taken
+    # The observations that no post has taken, each with its time if the post's clock was known.
+    unconfirmed: dict[str, float | None] = field(default_factory=dict)
+    gave_way: bool = False  # it was the post until now, so all that it has may be news
+    notice: str = ''  # for the commander,
+    notice_s: float = 0.0  # until this time on the post's clock
 
     @classmethod
     def beside(cls, journal: Path | None) -> StandbyNotes:
@@ -28,7 +32,10 @@ class StandbyNotes:
             data = json.loads(notes_path(journal).read_bytes()) if journal else {}
             return cls(int(data['term']), bool(data['is_post']), float(data['skew_s']),
                        {name: str(why) for name, why in dict(data['reds']).items()},
-                       float(data['reds_s']), list(map(str, data['unconfirmed'])))
+                       float(data['reds_s']),
+                       {name: time_s and float(time_s)
+                        for name, time_s in dict(data['unconfirmed']).items()},
+                       bool(data['gave_way']), str(data['notice']), float(data['notice_s']))
         return cls()
 
     def save(self, journal: Path) -> None:

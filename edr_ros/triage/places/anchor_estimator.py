@@ -54,6 +54,8 @@ class AnchorEstimator:
 
     def __init__(self, x_axis_bearing_deg: float | None = None) -> None:
         self.anchor: Anchor | None = None
+        self.moved_s: float | None = None  # the stamp at which the map was last seen to jump
+        self._first_outlier_s = 0.0
         self._bearing_deg = x_axis_bearing_deg
         self._poses: deque[tuple[float, complex]] = deque(maxlen=KEPT_POSES)
         self._fixes: deque[tuple[float, Place]] = deque(maxlen=KEPT_FIXES)
@@ -103,7 +105,7 @@ class AnchorEstimator:
             if self._poses and time_s <= self._poses[-1][0] + SAME_TIME_S:
                 self._fixes.remove((time_s, place))
                 if (map_point := self._map_point_at(time_s)) is not None:
-                    self._add_pair(map_point, place)
+                    self._add_pair(map_point, place, time_s)
 
     def _map_point_at(self, time_s: float) -> complex | None:
         for (start_s, start), (end_s, end) in itertools.pairwise(self._poses):
@@ -112,15 +114,17 @@ class AnchorEstimator:
         nearest_s, nearest = min(self._poses, key=lambda pose: abs(pose[0] - time_s))
         return nearest if abs(nearest_s - time_s) <= SAME_TIME_S else None
 
-    def _add_pair(self, map_point: complex, place: Place) -> None:
+    def _add_pair(self, map_point: complex, place: Place, time_s: float) -> None:
         self._origin = self._origin or place
         pair = _Pair(map_point, east_north_of(self._origin, place),
                      max(place.error_m or UNSTATED_ERROR_M, MIN_ERROR_M))
         if self._is_outlier(pair):
+            self._first_outlier_s = self._first_outlier_s if self._outliers else time_s
             self._outliers += 1
             if self._outliers < MAX_OUTLIERS:
                 return
             self._pairs.clear()
+            self.moved_s = self._first_outlier_s
             self._origin, pair = place, replace(pair, east_north=0j)
         self._outliers = 0
         cell = (round(map_point.real / CELL_M), round(map_point.imag / CELL_M))

@@ -11,7 +11,6 @@ from edr_ros.triage.pose import Pose, RobotPlace
 
 FRESH_S = 3.0
 TIE_PERIOD_S = 10.0  # between two refinements of one tie, each of which the journal keeps
-RESTART_S = 10.0  # a robot that was silent for this long may have a new map
 MAX_ROBOTS = 64
 
 
@@ -22,13 +21,13 @@ class Whereabouts:
     robot: RobotPlace | None
     ties: tuple[Tie, ...] = ()
     pose_topic: str = ''
+    held_s: float = 0.0  # for how long its frame has been as it is, as far as it knows
 
 
 @dataclass
 class _Report:
     whereabouts: Whereabouts
     heard_s: float
-    since_s: float  # it has been heard without a break
 
 
 class Robots:
@@ -41,9 +40,7 @@ class Robots:
 
     def hear(self, sender: str, whereabouts: Whereabouts, now_s: float) -> None:
         """Take word from a robot by its name, or from the post's own under no name."""
-        last = self._heard.get(sender)
-        since_s = last.since_s if last and now_s - last.heard_s < RESTART_S else now_s
-        keep_newest(self._heard, sender, _Report(whereabouts, now_s, since_s), MAX_ROBOTS)
+        keep_newest(self._heard, sender, _Report(whereabouts, now_s), MAX_ROBOTS)
 
     def news(self, frames: Frames, now_s: float) -> list[tuple[Tie, float]]:
         """The ties to enter, each with for how long it has held. One robot ties each frame."""
@@ -62,7 +59,8 @@ class Robots:
                 elif (owner == sender or (owner, *key) not in offered) and (
                         shift_m > SHIFT_M and now_s - tied_s >= TIE_PERIOD_S):
                     self._tied[key] = sender, now_s
-                    found.append((tie, now_s - each.since_s if each.since_s > tied_s else 0.0))
+                    held_s = each.whereabouts.held_s
+                    found.append((tie, held_s if now_s - held_s > tied_s else 0.0))
                 elif tied_s == -math.inf and owner == sender:  # the journal has it already
                     self._tied[key] = sender, now_s
         return found

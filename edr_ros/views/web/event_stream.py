@@ -32,10 +32,12 @@ class EventStream:
     def __len__(self) -> int:
         return len(self._queues)
 
-    def snapshot(self) -> Record:
-        """The whole state, with every casualty."""
+    def snapshot(self, overview: bool = False) -> Record:
+        """The whole state, with every casualty. A stream leaves out what follows from them."""
         scene = self._shared.scene
-        return {**self._frame(), 'casualties': scene.records(), **scene.overview()}
+        more = scene.overview()
+        return {**self._frame(), 'casualties': scene.records(),
+                **(more if overview else {'unlisted': more['unlisted']})}
 
     async def run(self) -> None:
         """Send the changes, or a heartbeat, for ever."""

@@ -55,7 +55,7 @@ class Routes:
                 web.post('/api/silence', self._silence)]
 
     async def _casualties(self, _request: web.Request) -> web.Response:
-        return _packed(self._events.snapshot())
+        return _packed(self._events.snapshot(overview=True))
 
     async def _casualty(self, request: web.Request) -> web.Response:
         return _packed(self._shared.scene.details(_id_in(request)))

@@ -2,19 +2,23 @@
 from dataclasses import replace
 
 import pytest
+from command_post import START_S
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from whole_incident import WholeIncident
 
 from edr_ros.monitor.reading import Reading
+from edr_ros.monitor.status import Status
 from edr_ros.monitor.streams.outbox import Outbox
 from edr_ros.monitor.streams.spool import Spool
 from edr_ros.monitor.vitals import Vitals
 from edr_ros.support.uptime import Uptime
 from edr_ros.triage.incident.about import About
+from edr_ros.triage.incident.handover import inherited_reds
 from edr_ros.triage.incident.inbox import Inbox
-from edr_ros.triage.incident.replica import Replica, inherited_reds
+from edr_ros.triage.incident.replica import Replica
 from edr_ros.triage.incident.seniority import TIE_BREAK_S, gives_way
+from edr_ros.triage.incident.standby_notes import StandbyNotes
 from edr_ros.triage.observation import Findings, Observation
 from edr_ros.triage.settings import TriageSettings
 from edr_ros.views.sender_choice import SenderChoice
@@ -26,9 +30,10 @@ FINDINGS = [{'walking': True}, {'walking': False}, {'pulse': False}, {'bleeding'
 class Robot:
     """A replica, and the post that it follows whenever `meet` is called."""
 
-    def __init__(self, post, path=None, skew_s=0.0):
+    def __init__(self, post, path=None, skew_s=0.0, uptime=None):
+        self.uptime = uptime
         self.post, self.path, self.skew_s, self.count = post, path, skew_s, 0
-        self.replica = Replica(TriageSettings(), 100, path)
+        self.replica = Replica(TriageSettings(), 100, path, uptime)
 
     @property
     def wall_s(self):
@@ -36,7 +41,7 @@ class Robot:
 
     def restart(self):
         self.replica.close()
-        self.replica = Replica(TriageSettings(), 100, self.path)
+        self.replica = Replica(TriageSettings(), 100, self.path, self.uptime)
 
     def observe(self, casualty_id, **findings):
         self.post.wait(1)
@@ -99,8 +104,59 @@ def test_a_red_from_another_robots_patch_is_neither_lowered_nor_lost():
     robot.observe('T2', pulse=False)
     assert list(robot.local()) == ['T2']
     assert robot.local()['T2'].assessment.reason.startswith('LOCAL (r1): ')
-    [red] = inherited_reds(robot.replica.incident, robot.replica.notes, post.now_s)
-    assert (red.casualty_id, 'fast breathing' in red.override_reason) == ('A1', True)
+    assert inherited_reds(robot.replica.incident, robot.replica.notes, post.now_s) == {
+        'A1': 'fast breathing'}
+    robot.observe('T3', walking=True)
+    robot.replica.observe(Observation('A1', same_as='T3', observation_id='merge'), robot.wall_s)
+    assert 'T3' not in robot.local()
+
+
+@pytest.mark.parametrize('is_heard', [False, True])
+def test_a_red_whose_readings_never_reach_the_post_is_handed_over_once(is_heard):
+    post = WholeIncident()
+    post.read('A1', 16.0, 16.0)
+    robot = Robot(post)
+    robot.meet()
+    post.read('A1', Status.FIBRILLATION) if is_heard else post.wait(5)
+    robot.replica.hear(Vitals('A1', 0.0, Reading(60.0, Status.FIBRILLATION)), robot.wall_s)
+    for gap_s in (60, *[1] * 15, 60, *[1] * 15):
+        post.wait(gap_s)
+        robot.meet()
+    assert post.colours() == {'A1': 'red'}
+    assert len(post.incident.casualties['A1'].record.entered) == (not is_heard)
+
+
+def test_a_reboot_that_loses_time_makes_no_old_finding_new(tmp_path):
+    post = WholeIncident()
+    post.observe('T0', walking=True)
+    robot = Robot(post, tmp_path / 'r1.db', uptime=lambda: Uptime(
+        str(robot.skew_s), post.now_s - START_S))
+    robot.meet()
+    robot.observe('T1', walking=True, pulse=True)
+    post.wait(300)
+    post.observe('T1', pulse=False)
+    post.wait(300)
+    robot.skew_s = -600.0
+    robot.restart()
+    robot.states()
+    robot.meet()
+    robot.states()
+    robot.meet()
+    assert post.colours()['T1'] == 'red'
+    robot.replica.close()
+
+
+def test_a_post_that_gives_way_to_another_incident_hands_over_all_it_has(tmp_path):
+    first = WholeIncident(tmp_path / 'first.db')
+    first.observe('T1', pulse=False)
+    first.read('A1', 38.0, 38.0, 38.0)
+    first.close()
+    StandbyNotes(gave_way=True).save(tmp_path / 'first.db')
+    robot = Robot(WholeIncident(), tmp_path / 'first.db')
+    robot.post.now_s = first.now_s
+    robot.meet()
+    assert robot.post.colours() == {'T1': 'red', 'A1': 'red'}
+    robot.replica.close()
 
 
 def test_an_alarm_that_was_silenced_at_the_post_does_not_sound_on_the_robot():
@@ -129,7 +185,8 @@ def test_the_next_incident_gets_no_drill_and_nothing_that_a_post_had(tmp_path, e
     robot.post.now_s = first.now_s
     robot.meet(age_s=50.0)
     assert set(robot.post.listed) == expected
-    assert bool(robot.replica.problem) == exercise
+    robot.restart()
+    assert ('1 findings' if exercise else 'NOT part') in robot.replica.notice(robot.wall_s)
     assert len(list(tmp_path.glob('*.db'))) == 2
     robot.replica.close()
 

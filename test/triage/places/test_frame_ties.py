@@ -77,11 +77,11 @@ def test_a_robot_that_reboots_into_a_new_map_moves_nobody_whom_it_had_placed():
     frames.add(earth_tie(MAP, 0))
     for now_s, origin in ((0, 100), (1, 100.2), (20, 103), (300, None), (305, None), (310, 240)):
         ties = () if origin is None else (earth_tie('r2/map', origin),)
-        robots.hear('r2', Whereabouts(None, ties), now_s)
+        robots.hear('r2', Whereabouts(None, ties, held_s=now_s - 200 * (now_s > 200)), now_s)
         for tie, held_s in robots.news(frames, now_s):
             frames.add(tie, now_s - held_s)
     assert located(frames, 5, 'r2/map', placed_s=10)[1] == pytest.approx(108, abs=0.01)
-    assert located(frames, 5, 'r2/map', placed_s=302)[1] == pytest.approx(245, abs=0.01)
+    assert located(frames, 5, 'r2/map', placed_s=202)[1] == pytest.approx(245, abs=0.01)
 
 
 def test_two_maps_by_one_name_are_a_problem():
