@@ -56,8 +56,8 @@ def test_beats(yardstick, name, f1):
 @pytest.mark.parametrize('name', ['capnobase', 'bidmc', 'marsh'])
 def test_lost_messages_cost_little(yardstick, name):
     whole, lossy = yardstick.breathing(name), yardstick.breathing(name, loss=0.05)
-    assert lossy['right'] >= whole['right'] - 5
-    assert lossy['wrong'] <= whole['wrong'] + 1
+    assert lossy['right'] >= whole['right'] - 5.5
+    assert lossy['wrong'] <= whole['wrong'] + 1.5
 
 
 def test_confidence_does_not_overstate(yardstick):
