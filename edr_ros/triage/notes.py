@@ -7,7 +7,7 @@ from typing import Any
 from edr_ros.triage.causes import ARRESTS, Cause
 from edr_ros.triage.observation import ESTIMATES, Colour, Findings, Mental
 from edr_ros.triage.protocol import Verdict, decide, protocol_for, red_findings
-from edr_ros.triage.record import Observed
+from edr_ros.triage.record import TRIAGE, Observed
 from edr_ros.triage.settings import TriageSettings
 
 OVERRIDE = 'override_colour'  # among the names of the findings
@@ -75,7 +75,9 @@ class Notes:
             return verdict
         why = self.sources[OVERRIDE].event.observation.override_reason
         what = f'{self.override}{" as expectant" * self.is_expectant}'
-        return Verdict(self.override, f'set to {what} by a responder' + f' ({why})' * bool(why),
+        observer = self.sources[OVERRIDE].event.observation.observer
+        by = TRIAGE if observer == TRIAGE else 'a responder'
+        return Verdict(self.override, f'set to {what} by {by}' + f' ({why})' * bool(why),
                        overridden=True)
 
     def grave_steps(self, findings: Findings | None = None) -> dict[str, str]:

@@ -8,6 +8,7 @@ from edr_ros.monitor.reading import Reading
 from edr_ros.support.text import MAX_ID_LENGTH
 from edr_ros.triage.observation import Observation
 
+TRIAGE = 'triage'  # the observer of what triage enters by itself
 _STAND_IN = 'stand-in:'
 
 

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 from edr_ros.triage.casualties import Casualties
 from edr_ros.triage.observation import Observation
-
-TRIAGE = 'triage'  # the observer of what triage enters by itself
+from edr_ros.triage.record import TRIAGE
 
 
 def addressed(observation: Observation, casualties: Casualties, time_s: float,

@@ -8,6 +8,7 @@ from edr_ros.triage.casualty_state import CasualtyState
 from edr_ros.triage.incident.incident import Incident
 from edr_ros.triage.incident.standby_notes import StandbyNotes
 from edr_ros.triage.observation import MAX_REASON_LENGTH, Colour, Observation
+from edr_ros.triage.record import TRIAGE
 
 
 def lacks_red(incident: Incident, notes: StandbyNotes, state: CasualtyState) -> bool:
@@ -36,7 +37,7 @@ def own_reds(incident: Incident, now_s: float, before_s: float) -> dict[str, str
 def as_overrides(reds: Mapping[str, str], now_s: float, occasion: object) -> list[Observation]:
     """Their ids follow from the occasion, so that each counts once however often it is sent."""
     return [Observation(
-        name, now_s, override_colour=Colour.RED, observer='triage',
+        name, now_s, override_colour=Colour.RED, observer=TRIAGE,
         override_reason=f'a patch showed {why} before this post heard of it'[:MAX_REASON_LENGTH],
         observation_id=uuid.uuid5(uuid.NAMESPACE_OID, ascii((name, occasion))).hex)
         for name, why in reds.items()]
