@@ -142,7 +142,7 @@ class Casualty:
         if why := self._why_nobody(state):
             return replace(state, discharged=True, listed=False, same_as=self.identity.same_as,
                            alarms=(), assessment=replace(state.assessment, reason=why))
-        if self.identity.given_to and not self._reports:
+        if self.identity.given_to and not any(each.observation.reports for each in self._reports):
             return replace(state, assessment=replace(state.assessment, reason=(
                 f'{state.assessment.reason}; this sensor went to '
                 f'{self.identity.first_given_to}: merge them if that is the same person')))

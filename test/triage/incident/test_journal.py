@@ -34,8 +34,8 @@ OBSERVATIONS = st.builds(
               st.none() | st.floats(1, 5), st.none() | st.floats(5, 50)),
     st.none() | st.just(Position(1, 2, 3, 'odom')), st.sampled_from([None] * 6 + list(OVERRIDES)),
     st.booleans(), st.booleans(), st.text(max_size=5), st.text(max_size=5))
-READINGS = st.sampled_from([Reading(0, Status.OK, rate) for rate in (12.0, 18.0, 36.0, 36.0)]
-                           + [Reading(0, Status.NOISY), Reading(0, Status.FIBRILLATION)])
+READINGS = st.sampled_from([Reading(0.0, Status.OK, rate) for rate in (12.0, 18.0, 36.0, 36.0)]
+                           + [Reading(0.0, Status.NOISY), Reading(0.0, Status.FIBRILLATION)])
 
 
 @contextlib.contextmanager
@@ -46,6 +46,11 @@ def opened(path, max_casualties=10):
 
 def due(incident, now_s):
     return incident.due(now_s, now_s, 2.0, len(incident))
+
+
+def shown(state):
+    """From Python 3.13 on, a reading with NaN equals no other, so its text stands in."""
+    return replace(state, acknowledged=(), reading=repr(state.reading))
 
 
 def seen(observation_id, **findings):
@@ -85,10 +90,10 @@ def test_a_restart_brings_back_the_same_triage(tmp_path_factory, events):
     casualties = Casualties(TriageSettings(), lambda _ids: [])
     for event in record:
         (casualties.hear if isinstance(event, Heard) else casualties.observe)(event)
-    assert casualties['a'].state(500) == replace(before, acknowledged=())
+    assert shown(casualties['a'].state(500)) == shown(before)
     with opened(path) as incident:
         after, = due(incident, 500)
-    assert replace(after, acknowledged=()) == replace(before, acknowledged=())
+    assert shown(after) == shown(before)
 
 
 def test_changes_go_out_at_once_and_the_rest_is_repeated():
@@ -256,7 +261,7 @@ def test_a_summary_only_saves_time(tmp_path, spoil):
     folded = sum(isinstance(each, Heard) for each in read_journal(path, summarised=True))
     assert folded == (68 if spoil else 3)
     with opened(path) as incident:
-        assert (incident.states(400), incident.damage) == ([before], [])
+        assert (list(map(shown, incident.states(400))), incident.damage) == ([shown(before)], [])
 
 
 def test_readings_are_judged_by_the_settings_of_their_time(tmp_path):

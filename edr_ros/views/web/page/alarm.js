@@ -6,7 +6,7 @@ import {byUrgency, isLive, keep, kept, mayReport, store} from './store.js';
 
 const PERIOD_MS = 1500;
 const READ_MS = 700;  // an alarm that has been shown for less is not silenced by a tap
-const OWN_S = 0.5;  // how near an alarm's onset is to the finding that raised it
+const OWN_S = 0.06;  // an alarm's onset is the time of the finding that raised it, to a tenth of a second
 const MAX_NAMED = 3;
 const MAX_OWN = 50;
 /** @type {Set<string>} */

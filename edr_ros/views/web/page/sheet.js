@@ -57,7 +57,7 @@ export class Sheet {
    */
   send(fields, words, colour, id = this.id) {
     const sent = report(id, fields, words, colour);
-    noteOwn(sent.body);
+    if (colour || fields.beats_per_minute || fields.breaths_per_minute) noteOwn(sent.body);
     this.receipt(sent);
   }
 
